@@ -1,0 +1,89 @@
+import { z } from "zod";
+import { TRANSPORTS } from "../session/address.ts";
+
+// The answers of the log API. The OpenAPI document, the console and the CLI all read them here.
+
+const time = z.iso.datetime();
+const count = z.int().min(0);
+
+export const session = z.object({
+  id: z.string(),
+  user: z.string(),
+  client: z.string().nullable().describe("The name that the client gave itself."),
+  transport: z.enum(TRANSPORTS),
+  name: z.string().nullable().describe("The name of a named or RPC session."),
+  created_at: time,
+  last_message_at: time.nullable(),
+  last_activity_at: time.describe("The latest message or rejection. Lists are ordered by it."),
+  ended_at: time.nullable(),
+  message_count: count,
+  rejection_count: count.describe("All refused echoes, of which the latest 100 are kept."),
+});
+
+export const sessionDetail = session.extend({
+  counts: z.record(z.string(), count).describe("Messages by schema id."),
+  log_bytes: count,
+  expires_at: time.nullable().describe("When the log is erased if no further message comes."),
+});
+
+export const sessionPage = z.object({
+  sessions: z.array(session),
+  next_cursor: z.string().nullable(),
+});
+
+export const message = z.object({
+  seq: z.int().min(1),
+  time,
+  user: z.string(),
+  schema_id: z.string(),
+  confirmed: z.literal(true).optional().describe("Present when a person approved the message."),
+  payload: z.unknown().describe("As it was sent. Numbers may be wider than a double."),
+});
+
+export const messagePage = z.object({
+  messages: z.array(message),
+  next_after: z.int().nullable().describe("Send as `after` for the next page; null at the end."),
+  next_before: z
+    .int()
+    .nullable()
+    .describe("On a backward page: send as `before` for earlier messages; null at the start."),
+});
+
+export const failure = z.object({
+  code: z.string(),
+  message: z.string(),
+  schema_id: z.string().optional(),
+  details: z.array(z.object({ path: z.string(), message: z.string() })).optional(),
+  retry_after_ms: z.int().optional(),
+  reference: z.string().optional(),
+});
+
+export const errorEnvelope = z.object({ ok: z.literal(false), error: failure });
+
+export const rejection = z.object({
+  time,
+  schema_id: z.string().nullable(),
+  error: failure,
+  excerpt: z.string().nullable().describe("The start of the payload's JSON text."),
+});
+
+export const rejectionList = z.object({ rejections: z.array(rejection).describe("Newest first.") });
+
+export const timeline = z.object({
+  bucket_ms: z.int(),
+  buckets: z
+    .array(z.object({ start: time, first_seq: z.int(), counts: z.record(z.string(), count) }))
+    .describe("Oldest first; those without a message are left out."),
+  last_seq: count.describe("The last message that is counted."),
+});
+
+export const me = z.object({ user: z.string(), role: z.enum(["agent", "operator"]) });
+
+export type Session = z.infer<typeof session>;
+export type SessionDetail = z.infer<typeof sessionDetail>;
+export type SessionPage = z.infer<typeof sessionPage>;
+export type Message = z.infer<typeof message>;
+export type MessagePage = z.infer<typeof messagePage>;
+export type Rejection = z.infer<typeof rejection>;
+export type Timeline = z.infer<typeof timeline>;
+export type Me = z.infer<typeof me>;

@@ -1,0 +1,20 @@
+import type { RawSettings } from "./settings.ts";
+
+/** The bindings of wrangler.jsonc, and the settings. */
+export interface Env extends RawSettings {
+  ECHO: DurableObjectNamespace;
+  DIRECTORY: DurableObjectNamespace;
+  OAUTH_KV: KVNamespace;
+  ASSETS: Fetcher;
+  /** New sessions per user. */
+  SESSION_LIMIT: RateLimit;
+  /** Failed sign-ins per address. */
+  SIGN_IN_LIMIT: RateLimit;
+  /** Client registrations per address. */
+  REGISTER_LIMIT: RateLimit;
+  /** Set by `echo-mcp serve`: the server is on loopback, so `Host` must be too. */
+  ECHO_LOCAL?: string;
+}
+
+/** The period of every rate-limit binding, which is also the longest wait after a refusal. */
+export const RATE_PERIOD_MS = 60_000;

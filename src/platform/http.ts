@@ -1,0 +1,49 @@
+import { type ErrorCode, errorEnvelope, type Failure, Refusal } from "../echo/errors.ts";
+import { LIMITS } from "../echo/limits.ts";
+
+const STATUS: Record<ErrorCode, number> = {
+  INVALID_REQUEST: 400,
+  UNAUTHORIZED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  SCHEMA_NOT_FOUND: 404,
+  NOT_CONFIRMED: 409,
+  LIMIT_EXCEEDED: 413,
+  SCHEMA_VALIDATION_FAILED: 422,
+  INVALID_SCHEMA_DEFINITION: 500,
+  INTERNAL_ERROR: 500,
+};
+
+/** A response whose body is JSON text already. */
+export const jsonResponse = (text: string, status = 200, headers?: Record<string, string>) =>
+  new Response(text, {
+    status,
+    headers: { "Content-Type": "application/json", "Cache-Control": "no-store", ...headers },
+  });
+
+/** The error envelope, with a fitting status unless one is given. */
+export function failureResponse(failure: Failure, status?: number): Response {
+  const body = JSON.stringify(errorEnvelope(failure));
+  if (failure.retry_after_ms === undefined) {
+    return jsonResponse(body, status ?? STATUS[failure.code]);
+  }
+  return jsonResponse(body, 429, { "Retry-After": `${Math.ceil(failure.retry_after_ms / 1000)}` });
+}
+
+/** The request's body, counted as it arrives: `Content-Length` may be absent. */
+export async function readBody(request: Request, limit = LIMITS.bodyBytes): Promise<Uint8Array> {
+  const declared = request.headers.get("Content-Length");
+  if (declared !== null && Number(declared) <= limit) {
+    return new Uint8Array(await request.arrayBuffer());
+  }
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of request.body ?? []) {
+    size += chunk.length;
+    if (size > limit) {
+      throw new Refusal("LIMIT_EXCEEDED", `The request body is over the limit of ${limit} bytes.`);
+    }
+    chunks.push(chunk);
+  }
+  return new Blob(chunks).bytes();
+}
