@@ -1,14 +1,5 @@
 import { z } from "zod";
 
-const amount = (fallback: number) =>
-  z.coerce.number("must be a number").min(0, "must be 0 or more").default(fallback);
-
-const schema = z.object({
-  RETENTION_DAYS: amount(30),
-  RATE_LIMIT: amount(500),
-  JURISDICTION: z.enum(["eu", "fedramp"], "must be eu or fedramp").optional(),
-});
-
 export const SETTING_NAMES = [
   "ECHO_KEYS",
   "OIDC_ISSUER",
@@ -23,7 +14,24 @@ export const SETTING_NAMES = [
   "JURISDICTION",
 ] as const;
 
-export type RawSettings = { [name in (typeof SETTING_NAMES)[number]]?: string | number };
+type SettingName = (typeof SETTING_NAMES)[number];
+
+export type RawSettings = { [name in SettingName]?: string | number };
+
+export interface AccessKey {
+  name: string;
+  role: "agent" | "operator";
+  secret: string;
+}
+
+export interface OidcSettings {
+  issuer: string;
+  clientId: string;
+  clientSecret: string;
+  /** Lower-cased addresses and `@domain`s. */
+  allowedUsers: string[];
+  operators: string[];
+}
 
 export interface Settings {
   /** 0 keeps logs for ever. */
@@ -31,10 +39,97 @@ export interface Settings {
   /** Echoes a second in one session; 0 is off. */
   rateLimit: number;
   jurisdiction: "eu" | "fedramp" | undefined;
+  keys: AccessKey[];
+  oidc: OidcSettings | undefined;
+  /** An origin, with no trailing slash. */
+  publicUrl: string | undefined;
+  allowedOrigins: string[];
 }
 
 /** Its message has one line per fault, each naming its setting and never a secret. */
 export class SettingsError extends Error {}
+
+export const isLoopback = (hostname: string): boolean =>
+  /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/.test(hostname);
+
+/** OAuth 2.1 §1.5: plain HTTP is only for loopback. */
+export const isSecure = (url: URL): boolean =>
+  url.protocol === "https:" || (url.protocol === "http:" && isLoopback(url.hostname));
+
+const amount = (fallback: number) =>
+  z.coerce.number("must be a number").min(0, "must be 0 or more").default(fallback);
+
+const list = <T>(entry: z.ZodType<T, string>) =>
+  z
+    .string()
+    .default("")
+    .transform((text) => text.split(",").flatMap((part) => part.trim() || []))
+    .pipe(z.array(entry));
+
+/** A URL with no credentials, query or fragment, which also passes `test`. */
+const url = (message: string, test: (url: URL) => boolean) =>
+  z.string().refine((text) => {
+    if (!URL.canParse(text) || /[@?#*\s]/.test(text)) return false;
+    const parsed = new URL(text);
+    return parsed.host !== "" && test(parsed);
+  }, message);
+
+const isBare = (url: URL) => url.pathname.length <= 1;
+
+// `URL.origin` is "null" for a scheme such as `chrome-extension:`.
+const originOf = (text: string) => `${new URL(text).protocol}//${new URL(text).host}`;
+
+const accessKey = z
+  .string()
+  .regex(/^[^:]+:[^:]+:/, "must have the form name:role:secret")
+  .transform((entry) => {
+    const [name = "", role = "", ...secret] = entry.split(":");
+    return { name: name.trim(), role: role.trim(), secret: secret.join(":").trim() };
+  })
+  .pipe(
+    z.object({
+      name: z.string().max(256, "must have a name of at most 256 characters"),
+      role: z.enum(["agent", "operator"], "must have the role agent or operator"),
+      secret: z
+        .string()
+        .min(24, "must have a secret of 24 or more characters")
+        .regex(/^[ -~]*$/, "must have a secret of printable ASCII, as it travels in a header"),
+    }),
+  );
+
+const people = list(
+  z
+    .string()
+    .regex(/^[^\s@:*]*@[^\s@:*;]+$/, "must be an address or an @domain")
+    .toLowerCase(),
+);
+
+const schema = z.object({
+  ECHO_KEYS: list(accessKey).superRefine((keys, context) => {
+    keys.forEach((key, index) => {
+      const first = keys.findIndex((other) => other.secret === key.secret);
+      const message = `has the same secret as entry ${first + 1}`;
+      if (first < index) context.addIssue({ code: "custom", path: [index], message });
+    });
+  }),
+  OIDC_ISSUER: url("must be an https URL with no query", isSecure).optional(),
+  OIDC_CLIENT_ID: z.string().default(""),
+  OIDC_CLIENT_SECRET: z.string().default(""),
+  ALLOWED_USERS: people,
+  OPERATORS: people,
+  PUBLIC_URL: url(
+    "must be an https origin with no path, such as https://echo.example.com",
+    (url) => isSecure(url) && isBare(url),
+  )
+    .transform(originOf)
+    .optional(),
+  ALLOWED_ORIGINS: list(
+    url("must be an origin such as https://app.example.com", isBare).transform(originOf),
+  ),
+  RETENTION_DAYS: amount(30),
+  RATE_LIMIT: amount(500),
+  JURISDICTION: z.enum(["eu", "fedramp"], "must be eu or fedramp").optional(),
+});
 
 const parsed = new WeakMap<RawSettings, Settings>();
 
@@ -49,16 +144,39 @@ export function settingsOf(raw: RawSettings): Settings {
 }
 
 function parse(raw: RawSettings): Settings {
-  const given = SETTING_NAMES.map((name) => [name, String(raw[name] ?? "").trim() || undefined]);
-  const { data, error } = schema.safeParse(Object.fromEntries(given));
-  if (error) {
-    throw new SettingsError(
-      error.issues.map((issue) => `${String(issue.path[0])} ${issue.message}.`).join("\n"),
-    );
-  }
+  const given = Object.fromEntries(
+    SETTING_NAMES.map((name) => [name, String(raw[name] ?? "").trim() || undefined]),
+  );
+  const { data, error } = schema.safeParse(given);
+  const faults = [...(error?.issues.map(describeIssue) ?? []), ...missingOidcSettings(given)];
+  if (!data || faults.length > 0) throw new SettingsError(faults.join("\n"));
   return {
     retentionMs: data.RETENTION_DAYS * 24 * 60 * 60 * 1000,
     rateLimit: data.RATE_LIMIT,
     jurisdiction: data.JURISDICTION,
+    keys: data.ECHO_KEYS,
+    oidc: data.OIDC_ISSUER
+      ? {
+          issuer: data.OIDC_ISSUER,
+          clientId: data.OIDC_CLIENT_ID,
+          clientSecret: data.OIDC_CLIENT_SECRET,
+          allowedUsers: data.ALLOWED_USERS,
+          operators: data.OPERATORS,
+        }
+      : undefined,
+    publicUrl: data.PUBLIC_URL,
+    allowedOrigins: data.ALLOWED_ORIGINS,
   };
+}
+
+/** An entry is named by its place, since a mistyped one may hold a secret anywhere. */
+function describeIssue({ path: [name, index], message }: z.core.$ZodIssue): string {
+  return `${String(name)} ${typeof index === "number" ? `entry ${index + 1} ` : ""}${message}.`;
+}
+
+function missingOidcSettings(given: Record<string, string | undefined>): string[] {
+  const names = ["OIDC_ISSUER", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET"];
+  const present = names.find((name) => given[name]);
+  if (!present) return [];
+  return names.filter((name) => !given[name]).map((name) => `${name} must be set with ${present}.`);
 }

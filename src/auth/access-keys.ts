@@ -1,0 +1,21 @@
+import type { AccessKey } from "../platform/settings.ts";
+
+/** The key with this secret. The time taken does not depend on how much of a secret matches. */
+export function findKey(keys: readonly AccessKey[], secret: string): AccessKey | undefined {
+  let found: AccessKey | undefined;
+  for (const key of keys) if (sameText(secret, key.secret)) found = key;
+  return found;
+}
+
+function sameText(given: string, secret: string): boolean {
+  let difference = given.length ^ secret.length;
+  for (let i = 0; i < secret.length; i++) difference |= given.charCodeAt(i) ^ secret.charCodeAt(i);
+  return difference === 0;
+}
+
+/**
+ * A key's user is its name. An OIDC user always holds an `@` and never a `:`, so a name that could
+ * be taken for one gets a prefix, whether or not OIDC is on yet.
+ */
+export const userOfKey = ({ name }: AccessKey): string =>
+  name.includes("@") ? `key:${name}` : name;
