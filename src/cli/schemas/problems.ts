@@ -1,0 +1,24 @@
+import { printable } from "../../echo/printable.ts";
+
+/** An error or a warning about a schema file. */
+export interface Problem {
+  file: string;
+  /** `null` when the fault is in a file and not in one listed schema. */
+  schema_id: string | null;
+  message: string;
+  line?: number;
+  column?: number;
+  /** An RFC 6901 pointer into the file. */
+  pointer?: string;
+  severity: "error" | "warning";
+}
+
+/** One line for each problem, in the `file:line:column` form that editors link. */
+export const formatProblems = (problems: readonly Problem[]): string =>
+  problems
+    .map(({ file, line, column, severity, message }) => {
+      const place = line === undefined ? file : `${file}:${line}:${column}`;
+      const label = severity === "error" ? "INVALID_SCHEMA_DEFINITION" : "warning";
+      return printable(`${place}: ${label}: ${message}`);
+    })
+    .join("\n");
