@@ -1,0 +1,37 @@
+import { printable } from "../../echo/printable.ts";
+import { DEV_VARS } from "./local-settings.ts";
+
+interface Started {
+  origin: string;
+  data: string;
+  schemaIds: string[];
+  newKeys: string[];
+}
+
+export function banner({ origin, data, schemaIds, newKeys }: Started): string {
+  const desktop = {
+    mcpServers: { echo: { command: "npx", args: ["mcp-remote", `${origin}/mcp`] } },
+  };
+  const keys =
+    newKeys.length > 0
+      ? [
+          `New access keys (name:role:secret), saved in ${DEV_VARS}. Sign in with the secret alone.`,
+          ...newKeys.map((key) => `  ${key}`),
+        ]
+      : [`Access keys are in ECHO_KEYS: the environment's, or else the one in ${DEV_VARS}.`];
+  return [
+    "Echo MCP is running. Ctrl+C stops it.",
+    "",
+    `  MCP         ${origin}/mcp`,
+    `  Legacy SSE  ${origin}/sse`,
+    `  Console     ${origin}/console`,
+    `  Schemas     ${printable(schemaIds.join(", ")) || "none but __schemaless__"}`,
+    `  Data        ${printable(data)}`,
+    "",
+    ...keys,
+    "",
+    "For Claude Desktop, add this to claude_desktop_config.json:",
+    JSON.stringify(desktop, null, 2),
+    "",
+  ].join("\n");
+}

@@ -1,0 +1,78 @@
+import { readFileSync } from "node:fs";
+import { extname, join } from "node:path";
+import { parse } from "jsonc-parser";
+import { convertV4MiniflareOptions, Response, type V4WorkerOptions } from "miniflare";
+import { printable } from "../../echo/printable.ts";
+import { PACKAGE_ROOT } from "../paths.ts";
+
+/** The parts of wrangler.jsonc that a local server needs, so that they are declared once. */
+interface WranglerConfig {
+  name: string;
+  compatibility_date: string;
+  compatibility_flags: string[];
+  assets: { binding: string };
+  durable_objects: { bindings: { name: string; class_name: string }[] };
+  kv_namespaces: { binding: string }[];
+  ratelimits: { name: string; namespace_id: string; simple: { limit: number; period: 60 } }[];
+}
+
+export interface WorkerParts {
+  script: string;
+  catalog: string;
+  consoleFiles: Map<string, Uint8Array>;
+  settings: Record<string, string>;
+}
+
+const MEDIA_TYPES: Record<string, string> = {
+  ".html": "text/html; charset=utf-8",
+  ".js": "text/javascript; charset=utf-8",
+  ".css": "text/css; charset=utf-8",
+  ".svg": "image/svg+xml",
+};
+
+export function workerOptions(parts: WorkerParts) {
+  const config: WranglerConfig = parse(readFileSync(join(PACKAGE_ROOT, "wrangler.jsonc"), "utf8"));
+  return {
+    // Durable Objects are stored under this name.
+    name: config.name,
+    compatibilityDate: config.compatibility_date,
+    compatibilityFlags: config.compatibility_flags,
+    modules: [
+      { type: "ESModule", path: "worker.js", contents: parts.script },
+      { type: "ESModule", path: "echo-mcp/catalog", contents: parts.catalog },
+    ],
+    bindings: { ...parts.settings, ECHO_LOCAL: "1" },
+    durableObjects: Object.fromEntries(
+      config.durable_objects.bindings.map(({ name, class_name }) => [
+        name,
+        { className: class_name, useSQLite: true },
+      ]),
+    ),
+    kvNamespaces: config.kv_namespaces.map(({ binding }) => binding),
+    ratelimits: Object.fromEntries(config.ratelimits.map(({ name, ...limit }) => [name, limit])),
+    // Miniflare's own assets put a router in front of every request.
+    serviceBindings: {
+      [config.assets.binding]: ({ url }: { url: string }) => {
+        const name = new URL(url).pathname.slice(1);
+        const bytes = parts.consoleFiles.get(name);
+        const type = MEDIA_TYPES[extname(name)] ?? "application/octet-stream";
+        return new Response(bytes, {
+          status: bytes ? 200 : 404,
+          headers: { "Content-Type": type },
+        });
+      },
+    },
+  } satisfies V4WorkerOptions;
+}
+
+export const runtimeOptions = (port: number, data: string, workers: V4WorkerOptions[]) =>
+  convertV4MiniflareOptions({
+    host: "127.0.0.1",
+    port,
+    // Otherwise Miniflare asks Cloudflare for sample request metadata.
+    cf: false,
+    logRequests: false,
+    resourcePersistencePath: data,
+    handleStructuredLogs: ({ message }) => console.error(printable(message)),
+    workers,
+  });

@@ -1,0 +1,70 @@
+import { isDeepStrictEqual } from "node:util";
+import { Miniflare } from "miniflare";
+import { SettingsError, settingsOf } from "../../platform/settings.ts";
+import { buildCatalog } from "../build/catalog.ts";
+import { buildConsole } from "../build/console.ts";
+import { bundleWorker } from "../build/worker.ts";
+import { CliError } from "../errors.ts";
+import { banner } from "./banner.ts";
+import { claimDataFolder } from "./data-folder.ts";
+import { DEV_VARS, type LocalSettings, localSettings, makeKeys } from "./local-settings.ts";
+import { freePort } from "./port.ts";
+import { runtimeOptions, workerOptions } from "./runtime.ts";
+import { fingerprint, watch } from "./watch.ts";
+
+export async function serve(options: { port: number; data?: string; schemas: string }) {
+  const port = await freePort(options.port);
+  const watched = [options.schemas, DEV_VARS];
+  const schemasAtStart = fingerprint(watched);
+  const [catalog, script, consoleFiles] = await Promise.all([
+    buildCatalog(options.schemas),
+    bundleWorker(),
+    buildConsole(),
+  ]);
+  const data = claimDataFolder(options.data, port);
+
+  const settings = localSettings();
+  const newKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? [] : makeKeys();
+  if (newKeys.length > 0) settings.ECHO_KEYS = newKeys.join(",");
+
+  let running = { catalog: catalog.module, settings: checked(settings) };
+  const configured = () =>
+    runtimeOptions(port, data, [workerOptions({ script, consoleFiles, ...running })]);
+  const runtime = new Miniflare(configured());
+  await runtime.ready;
+  const origin = settings.PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
+  console.log(banner({ origin, data, schemaIds: catalog.ids, newKeys }));
+
+  // Each falls back alone, so that a broken schema cannot keep a removed key alive.
+  await watch(watched, schemasAtStart, async () => {
+    const next = {
+      catalog: await orKeep("schemas", running.catalog, async () => {
+        return (await buildCatalog(options.schemas)).module;
+      }),
+      settings: await orKeep("settings", running.settings, async () => checked(localSettings())),
+    };
+    if (isDeepStrictEqual(next, running)) return;
+    running = next;
+    await runtime.setOptions(configured());
+    console.log("Reloaded.");
+  });
+}
+
+function checked(settings: LocalSettings): LocalSettings {
+  try {
+    settingsOf(settings);
+    return settings;
+  } catch (error) {
+    throw error instanceof SettingsError ? new CliError(error.message) : error;
+  }
+}
+
+async function orKeep<T>(what: string, current: T, load: () => Promise<T>): Promise<T> {
+  try {
+    return await load();
+  } catch (error) {
+    const cause = error instanceof CliError ? error.message : error;
+    console.error(cause, `\nKeeping the last good ${what}.`);
+    return current;
+  }
+}
