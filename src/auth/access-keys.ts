@@ -1,4 +1,5 @@
 import type { AccessKey } from "../platform/settings.ts";
+import { digest } from "./secrets.ts";
 
 /** The key with this secret. The time taken does not depend on how much of a secret matches. */
 export function findKey(keys: readonly AccessKey[], secret: string): AccessKey | undefined {
@@ -19,3 +20,15 @@ function sameText(given: string, secret: string): boolean {
  */
 export const userOfKey = ({ name }: AccessKey): string =>
   name.includes("@") ? `key:${name}` : name;
+
+const fingerprints = new WeakMap<AccessKey, string>();
+
+/** Stands for a key in storage. It changes with the name or the secret, but not with the role. */
+export function fingerprintOf(key: AccessKey): string {
+  let fingerprint = fingerprints.get(key);
+  if (!fingerprint) {
+    fingerprint = digest(`${key.name}:${key.secret}`);
+    fingerprints.set(key, fingerprint);
+  }
+  return fingerprint;
+}

@@ -1,24 +1,67 @@
 import type { Hono } from "hono";
 import type { Env } from "../platform/env.ts";
-import { failureResponse, jsonResponse } from "../platform/http.ts";
-import { settingsOf } from "../platform/settings.ts";
-import { findKey, userOfKey } from "./access-keys.ts";
-import type { Guarded } from "./principal.ts";
+import { failureResponse } from "../platform/http.ts";
+import { failureOf, logEvent } from "../platform/server-log.ts";
+import { SettingsError } from "../platform/settings.ts";
+import { serveSignOut, serveToken, toSignIn } from "./console-routes.ts";
+import { admitBearer, admitCookie, challenge } from "./guard.ts";
+import { preflight, publicOrigin, type Source, sourceOf, withCors } from "./origins.ts";
+import type { Guarded, Visit } from "./principal.ts";
+import { servePublic } from "./public-routes.ts";
+import { type Site, siteAt, usableSettings } from "./site.ts";
 
 /** Lets a request reach `app` only once it is known who is calling. */
 export function frontDoor(app: Hono<Guarded>) {
   return {
     async fetch(request: Request, env: Env, ctx: ExecutionContext): Promise<Response> {
-      const settings = settingsOf(env);
-      const url = new URL(request.url);
-      if (url.pathname === "/health") return jsonResponse('{"ok":true}');
-      const bearer = /^Bearer +(.+)$/i.exec(request.headers.get("Authorization") ?? "")?.[1];
-      const key = findKey(settings.keys, bearer ?? "");
-      if (!key) return failureResponse({ code: "UNAUTHORIZED", message: "Send an access key." });
-      const principal = { user: userOfKey(key), role: key.role, clientId: null };
-      const origin = settings.publicUrl ?? url.origin;
-      const stillAllowed = async () => settingsOf(env).keys.includes(key);
-      return app.fetch(request, { env, settings, origin, principal, stillAllowed }, ctx);
+      let source: Source | undefined;
+      let response: Response;
+      try {
+        const url = new URL(request.url);
+        const settings = usableSettings(env);
+        const site = siteAt(env, settings, publicOrigin(request, url, env, settings));
+        source = sourceOf(request, url, settings);
+        const outcome = await admit(request, url, site, source);
+        response = outcome instanceof Response ? outcome : await app.fetch(request, outcome, ctx);
+      } catch (error) {
+        response =
+          error instanceof SettingsError ? notReady(error) : failureResponse(failureOf(error));
+      }
+      return source === "allowed" ? withCors(response, request) : response;
     },
   } satisfies ExportedHandler<Env>;
+}
+
+/** Which credential each route takes. Gives a visit for the app, or answers the request itself. */
+async function admit(
+  request: Request,
+  url: URL,
+  site: Site,
+  source: Source,
+): Promise<Visit | Response> {
+  const path = url.pathname;
+  if (request.method === "OPTIONS") return preflight();
+  if (path === "/mcp" || path === "/sse" || path === "/sse/message") {
+    return admitBearer(request, site);
+  }
+  if (isUnder(path, "/api")) {
+    if (request.headers.has("Authorization")) return admitBearer(request, site);
+    return (await admitCookie(request, site, source)) ?? challenge(site);
+  }
+  if (request.method === "POST" && path === "/console/sign-out")
+    return serveSignOut(request, site, source);
+  if (request.method === "POST" && path === "/console/token")
+    return serveToken(request, site, source);
+  if (path === "/inspector" || (isUnder(path, "/console") && path !== "/console/sign-in")) {
+    return (await admitCookie(request, site, source)) ?? toSignIn(url);
+  }
+  return servePublic(request, site, source);
+}
+
+const isUnder = (path: string, base: string) => path === base || path.startsWith(`${base}/`);
+
+function notReady({ message }: SettingsError): Response {
+  logEvent("error", "bad_settings", { faults: message });
+  const why = `The server lets nobody in until its settings are mended. ${message.replaceAll("\n", " ")}`;
+  return failureResponse({ code: "INTERNAL_ERROR", message: why }, 503);
 }

@@ -1,0 +1,79 @@
+import {
+  AuthorizationError,
+  type AuthRequest,
+  authorizationErrorRedirect,
+} from "@cloudflare/workers-oauth-provider";
+import type { Context } from "hono";
+import { withProviderCookies } from "./cookies.ts";
+import { checkTypedKey } from "./key-form.ts";
+import { ADMIN_SCOPE } from "./oauth-provider.ts";
+import { nameOneResource } from "./oauth-routes.ts";
+import { consentThroughOidc } from "./oidc-routes.ts";
+import { consentPage } from "./pages/consent.ts";
+import type { Problem } from "./pages/layout.ts";
+import { noticePage } from "./pages/notice.ts";
+import type { Public, Site } from "./site.ts";
+import { countWrite, logRefusal } from "./throttle.ts";
+import { readForm, redirect } from "./web.ts";
+
+export async function showConsent({ req, env: site }: Context<Public>): Promise<Response> {
+  await countWrite(req.raw, site.env, "consent pages");
+  const asked = await parseRequest(req.raw, site);
+  // OAuth 2.1 §4.1.1. The provider lets a client with a secret do without.
+  if (!asked.codeChallenge) {
+    logRefusal(req.raw, "pkce_missing");
+    return redirect(authorizationErrorRedirect(asked, "invalid_request", "PKCE is required."));
+  }
+  const view = await describe(req.raw, site, asked);
+  const { handle, headers } = await site.oauth.helpers.beginConsent(asked);
+  const page = await consentPage(site, { ...view, handle });
+  for (const binding of headers.getSetCookie()) page.headers.append("Set-Cookie", binding);
+  return page;
+}
+
+/** What is granted comes from the request stored under the handle, never from the form or the URL. */
+export async function submitConsent({ req, env: site }: Context<Public>): Promise<Response> {
+  const { helpers } = site.oauth;
+  const form = await readForm(req.raw);
+  const handle = form.get("handle") ?? "";
+  const decision = form.get("decision");
+  const browser = withProviderCookies(req.raw, site.origin);
+  const approve = () => helpers.approveConsent(browser, handle);
+
+  if (decision !== "approve" && decision !== "oidc") {
+    const { redirectTo, headers } = await helpers.denyConsent(browser, handle);
+    return redirect(redirectTo, headers);
+  }
+  const { oidc } = site.settings;
+  const outcome =
+    oidc && (decision === "oidc" || !form.get("key"))
+      ? await consentThroughOidc(req.raw, site, oidc, approve)
+      : await checkTypedKey(req.raw, site, form);
+  if (outcome instanceof Response) return outcome;
+  if ("status" in outcome) return askAgain(req.raw, site, handle, outcome);
+  const { request, headers } = await approve();
+  return redirect(await site.oauth.grant(request, outcome), headers);
+}
+
+/** The handle is still unused, so the same page can be shown with the problem on it. */
+async function askAgain(request: Request, site: Site, handle: string, problem: Problem) {
+  if (!new URL(request.url).search) return noticePage(problem);
+  const view = await describe(request, site, await parseRequest(request, site));
+  return consentPage(site, { ...view, handle }, problem);
+}
+
+async function parseRequest(request: Request, site: Site): Promise<AuthRequest> {
+  const params = new URL(request.url).searchParams;
+  // RFC 6749 Appendix A.1. The provider would write a bad id to the log as it stands.
+  if (/[^ -~]/.test(params.get("client_id") ?? "")) {
+    throw new AuthorizationError("invalid_request", { description: "Invalid client_id" });
+  }
+  nameOneResource(params, site);
+  return site.oauth.helpers.parseAuthRequest(new Request(`${site.origin}/authorize?${params}`));
+}
+
+const describe = async (request: Request, site: Site, asked: AuthRequest) => ({
+  client: await site.oauth.helpers.describeConsent(asked),
+  asksForAdmin: asked.scope.includes(ADMIN_SCOPE),
+  action: `/authorize${new URL(request.url).search}`,
+});

@@ -1,0 +1,57 @@
+import { findKey, userOfKey } from "./access-keys.ts";
+import { identityOfSignIn, isConsoleToken, signInOfToken } from "./console-sessions.ts";
+import { type Identity, roleOf } from "./identity.ts";
+import { ADMIN_SCOPE, looksIssued } from "./oauth-provider.ts";
+import { isSameServer } from "./origins.ts";
+import type { Principal } from "./principal.ts";
+import type { Site } from "./site.ts";
+
+/** A caller, or the reason for the server's log that there is none. */
+export type Verdict = Principal | Denial;
+
+export type Denial =
+  | "unknown_key"
+  | "token_expired_or_revoked"
+  | "token_for_another_resource"
+  | "sign_in_expired_or_ended"
+  | "key_removed_or_rotated"
+  | "user_removed";
+
+/** An access key is judged at once, with no storage and no hashing: it is the hot path. */
+export function judgeBearer(site: Site, bearer: string): Verdict | Promise<Verdict> {
+  const key = findKey(site.settings.keys, bearer);
+  if (key) return { user: userOfKey(key), role: key.role, clientId: null };
+  if (looksIssued(bearer)) return judgeOAuthToken(site, bearer);
+  return isConsoleToken(bearer) ? judgeConsoleToken(site, bearer) : "unknown_key";
+}
+
+export async function judgeSignIn(site: Site, signIn: string, mayOperate = true): Promise<Verdict> {
+  const identity = await identityOfSignIn(site, signIn);
+  return identity ? judgeIdentity(site, identity, null, mayOperate) : "sign_in_expired_or_ended";
+}
+
+// Nothing is cached here, so a revocation counts as soon as KV has it.
+async function judgeOAuthToken(site: Site, bearer: string): Promise<Verdict> {
+  const token = await site.oauth.helpers.unwrapToken<Identity>(bearer);
+  if (!token) return "token_expired_or_revoked";
+  // RFC 8707 §2: a token is good only at the resource it was issued for.
+  if (!isSameServer(String(token.audience), site.origin)) return "token_for_another_resource";
+  const { props, clientId } = token.grant;
+  return judgeIdentity(site, props, clientId, token.scope.includes(ADMIN_SCOPE));
+}
+
+async function judgeConsoleToken(site: Site, bearer: string): Promise<Verdict> {
+  const signIn = await signInOfToken(site, bearer);
+  return signIn ? judgeSignIn(site, signIn, false) : "token_expired_or_revoked";
+}
+
+function judgeIdentity(
+  site: Site,
+  identity: Identity,
+  clientId: string | null,
+  mayOperate: boolean,
+): Verdict {
+  const role = roleOf(identity, site.settings);
+  if (!role) return identity.method === "key" ? "key_removed_or_rotated" : "user_removed";
+  return { user: identity.user, role: mayOperate ? role : "agent", clientId };
+}

@@ -1,0 +1,25 @@
+import { Refusal } from "../echo/errors.ts";
+import { findKey } from "./access-keys.ts";
+import { type Identity, identityOfKey } from "./identity.ts";
+import type { Problem } from "./pages/layout.ts";
+import type { Site } from "./site.ts";
+import { countFailure, logRefusal } from "./throttle.ts";
+
+/** Who a key typed into a page belongs to, or what the page should say. */
+export async function checkTypedKey(
+  request: Request,
+  site: Site,
+  form: URLSearchParams,
+): Promise<Identity | Problem> {
+  // A pasted key often brings a space or a line break with it.
+  const key = findKey(site.settings.keys, form.get("key")?.trim() ?? "");
+  if (key) return identityOfKey(key);
+  logRefusal(request, "unknown_key");
+  try {
+    await countFailure(request, site.env);
+  } catch (error) {
+    if (error instanceof Refusal) return { status: 429, message: error.message };
+    throw error;
+  }
+  return { status: 401, message: "That access key is not valid. Check it and try again." };
+}

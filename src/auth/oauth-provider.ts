@@ -1,0 +1,110 @@
+import {
+  type AuthRequest,
+  getOAuthApi,
+  OAuthError,
+  type OAuthHelpers,
+  OAuthProvider,
+  type OAuthProviderOptions,
+} from "@cloudflare/workers-oauth-provider";
+import { failureResponse } from "../platform/http.ts";
+import { logEvent } from "../platform/server-log.ts";
+import type { Settings } from "../platform/settings.ts";
+import { COOKIE_PREFIX } from "./cookies.ts";
+import { type Identity, roleOf } from "./identity.ts";
+import { digest } from "./secrets.ts";
+
+/** Every token has it. Advertising it keeps clients from asking for all the scopes there are. */
+export const AGENT_SCOPE = "echo";
+export const ADMIN_SCOPE = "logs:admin";
+
+export interface OAuth {
+  /** Serves discovery, `/register` and `/token`. */
+  fetch(request: Request): Promise<Response>;
+  helpers: OAuthHelpers;
+  /** Grants an approved request. Gives the client's redirect URI, with the code. */
+  grant(request: AuthRequest, identity: Identity): Promise<string>;
+}
+
+export function createOAuth(kv: KVNamespace, settings: Settings, origin: string): OAuth {
+  const options = optionsFor(settings, origin);
+  // The provider writes to its `env`, so it gets one of its own.
+  const env = { OAUTH_KV: forgiving(kv) };
+  const provider = new OAuthProvider(options);
+  const helpers = getOAuthApi(options, env);
+  return {
+    // Only protected routes use the context, and the provider serves none.
+    fetch: (request) => provider.fetch(request, env, {} as ExecutionContext),
+    helpers,
+    async grant(request, identity) {
+      // Unknown scopes are dropped, not refused (RFC 6749 §3.3): some clients ask for `openid`.
+      const admin =
+        request.scope.includes(ADMIN_SCOPE) && roleOf(identity, settings) === "operator";
+      const { redirectTo } = await helpers.completeAuthorization({
+        request,
+        // It becomes part of each token, where a name's own characters could not go.
+        userId: digest(identity.user).slice(0, 32),
+        scope: admin ? [AGENT_SCOPE, ADMIN_SCOPE] : [AGENT_SCOPE],
+        props: identity,
+        metadata: {},
+        // The default signs out the user's other devices.
+        revokeExistingGrants: false,
+      });
+      logEvent("info", "client_authorized", {
+        user: identity.user,
+        client: request.clientId,
+        admin,
+      });
+      return redirectTo;
+    },
+  };
+}
+
+/** Whether `text` has the form of the provider's tokens: `user:grant:secret`. */
+export const looksIssued = (text: string): boolean => /^[0-9a-f]{32}:[\w-]+:[\w-]+$/.test(text);
+
+function optionsFor(settings: Settings, origin: string): OAuthProviderOptions<object> {
+  return {
+    // The front door guards the routes, so that keys, tokens and cookies all pass one check.
+    apiHandlers: {},
+    defaultHandler: {
+      fetch: () => failureResponse({ code: "NOT_FOUND", message: "There is no such document." }),
+    },
+    authorizeEndpoint: "/authorize",
+    tokenEndpoint: "/token",
+    clientRegistrationEndpoint: "/register",
+    clientIdMetadataDocumentEnabled: true,
+    // One resource covers /mcp, /sse and /api.
+    resourceMetadata: { resource: origin, resource_name: "Echo MCP" },
+    scopesSupported: [AGENT_SCOPE, ADMIN_SCOPE],
+    requiredScopes: [AGENT_SCOPE],
+    cookiePrefix: COOKIE_PREFIX,
+    tokenExchangeCallback({ props }) {
+      if (roleOf(props, settings)) return;
+      // This also revokes the grant, and sends the client back to the consent page.
+      throw new OAuthError("invalid_grant", {
+        description: "Sign in again.",
+        internal: { category: "settings", reason: "user_removed" },
+      });
+    },
+    onError({ code, internal }) {
+      logEvent("warn", "oauth_refused", {
+        code,
+        check: internal.category,
+        reason: internal.reason,
+      });
+    },
+  };
+}
+
+const MAX_KV_KEY_BYTES = 512;
+
+/** The provider makes KV keys of what callers send, and KV throws on a long one. */
+function forgiving(kv: KVNamespace) {
+  return {
+    get: async (key: string, options?: KVNamespaceGetOptions<undefined>) =>
+      Buffer.byteLength(key) > MAX_KV_KEY_BYTES ? null : kv.get(key, options),
+    put: kv.put.bind(kv),
+    delete: kv.delete.bind(kv),
+    list: kv.list.bind(kv),
+  };
+}

@@ -1,0 +1,123 @@
+import * as oauth from "oauth4webapi";
+import { clip } from "../echo/text.ts";
+import { isLoopback, type OidcSettings } from "../platform/settings.ts";
+
+/** What must be kept, out of the provider's sight, from the start of a sign-in to its end. */
+export interface Attempt {
+  verifier: string;
+  nonce: string;
+}
+
+export interface Claims {
+  email?: unknown;
+  email_verified?: unknown;
+}
+
+const TIMEOUT_MS = 10_000;
+const METADATA_TTL_MS = 60 * 60 * 1000;
+
+const discovered = new WeakMap<
+  OidcSettings,
+  { server: oauth.AuthorizationServer; until: number }
+>();
+
+const httpOptions = ({ issuer }: OidcSettings) => ({
+  signal: () => AbortSignal.timeout(TIMEOUT_MS),
+  [oauth.allowInsecureRequests]: isLoopback(new URL(issuer).hostname),
+});
+
+export async function discover(oidc: OidcSettings): Promise<oauth.AuthorizationServer> {
+  const known = discovered.get(oidc);
+  if (known && known.until > Date.now()) return known.server;
+  const issuer = new URL(oidc.issuer);
+  const response = await oauth.discoveryRequest(issuer, httpOptions(oidc));
+  const server = await oauth.processDiscoveryResponse(issuer, response);
+  if (!URL.canParse(server.authorization_endpoint ?? "")) {
+    throw new Error("the provider's metadata has no authorization_endpoint");
+  }
+  discovered.set(oidc, { server, until: Date.now() + METADATA_TTL_MS });
+  return server;
+}
+
+export const newAttempt = (): Attempt => ({
+  verifier: oauth.generateRandomCodeVerifier(),
+  nonce: oauth.generateRandomNonce(),
+});
+
+interface Round extends Attempt {
+  redirectUri: string;
+  state: string;
+}
+
+export async function authorizationUrl(oidc: OidcSettings, round: Round): Promise<string> {
+  const url = new URL((await discover(oidc)).authorization_endpoint ?? "");
+  const params = {
+    client_id: oidc.clientId,
+    redirect_uri: round.redirectUri,
+    response_type: "code",
+    scope: "openid email",
+    state: round.state,
+    nonce: round.nonce,
+    code_challenge: await oauth.calculatePKCECodeChallenge(round.verifier),
+    code_challenge_method: "S256",
+  };
+  for (const [name, value] of Object.entries(params)) url.searchParams.set(name, value);
+  return url.href;
+}
+
+/** Redeems the code in the callback's URL for the claims about the person. */
+export async function redeem(oidc: OidcSettings, round: Round, callback: URL): Promise<Claims> {
+  const server = await discover(oidc);
+  const client = { client_id: oidc.clientId };
+  const options = httpOptions(oidc);
+  // Providers disagree on how Basic credentials are escaped, so the form body is safer where offered.
+  const authenticate = server.token_endpoint_auth_methods_supported?.includes("client_secret_post")
+    ? oauth.ClientSecretPost
+    : oauth.ClientSecretBasic;
+  const response = await oauth.authorizationCodeGrantRequest(
+    server,
+    client,
+    authenticate(oidc.clientSecret),
+    oauth.validateAuthResponse(server, client, callback, round.state),
+    round.redirectUri,
+    round.verifier,
+    options,
+  );
+  const tokens = await oauth.processAuthorizationCodeResponse(server, client, response, {
+    expectedNonce: round.nonce,
+    requireIdToken: true,
+  });
+  await oauth.validateApplicationLevelSignature(server, response, options);
+  const claims = oauth.getValidatedIdTokenClaims(tokens);
+  if (!claims) throw new Error("the provider sent no ID token");
+  const { sub, email, email_verified } = claims;
+  if (verifiedAddress(oidc, { email, email_verified }) || !server.userinfo_endpoint) {
+    return { email, email_verified };
+  }
+  // OIDC Core §5.4: in this flow a provider may give these claims only at its UserInfo endpoint.
+  const info = await oauth.userInfoRequest(server, client, tokens.access_token, options);
+  return oauth.processUserInfoResponse(server, client, sub, info);
+}
+
+/** The lower-cased address, if the provider vouches for it. */
+export function verifiedAddress({ issuer }: OidcSettings, claims: Claims): string | undefined {
+  const { email, email_verified: verified } = claims;
+  // ASCII only: lower-casing other letters can turn one person's address into another's.
+  if (typeof email !== "string" || !/^[!-~]{3,254}$/.test(email)) return undefined;
+  if (!/^[^@:]+@[^@:]+$/.test(email)) return undefined;
+  // Cloudflare Access sends no such claim: the address is the one its own sign-in established.
+  const implied =
+    verified === undefined && new URL(issuer).hostname.endsWith(".cloudflareaccess.com");
+  return verified === true || verified === "true" || implied ? email.toLowerCase() : undefined;
+}
+
+/** For the server's log: what went wrong, without the tokens that an error's `cause` may hold. */
+export function describeFault(error: unknown): string {
+  if (
+    error instanceof oauth.ResponseBodyError ||
+    error instanceof oauth.AuthorizationResponseError
+  ) {
+    return clip(`the provider answered ${error.error}`, 200);
+  }
+  return error instanceof Error ? clip(`${error.name}: ${error.message}`, 200) : "unknown";
+}

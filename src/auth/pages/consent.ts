@@ -1,0 +1,66 @@
+import type { ConsentDescription } from "@cloudflare/workers-oauth-provider";
+import { html } from "hono/html";
+import { printable } from "../../echo/printable.ts";
+import { clip } from "../../echo/text.ts";
+import type { Site } from "../site.ts";
+import { type Problem, page } from "./layout.ts";
+import { keyField, problemNote, providerName, serverName } from "./parts.ts";
+
+interface Consent {
+  client: ConsentDescription;
+  asksForAdmin: boolean;
+  action: string;
+  handle: string;
+}
+
+/** It shows what MCP's authorization spec asks for: the name, who vouches for it, and the redirect's host. */
+export function consentPage(site: Site, consent: Consent, problem?: Problem): Promise<Response> {
+  const { client, asksForAdmin, action, handle } = consent;
+  // The client chose its name, so it must not be able to reorder the page or push the facts off it.
+  const name = clip(printable(client.clientName), 80);
+  return page({
+    title: "Connect an app",
+    status: problem?.status,
+    formLeavesSite: true,
+    footer: serverName(site),
+    content: html`<h1>Connect <bdi>${name}</bdi>?</h1>
+<p>${
+      client.clientDomain
+        ? html`This app is published by <strong>${client.clientDomain}</strong>.`
+        : "This app chose its own name, which is not verified."
+    }</p>
+<dl>
+<dt>It will be able to</dt>
+<dd><ul>
+<li>Emit messages in your name</li>
+<li>Read your sessions and their messages</li>
+${asksForAdmin && html`<li><strong>Read and delete everyone’s logs</strong>, if you are an operator</li>`}
+</ul></dd>
+<dt>Access will be sent to</dt>
+<dd><strong>${client.redirectHost}</strong></dd>
+</dl>
+${
+  client.redirectIsLoopback &&
+  html`<p class="warning">That is an app on this computer. Approve only if you have just started connecting from it.</p>`
+}
+${problemNote(problem)}
+<form method="post" action="${action}">
+<input type="hidden" name="handle" value="${handle}">
+${site.settings.keys.length > 0 && keyField(site)}
+<div class="actions">
+${approveButtons(site)}
+<button type="submit" name="decision" value="deny" formnovalidate>Deny</button>
+</div>
+</form>`,
+  });
+}
+
+function approveButtons({ settings: { keys, oidc } }: Site) {
+  const approve = (label: string) =>
+    html`<button type="submit" name="decision" value="approve" class="primary">${label}</button>`;
+  if (!oidc) return approve("Approve");
+  const withProvider = `Approve with ${providerName(oidc)}`;
+  if (keys.length === 0) return approve(withProvider);
+  return html`${approve("Approve with this key")}
+<button type="submit" name="decision" value="oidc">${withProvider}</button>`;
+}

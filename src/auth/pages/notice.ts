@@ -1,0 +1,15 @@
+import { html } from "hono/html";
+import { type Problem, page } from "./layout.ts";
+import { problemNote } from "./parts.ts";
+
+/** A dead end: there is no form left to send, and no client that is safe to return to. */
+export const noticePage = (problem: Problem): Promise<Response> =>
+  page({
+    title: "Cannot sign in",
+    status: problem.status,
+    content: html`<h1>This sign-in cannot go on</h1>
+<p>No access was given.</p>
+${problemNote(problem)}
+<p>If an app sent you here, go back to it and connect again.</p>
+<a class="button" href="/console">Open the console</a>`,
+  });

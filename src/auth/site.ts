@@ -1,0 +1,46 @@
+import type { Env } from "../platform/env.ts";
+import { type Settings, SettingsError, settingsOf } from "../platform/settings.ts";
+import { createOAuth, type OAuth } from "./oauth-provider.ts";
+
+/** The server as it is seen at one origin. Made once, so that no request pays for it. */
+export interface Site {
+  env: Env;
+  settings: Settings;
+  /** `PUBLIC_URL`, or else the request's origin. */
+  origin: string;
+  oauth: OAuth;
+}
+
+/** The Hono environment of the routes that need no caller. */
+export interface Public {
+  Bindings: Site;
+}
+
+/** A wildcard route can bring any number of host names. */
+const MAX_SITES = 32;
+const sites = new WeakMap<Env, Map<string, Site>>();
+
+export function siteAt(env: Env, settings: Settings, origin: string): Site {
+  let known = sites.get(env);
+  let site = known?.get(origin);
+  if (site) return site;
+  if (!known || known.size >= MAX_SITES) {
+    known = new Map();
+    sites.set(env, known);
+  }
+  site = { env, settings, origin, oauth: createOAuth(env.OAUTH_KV, settings, origin) };
+  known.set(origin, site);
+  return site;
+}
+
+/** The settings, if they let anybody in. */
+export function usableSettings(env: Env): Settings {
+  const settings = settingsOf(env);
+  const { keys, oidc } = settings;
+  if (keys.length > 0 || oidc?.allowedUsers.length || oidc?.operators.length) return settings;
+  throw new SettingsError(
+    oidc
+      ? "Nobody may sign in. Set ALLOWED_USERS or OPERATORS, or set ECHO_KEYS."
+      : "There is no way to sign in. Set ECHO_KEYS, or set OIDC_ISSUER, OIDC_CLIENT_ID, OIDC_CLIENT_SECRET and ALLOWED_USERS.",
+  );
+}
