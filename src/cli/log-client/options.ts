@@ -1,0 +1,40 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+import { z } from "zod";
+import { DEFAULT_URL, EXIT } from "./log-api.ts";
+
+export interface CommonOptions {
+  url: string;
+  json?: true;
+}
+
+export const SESSION_ARGUMENT = "a session's id or console link, or 'latest'";
+
+const HELP = `
+ECHO_KEY holds the access key. For a server on this machine it defaults to the
+operator key in .dev.vars.
+
+Exit codes: ${EXIT.unavailable} server unavailable, ${EXIT.denied} key refused, ${EXIT.notFound} no such session, 1 anything else.`;
+
+/** A command that reads the log API. */
+export const logCommand = (name: string) =>
+  new Command(name)
+    .addOption(new Option("--url <url>", "the server").env("ECHO_URL").default(DEFAULT_URL))
+    .addHelpText("after", HELP);
+
+export const wholeNumber = (min: number) => (given: string) => {
+  if (/^\d{1,15}$/.test(given) && Number(given) >= min) return Number(given);
+  throw new InvalidArgumentError(`Give a whole number, ${min} or more.`);
+};
+
+const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const isoTime = z.union([z.iso.date(), z.iso.datetime({ offset: true })]);
+
+/** An ISO time in UTC, from a time, a date or an age such as `15m`. */
+export function time(given: string): string {
+  const unit = /^\d{1,5}[smhd]$/.test(given) && UNIT_MS[given.slice(-1)];
+  if (unit) return new Date(Date.now() - Number.parseInt(given, 10) * unit).toISOString();
+  if (isoTime.safeParse(given).success) return new Date(given).toISOString();
+  throw new InvalidArgumentError(
+    "Give an age (30s, 15m, 2h, 7d), a date (2026-01-31) or a time (2026-01-31T09:00:00Z).",
+  );
+}
