@@ -1,8 +1,4 @@
-import {
-  AuthorizationError,
-  type AuthRequest,
-  authorizationErrorRedirect,
-} from "@cloudflare/workers-oauth-provider";
+import { type AuthRequest, authorizationErrorRedirect } from "@cloudflare/workers-oauth-provider";
 import type { Context } from "hono";
 import { withProviderCookies } from "./cookies.ts";
 import { checkTypedKey } from "./key-form.ts";
@@ -64,10 +60,6 @@ async function askAgain(request: Request, site: Site, handle: string, problem: P
 
 async function parseRequest(request: Request, site: Site): Promise<AuthRequest> {
   const params = new URL(request.url).searchParams;
-  // RFC 6749 Appendix A.1. The provider would write a bad id to the log as it stands.
-  if (/[^ -~]/.test(params.get("client_id") ?? "")) {
-    throw new AuthorizationError("invalid_request", { description: "Invalid client_id" });
-  }
   nameOneResource(params, site);
   return site.oauth.helpers.parseAuthRequest(new Request(`${site.origin}/authorize?${params}`));
 }

@@ -57,7 +57,11 @@ export const isSecure = (url: URL): boolean =>
   url.protocol === "https:" || (url.protocol === "http:" && isLoopback(url.hostname));
 
 const amount = (fallback: number) =>
-  z.coerce.number("must be a number").min(0, "must be 0 or more").default(fallback);
+  z.coerce
+    .number("must be a number")
+    .min(0, "must be 0 or more")
+    .max(1_000_000, "must be at most 1000000; 0 means no limit")
+    .default(fallback);
 
 const list = <T>(entry: z.ZodType<T, string>) =>
   z
@@ -71,7 +75,7 @@ const url = (message: string, test: (url: URL) => boolean) =>
   z.string().refine((text) => {
     if (!URL.canParse(text) || /[@?#*\s]/.test(text)) return false;
     const parsed = new URL(text);
-    return parsed.host !== "" && test(parsed);
+    return /^[\w.:[\]-]+$/.test(parsed.host) && test(parsed);
   }, message);
 
 const isBare = (url: URL) => url.pathname.length <= 1;
@@ -93,9 +97,21 @@ const accessKey = z
       secret: z
         .string()
         .min(24, "must have a secret of 24 or more characters")
-        .regex(/^[ -~]*$/, "must have a secret of printable ASCII, as it travels in a header"),
+        .regex(/^[ -~]*$/, "must have a secret of printable ASCII, as it travels in a header")
+        .refine(
+          (secret) => !/^[ -~]*:(agent|operator):[ -~]*$/.test(secret),
+          "seems to hold two keys; put a comma between them",
+        ),
     }),
   );
+
+const distinctSecrets = z.custom<AccessKey[]>().superRefine((keys, context) => {
+  keys.forEach((key, index) => {
+    const first = keys.findIndex((other) => other.secret === key.secret);
+    const message = `has the same secret as entry ${first + 1}`;
+    if (first < index) context.addIssue({ code: "custom", path: [index], message });
+  });
+});
 
 const people = list(
   z
@@ -105,14 +121,11 @@ const people = list(
 );
 
 const schema = z.object({
-  ECHO_KEYS: list(accessKey).superRefine((keys, context) => {
-    keys.forEach((key, index) => {
-      const first = keys.findIndex((other) => other.secret === key.secret);
-      const message = `has the same secret as entry ${first + 1}`;
-      if (first < index) context.addIssue({ code: "custom", path: [index], message });
-    });
-  }),
-  OIDC_ISSUER: url("must be an https URL with no query", isSecure).optional(),
+  ECHO_KEYS: list(accessKey).pipe(distinctSecrets),
+  OIDC_ISSUER: url(
+    "must be an https URL, without /.well-known/openid-configuration",
+    (url) => isSecure(url) && !url.pathname.includes("/.well-known/"),
+  ).optional(),
   OIDC_CLIENT_ID: z.string().default(""),
   OIDC_CLIENT_SECRET: z.string().default(""),
   ALLOWED_USERS: people,
