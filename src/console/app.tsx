@@ -1,0 +1,104 @@
+import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { Me } from "../api/shapes.ts";
+import { printable } from "../echo/printable.ts";
+import { asError, getJson, request } from "./data/api.ts";
+import { useResource } from "./data/use-resource.ts";
+import { forgetDrafts } from "./inspector/drafts.tsx";
+import { InspectorPage } from "./inspector/inspector-page.tsx";
+import { Link, useAddress } from "./router.tsx";
+import { SessionPage } from "./session/session-page.tsx";
+import { SessionsPage } from "./sessions/sessions-page.tsx";
+import { Blank, Problem } from "./ui/notices.tsx";
+
+const SESSION = /^\/console\/sessions\/([^/]+)(?:\/(rejections)|\/messages\/([1-9]\d{0,14}))?\/?$/;
+
+export function App() {
+  const address = useAddress();
+  const { data: me } = useResource("me", (signal) => getJson<Me>("/api/me", signal));
+  const [problem, setProblem] = useState<Error>();
+  const [crash] = useErrorBoundary();
+  const main = useRef<HTMLElement>(null);
+  const onInspector = address.pathname.startsWith("/inspector");
+
+  // As after a page load, the keyboard starts from the top of a new page.
+  const page = address.pathname.split("/").slice(0, 4).join("/");
+  const shownPage = useRef(page);
+  useLayoutEffect(() => {
+    if (shownPage.current === page) return;
+    shownPage.current = page;
+    main.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [page]);
+
+  const signOut = () =>
+    request("/console/sign-out", { method: "POST" }).then(
+      () => {
+        forgetDrafts();
+        location.assign("/console");
+      },
+      (error) => setProblem(asError(error)),
+    );
+
+  return (
+    <>
+      <header class="top-bar">
+        <Link class="brand" href="/console" aria-label="Echo MCP">
+          <img src="/console/assets/icon.svg" alt="" width={24} height={24} />
+          <span>Echo MCP</span>
+        </Link>
+        <nav aria-label="Console">
+          <Link href="/console" aria-current={onInspector ? undefined : "page"}>
+            Sessions
+          </Link>
+          <Link href="/inspector" aria-current={onInspector ? "page" : undefined}>
+            Inspector
+          </Link>
+        </nav>
+        {me && (
+          <p class="who">
+            <span class="clip">{printable(me.user)}</span>
+            {me.user !== me.role && <span class="badge">{me.role}</span>}
+          </p>
+        )}
+        <button type="button" class="quiet" onClick={signOut}>
+          Sign out
+        </button>
+      </header>
+      <main ref={main} tabIndex={-1}>
+        <Problem error={problem} />
+        {crash ? (
+          <Blank title="This page failed">
+            {asError(crash).message} <a href="/console">Start again</a>
+          </Blank>
+        ) : (
+          <Page address={address} me={me} />
+        )}
+      </main>
+    </>
+  );
+}
+
+function Page({ address: { pathname, searchParams }, me }: { address: URL; me?: Me }) {
+  if (/^\/inspector\/?$/.test(pathname)) return <InspectorPage params={searchParams} />;
+  if (/^\/console(\/sessions)?\/?$/.test(pathname)) {
+    return <SessionsPage params={searchParams} me={me} />;
+  }
+  const [, id, rejections, seq] = SESSION.exec(pathname) ?? [];
+  if (id === undefined) {
+    return (
+      <Blank title="There is no such page">
+        <Link href="/console">See all sessions</Link>
+      </Blank>
+    );
+  }
+  return (
+    <SessionPage
+      key={id}
+      id={decodeURIComponent(id)}
+      tab={rejections ? "rejections" : "messages"}
+      seq={seq === undefined ? undefined : Number(seq)}
+      params={searchParams}
+      mayDelete={me?.role === "operator"}
+    />
+  );
+}

@@ -1,0 +1,83 @@
+import { useState } from "preact/hooks";
+import { textAt } from "../../echo/json-text.ts";
+import { printable } from "../../echo/printable.ts";
+import { useResource } from "../data/use-resource.ts";
+import { Link, useTitle } from "../router.tsx";
+import { Loading, Problem } from "../ui/notices.tsx";
+import { SearchField } from "../ui/search-field.tsx";
+import { inspectorHref } from "./drafts.tsx";
+import { callTool, resultText } from "./mcp-client.ts";
+import { PayloadEditor } from "./payload-editor.tsx";
+import { SchemaCard } from "./schema-card.tsx";
+
+/** From this many schemas on, the list gets a filter. */
+const MANY = 10;
+
+interface Listed {
+  schema_id: string;
+  description?: string;
+}
+
+async function readTool(name: string, args: object): Promise<string> {
+  const result = await callTool(name, JSON.stringify(args));
+  const text = resultText(result);
+  if (result.isError) throw new Error(JSON.parse(text).error.message);
+  return text;
+}
+
+const listSchemas = async (): Promise<Listed[]> =>
+  JSON.parse(await readTool("list_schemas", {})).schemas;
+
+export function InspectorPage({ params }: { params: URLSearchParams }) {
+  useTitle("Inspector");
+  const { data: schemas, error } = useResource("schemas", listSchemas);
+  const [wanted, setWanted] = useState("");
+  // The first is `__schemaless__`, which has the least to show.
+  const chosen = params.get("schema") ?? (schemas?.[1] ?? schemas?.[0])?.schema_id;
+  const isWanted = ({ schema_id, description = "" }: Listed) =>
+    `${schema_id} ${description}`.toLowerCase().includes(wanted.toLowerCase());
+
+  return (
+    <div class="page">
+      <div class="page-head">
+        <h1>Inspector</h1>
+        <p class="muted">Calls go to /mcp as an agent's do, and are logged under your name.</p>
+      </div>
+      <Problem error={error} />
+      {!schemas && !error && <Loading />}
+      {schemas && chosen !== undefined && (
+        <div class="inspector">
+          <nav class="schema-list" aria-label="Schemas">
+            {schemas.length >= MANY && (
+              <SearchField label="Find a schema" value={wanted} onSearch={setWanted} />
+            )}
+            {schemas.filter(isWanted).map(({ schema_id, description }) => (
+              <Link
+                key={schema_id}
+                href={inspectorHref(schema_id)}
+                aria-current={schema_id === chosen && "true"}
+              >
+                <code>{printable(schema_id)}</code>
+                {description && <span>{description}</span>}
+              </Link>
+            ))}
+          </nav>
+          <Workbench key={chosen} schemaId={chosen} />
+        </div>
+      )}
+    </div>
+  );
+}
+
+function Workbench({ schemaId }: { schemaId: string }) {
+  const { data: schema, error } = useResource(schemaId, async () => {
+    return textAt(await readTool("get_schema", { schema_id: schemaId }), ["schema"]) ?? "null";
+  });
+  if (schema === undefined) return error ? <Problem error={error} /> : <Loading />;
+  return (
+    <>
+      <SchemaCard schemaId={schemaId} schema={schema} />
+      <PayloadEditor schemaId={schemaId} schema={schema} />
+    </>
+  );
+}

@@ -1,0 +1,47 @@
+import { useMemo } from "preact/hooks";
+import { textAt } from "../../echo/json-text.ts";
+import { printable } from "../../echo/printable.ts";
+import { JsonView } from "../json/json-view.tsx";
+import { CopyButton } from "../ui/copy-button.tsx";
+import { fieldsOf } from "./schema-guide.ts";
+
+export function SchemaCard({ schemaId, schema }: { schemaId: string; schema: string }) {
+  const fields = useMemo(() => fieldsOf(schema), [schema]);
+  const isSchemaless = schema === "null";
+  return (
+    <section class="card schema-card" aria-label="Schema">
+      <header>
+        <h2 class="clip">{printable(schemaId)}</h2>
+        {textAt(schema, ["x-echo-confirm"]) === "true" && (
+          <span class="badge">Asks for confirmation</span>
+        )}
+        <div class="actions">
+          {!isSchemaless && (
+            <CopyButton label="Copy the schema" text={schema}>
+              Copy
+            </CopyButton>
+          )}
+        </div>
+      </header>
+      <dl class="fields">
+        {fields.map(({ name, type, isRequired, description }) => (
+          <div key={name}>
+            <dt>
+              <code>{printable(name)}</code> <code class="muted">{type}</code>{" "}
+              {isRequired && <span class="required">required</span>}
+            </dt>
+            <dd>{description}</dd>
+          </div>
+        ))}
+      </dl>
+      {isSchemaless ? (
+        <p class="blank">No schema is applied. Any JSON value within the limits is logged.</p>
+      ) : (
+        <details open={fields.length === 0}>
+          <summary>JSON Schema</summary>
+          <JsonView text={schema} />
+        </details>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,97 @@
+import { useMemo, useState } from "preact/hooks";
+import type { Detail } from "../../echo/errors.ts";
+import { printable } from "../../echo/printable.ts";
+import { clip } from "../../echo/text.ts";
+import { count, plural } from "../ui/format.ts";
+import { Icon } from "../ui/icon.tsx";
+import { Marked } from "./json-text.tsx";
+import { type Line, lines } from "./lines.ts";
+import type { Token } from "./tokens.ts";
+
+const FIRST_LINES = 300;
+const LONG_TOKEN = 2000;
+
+interface Props {
+  /** Valid JSON text. Give the view a new `key` with a new text, to unfold it. */
+  text: string;
+  q?: string;
+  faults?: Detail[];
+}
+
+export function JsonView({ text, q, faults = [] }: Props) {
+  const [folded, setFolded] = useState<ReadonlySet<string>>(new Set());
+  const [limit, setLimit] = useState(FIRST_LINES);
+  const shown = useMemo(() => {
+    const first: Line[] = [];
+    for (const line of lines(text, folded)) if (first.push(line) > limit) break;
+    return first;
+  }, [text, folded, limit]);
+
+  function toggle(path: string) {
+    const next = new Set(folded);
+    if (!next.delete(path)) next.add(path);
+    setFolded(next);
+  }
+
+  return (
+    <div class="json">
+      {shown.slice(0, limit).map((line) => {
+        const { path, role, key, value } = line;
+        const isFaulty = role !== "close" && faults.some((fault) => fault.path === path);
+        return (
+          <div
+            key={value.start}
+            class={isFaulty ? "json-line faulty" : "json-line"}
+            style={{ "--depth": line.depth }}
+          >
+            {line.depth > 0 && (role === "open" || role === "folded") && (
+              <button
+                type="button"
+                class="fold"
+                aria-label={printable(clip(path, 100))}
+                aria-expanded={role === "open"}
+                onClick={() => toggle(path)}
+              >
+                <Icon name="chevron" />
+              </button>
+            )}
+            {key && <TokenText token={key} q={q} />}
+            {key && ": "}
+            <TokenText token={value} q={q} />
+            {role === "folded" && <Folded line={line} />}
+            {line.comma && ","}
+          </div>
+        );
+      })}
+      {shown.length > limit && (
+        <button type="button" class="more" onClick={() => setLimit(limit + 1000)}>
+          Show more lines
+        </button>
+      )}
+    </div>
+  );
+}
+
+function Folded({ line: { value, hidden = 0 } }: { line: Line }) {
+  const isObject = value.text === "{";
+  return (
+    <>
+      <span class="json-hidden">{plural(hidden, isObject ? "key" : "item")}</span>
+      {isObject ? "}" : "]"}
+    </>
+  );
+}
+
+function TokenText({ token: { kind, text }, q }: { token: Token; q?: string }) {
+  const [isWhole, setWhole] = useState(text.length <= LONG_TOKEN);
+  return (
+    <span class={`json-${kind}`}>
+      <Marked text={isWhole ? text : clip(text, LONG_TOKEN)} q={q} />
+      {!isWhole && (
+        <button type="button" class="more" onClick={() => setWhole(true)}>
+          Show all {count(text.length)} characters
+        </button>
+      )}
+    </span>
+  );
+}

@@ -1,0 +1,49 @@
+import type { AnchorHTMLAttributes, TargetedMouseEvent } from "preact";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import { type Query, withQuery } from "./data/api.ts";
+
+// The address holds the page, its filters and the open message, so every view can be linked to.
+
+export const sessionHref = (id: string) => `/console/sessions/${encodeURIComponent(id)}`;
+export const messageHref = (id: string, seq: number) => `${sessionHref(id)}/messages/${seq}`;
+
+export function navigate(href: string, { replace = false } = {}): void {
+  history[replace ? "replaceState" : "pushState"](null, "", href);
+  dispatchEvent(new PopStateEvent("popstate"));
+}
+
+/** Changes some of the address's parameters. An empty value removes one. */
+export function setParams(changes: Query, path = location.pathname): void {
+  const current = Object.fromEntries(new URLSearchParams(location.search));
+  navigate(withQuery(path, { ...current, ...changes }), { replace: true });
+}
+
+export function useAddress(): URL {
+  const [href, setHref] = useState(location.href);
+  useLayoutEffect(() => {
+    const update = () => setHref(location.href);
+    addEventListener("popstate", update);
+    return () => removeEventListener("popstate", update);
+  }, []);
+  return new URL(href);
+}
+
+export function useTitle(title: string): void {
+  useEffect(() => {
+    document.title = `${title} · Echo MCP`;
+  }, [title]);
+}
+
+type LinkProps = Pick<
+  AnchorHTMLAttributes<HTMLAnchorElement>,
+  "class" | "children" | "aria-current" | "aria-label"
+> & { href: string };
+
+export function Link({ href, ...props }: LinkProps) {
+  function follow(event: TargetedMouseEvent<HTMLAnchorElement>) {
+    if (event.metaKey || event.ctrlKey || event.shiftKey || event.altKey) return;
+    event.preventDefault();
+    navigate(href);
+  }
+  return <a {...props} href={href} onClick={follow} />;
+}

@@ -1,0 +1,119 @@
+import { Component } from "preact";
+import { printable } from "../../echo/printable.ts";
+import { InlineJson } from "../json/json-text.tsx";
+import { clock } from "../ui/format.ts";
+import type { Row } from "./row.ts";
+import { ROW_PX, useFeedScroll } from "./use-feed-scroll.ts";
+import type { LiveLog } from "./use-live-log.ts";
+
+interface Props {
+  log: LiveLog;
+  shownSeq?: number;
+  onChoose(seq: number): void;
+  onEscape(): void;
+}
+
+/** Draws only the rows in view. The list holds the focus, since its rows come and go. */
+export function FeedList({ log: { feed, colourOf }, shownSeq, onChoose, onEscape }: Props) {
+  const scroll = useFeedScroll(feed);
+  const { rows } = feed;
+  const drawn = rows.slice(scroll.from, scroll.to);
+
+  function choose(seq: number) {
+    feed.setFollowing(false);
+    onChoose(seq);
+  }
+
+  function move(by: number) {
+    const current = rows.findIndex(({ seq }) => seq === shownSeq);
+    const wanted = current < 0 ? scroll.firstVisible : current + by;
+    const index = Math.min(Math.max(wanted, 0), rows.length - 1);
+    const row = rows[index];
+    if (!row) return;
+    choose(row.seq);
+    scroll.reveal(index);
+  }
+
+  function leap(seq?: number) {
+    onEscape();
+    feed.open(seq);
+  }
+
+  const keys: Record<string, () => void> = {
+    ArrowDown: () => move(1),
+    ArrowUp: () => move(-1),
+    j: () => move(1),
+    k: () => move(-1),
+    PageDown: () => move(scroll.pageSize),
+    PageUp: () => move(-scroll.pageSize),
+    Enter: () => move(0),
+    Home: () => leap(1),
+    End: () => leap(),
+    " ": () => feed.setPaused(feed.pausedAt === undefined),
+    Escape: onEscape,
+  };
+
+  return (
+    <div
+      ref={scroll.ref}
+      class="rows"
+      role="listbox"
+      aria-label="Messages"
+      aria-activedescendant={drawn.some(({ seq }) => seq === shownSeq) ? `m${shownSeq}` : undefined}
+      tabIndex={0}
+      style={{ "--row": `${ROW_PX}px`, "--seq": `${Math.max(String(feed.head).length, 2)}ch` }}
+      onScroll={scroll.onScroll}
+      onClick={({ target }) => {
+        const row = target instanceof Element && target.closest<HTMLElement>("[data-seq]");
+        if (row) choose(Number(row.dataset.seq));
+      }}
+      onKeyDown={(event) => {
+        const act = keys[event.key];
+        if (!act || event.metaKey || event.ctrlKey || event.altKey) return;
+        event.preventDefault();
+        act();
+      }}
+    >
+      <div style={{ height: `${rows.length * ROW_PX}px`, paddingTop: `${scroll.from * ROW_PX}px` }}>
+        {drawn.map((row) => (
+          <FeedRow
+            key={row.seq}
+            row={row}
+            q={feed.filter.q}
+            colour={colourOf(row.schema_id)}
+            isShown={row.seq === shownSeq}
+          />
+        ))}
+      </div>
+    </div>
+  );
+}
+
+interface RowProps {
+  row: Row;
+  q?: string;
+  colour: string;
+  isShown: boolean;
+}
+
+class FeedRow extends Component<RowProps> {
+  override shouldComponentUpdate({ row, colour, isShown }: RowProps) {
+    return row !== this.props.row || colour !== this.props.colour || isShown !== this.props.isShown;
+  }
+
+  override render({ row: { seq, time, schema_id, preview }, q, colour, isShown }: RowProps) {
+    return (
+      // biome-ignore lint/a11y/useFocusableInteractive: the list has the focus, and names this row
+      <div id={`m${seq}`} data-seq={seq} class="row" role="option" aria-selected={isShown}>
+        <span class="seq">{seq}</span>
+        <time dateTime={time} title={time}>
+          {clock(time)}
+        </time>
+        <span class={`schema clip ${colour}`}>{printable(schema_id)}</span>
+        <code class="clip">
+          <InlineJson text={preview} q={q} />
+        </code>
+      </div>
+    );
+  }
+}

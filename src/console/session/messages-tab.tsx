@@ -1,0 +1,127 @@
+import { useRef } from "preact/hooks";
+import { printable } from "../../echo/printable.ts";
+import type { Query } from "../data/api.ts";
+import { messageHref, sessionHref, setParams } from "../router.tsx";
+import { count, plural } from "../ui/format.ts";
+import { Icon } from "../ui/icon.tsx";
+import { Blank, Loading, Problem } from "../ui/notices.tsx";
+import { SearchField } from "../ui/search-field.tsx";
+import { NO_TIME_FILTER, TimeFilter } from "../ui/time-filter.tsx";
+import type { Feed } from "./feed.ts";
+import { FeedList } from "./feed-list.tsx";
+import { MessagePane } from "./message-pane.tsx";
+import type { Row } from "./row.ts";
+import type { LiveLog } from "./use-live-log.ts";
+
+interface Props {
+  id: string;
+  log: LiveLog;
+  seq?: number;
+  params: URLSearchParams;
+}
+
+export function MessagesTab({ id, log, seq, params }: Props) {
+  const { feed } = log;
+  const { q = "", schema_id = "" } = Object.fromEntries(params);
+  const isPaused = feed.pausedAt !== undefined;
+  const held = feed.head - (feed.pausedAt ?? feed.head);
+  const status = !log.isConnected ? "Reconnecting" : isPaused ? "Paused" : "Live";
+
+  // With no message chosen, the pane shows the newest, or the one that the feed was sent to.
+  const standIn = useRef<Row>(undefined);
+  const { rows, following, jump } = feed;
+  if (following || rows.length === 0) standIn.current = rows.at(-1);
+  else if (jump.seq)
+    standIn.current = rows.find((row) => row.seq >= (jump.seq ?? 0)) ?? rows.at(-1);
+  const shownSeq = seq ?? standIn.current?.seq;
+
+  const filter = (changes: Query) => setParams(changes, sessionHref(id));
+  const choose = (chosen: number) => setParams({}, messageHref(id, chosen));
+  const unchoose = () => setParams({}, sessionHref(id));
+
+  return (
+    <>
+      <div class="toolbar">
+        <SearchField label="Search payloads" value={q} onSearch={(text) => filter({ q: text })} />
+        <select
+          aria-label="Schema"
+          value={schema_id}
+          onChange={(event) => filter({ schema_id: event.currentTarget.value })}
+        >
+          <option value="">Any schema</option>
+          {[...new Set([...log.schemaIds, schema_id])].filter(Boolean).map((schemaId) => (
+            <option value={schemaId}>{printable(schemaId)}</option>
+          ))}
+        </select>
+        <TimeFilter params={params} onChange={filter} />
+        <div class="actions">
+          {feed.isFiltered && rows.length > 0 && <span class="muted">{matches(feed)}</span>}
+          <span class={status === "Live" ? "status live" : "status warn"}>
+            <span role="status">{status}</span>
+            {held > 0 && ` · ${count(held)} new`}
+          </span>
+          <button type="button" onClick={() => feed.setPaused(!isPaused)}>
+            <Icon name={isPaused ? "play" : "pause"} />
+            {isPaused ? "Resume" : "Pause"}
+          </button>
+        </div>
+      </div>
+      <Problem error={feed.error}>
+        <button type="button" onClick={() => feed.retry()}>
+          Try again
+        </button>
+      </Problem>
+      <div class={seq === undefined ? "split" : "split chosen"}>
+        <div class="feed">
+          <FeedList log={log} shownSeq={shownSeq} onChoose={choose} onEscape={unchoose} />
+          {rows.length === 0 && !feed.error && (
+            <Nothing
+              feed={feed}
+              onClear={() => filter({ q: "", schema_id: "", ...NO_TIME_FILTER })}
+            />
+          )}
+          {!following && rows.length > 0 && (
+            <button
+              type="button"
+              class="to-latest"
+              onClick={() => {
+                unchoose();
+                feed.open();
+              }}
+            >
+              <Icon name="down" />
+              Follow the latest
+            </button>
+          )}
+        </div>
+        {shownSeq !== undefined && (
+          <MessagePane
+            id={id}
+            seq={shownSeq}
+            row={rows.find((row) => row.seq === shownSeq)}
+            log={log}
+            onClose={seq === undefined ? undefined : unchoose}
+          />
+        )}
+      </div>
+    </>
+  );
+}
+
+const isWhole = (feed: Feed) => !feed.hasEarlier && !feed.hasLater;
+
+const matches = (feed: Feed) =>
+  isWhole(feed) ? plural(feed.rows.length, "result") : `${count(feed.rows.length)}+ results`;
+
+function Nothing({ feed, onClear }: { feed: Feed; onClear(): void }) {
+  if (feed.hasEarlier) return <Loading />;
+  if (!feed.isFiltered) return isWhole(feed) ? <Blank title="No messages yet" /> : <Loading />;
+  return (
+    <Blank title="No message matches">
+      {feed.filter.q && "A search finds exact text, with its case. "}
+      <button type="button" class="more" onClick={onClear}>
+        Clear the filters
+      </button>
+    </Blank>
+  );
+}

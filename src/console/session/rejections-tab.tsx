@@ -1,0 +1,71 @@
+import { useRef } from "preact/hooks";
+import type { Rejection } from "../../api/shapes.ts";
+import { printable } from "../../echo/printable.ts";
+import { getJson, sessionApi } from "../data/api.ts";
+import { useResource } from "../data/use-resource.ts";
+import { OpenInInspector } from "../inspector/drafts.tsx";
+import { InlineJson } from "../json/json-text.tsx";
+import { JsonView } from "../json/json-view.tsx";
+import { syntaxFault } from "../json/tokens.ts";
+import { FailureView } from "../ui/failure-view.tsx";
+import { count, dateAndTime } from "../ui/format.ts";
+import { Blank, Loading, Problem } from "../ui/notices.tsx";
+
+export function RejectionsTab({ id, total }: { id: string; total: number }) {
+  const { data, error } = useResource(String(total), (signal) =>
+    getJson<{ rejections: Rejection[] }>(`${sessionApi(id)}/rejections`, signal),
+  );
+  // The old list stays up while a longer one loads.
+  const shown = useRef<Rejection[]>(undefined);
+  shown.current = data?.rejections ?? shown.current;
+  const rejections = shown.current;
+
+  if (!rejections) return error ? <Problem error={error} /> : <Loading />;
+  if (rejections.length === 0) {
+    return <Blank title="Nothing was refused">A refused echo shows here, with its faults.</Blank>;
+  }
+  return (
+    <div class="rejections">
+      <Problem error={error} />
+      {rejections.map((rejection) => (
+        <RejectionView key={rejection.time + rejection.excerpt} rejection={rejection} />
+      ))}
+      {data && total > rejections.length && (
+        <p class="blank">
+          The latest {rejections.length} of {count(total)} are kept.
+        </p>
+      )}
+    </div>
+  );
+}
+
+function RejectionView({
+  rejection: { time, schema_id, error, excerpt },
+}: {
+  rejection: Rejection;
+}) {
+  const isWhole = excerpt !== null && !syntaxFault(excerpt);
+  return (
+    <article class="rejection">
+      <header>
+        <h2 class="badge danger">{error.code}</h2>
+        {schema_id !== null && <code class="clip">{printable(schema_id)}</code>}
+        <time class="muted" dateTime={time} title={time}>
+          {dateAndTime(time)}
+        </time>
+        {isWhole && schema_id !== null && error.code !== "SCHEMA_NOT_FOUND" && (
+          <div class="actions">
+            <OpenInInspector schemaId={schema_id} payload={excerpt} />
+          </div>
+        )}
+      </header>
+      <FailureView failure={error} />
+      {isWhole && <JsonView text={excerpt} faults={error.details} />}
+      {!isWhole && excerpt !== null && (
+        <code class="json excerpt">
+          <InlineJson text={excerpt} />
+        </code>
+      )}
+    </article>
+  );
+}

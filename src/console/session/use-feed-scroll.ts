@@ -1,0 +1,85 @@
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { Feed } from "./feed.ts";
+
+/** Rows are all this tall, so a scroll position says which are in view. */
+export const ROW_PX = 34;
+const OVERSCAN = 10;
+/** Loading starts this many rows before an edge of the feed comes into view. */
+const PREFETCH = 30;
+
+/** Ties a scrolling element to a feed: which rows to draw, when to load, and where to stay. */
+export function useFeedScroll(feed: Feed) {
+  const ref = useRef<HTMLDivElement>(null);
+  // In rows, on the feed's own scale, so rows added above do not move what is drawn.
+  const [view, setView] = useState({ top: 0, size: 40 });
+  const seen = useRef({ origin: feed.origin, scrollTop: 0, jump: undefined as unknown });
+
+  function measure(element: HTMLElement) {
+    const first = Math.floor(element.scrollTop / ROW_PX);
+    const size = Math.ceil(element.clientHeight / ROW_PX);
+    const top = feed.origin + first;
+    seen.current.scrollTop = element.scrollTop;
+    setView((old) => (old.top === top && old.size === size ? old : { top, size }));
+    if (first + size + PREFETCH > feed.rows.length) feed.loadLater();
+    if (first < PREFETCH) feed.loadEarlier();
+  }
+
+  function place() {
+    const element = ref.current;
+    if (!element) return;
+    const { origin, jump, rows } = feed;
+    const last = seen.current;
+    // A shorter list has already clamped the element's own position.
+    if (origin !== last.origin)
+      element.scrollTop = last.scrollTop + (last.origin - origin) * ROW_PX;
+    last.origin = origin;
+    if (feed.following) element.scrollTop = element.scrollHeight;
+    else if (jump !== last.jump && rows.length > 0) {
+      const index = rows.findIndex(({ seq }) => seq >= (jump.seq ?? Infinity));
+      const above = Math.floor(element.clientHeight / ROW_PX / 3);
+      element.scrollTop = ((index < 0 ? rows.length : index) - above) * ROW_PX;
+      // The rows above the target come in a second page.
+      if (index >= above || index < 0 || !feed.hasEarlier) last.jump = jump;
+    }
+    if (feed.following) last.jump = jump;
+    measure(element);
+  }
+
+  useLayoutEffect(place, [feed.rows, feed.jump, feed.head, feed.error, feed.following]);
+
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(place);
+    if (ref.current) observer.observe(ref.current);
+    return () => observer.disconnect();
+  }, [feed]);
+
+  function onScroll() {
+    const element = ref.current;
+    // Our own moves were measured when they were made.
+    if (!element || element.scrollTop === seen.current.scrollTop) return;
+    const isAtEnd = element.scrollHeight - element.scrollTop - element.clientHeight < 2;
+    const isDownward = element.scrollTop > seen.current.scrollTop;
+    measure(element);
+    if (!isAtEnd) feed.setFollowing(false);
+    else if (isDownward && !feed.hasLater) feed.setFollowing(true);
+  }
+
+  function reveal(index: number) {
+    const element = ref.current;
+    if (!element) return;
+    const lowest = (index + 1) * ROW_PX - element.clientHeight;
+    element.scrollTop = Math.min(Math.max(element.scrollTop, lowest), index * ROW_PX);
+    measure(element);
+  }
+
+  const first = feed.following ? feed.rows.length - view.size : view.top - feed.origin;
+  return {
+    ref,
+    onScroll,
+    reveal,
+    pageSize: Math.max(view.size - 1, 1),
+    firstVisible: Math.max(first, 0),
+    from: Math.max(first - OVERSCAN, 0),
+    to: Math.max(first, 0) + view.size + OVERSCAN,
+  };
+}

@@ -1,0 +1,68 @@
+import type { Session } from "../../api/shapes.ts";
+import { printable } from "../../echo/printable.ts";
+import { Link, sessionHref } from "../router.tsx";
+import { count, dateAndTime } from "../ui/format.ts";
+import { FromNow } from "../ui/time.tsx";
+import { TRANSPORT_NAMES } from "./transports.ts";
+
+const ACTIVE_MS = 30_000;
+
+export const sessionTitle = ({ name, client }: Session) =>
+  printable(name || client || "Unnamed client");
+
+export const SessionTable = ({ sessions }: { sessions: Session[] }) => (
+  <table class="sessions">
+    <thead>
+      <tr>
+        <th class="col-session">Session</th>
+        <th class="col-user">User</th>
+        <th class="col-transport">Transport</th>
+        <th class="col-messages">Messages</th>
+        <th class="col-rejections">Rejections</th>
+        <th class="col-started">Started</th>
+        <th class="col-activity">Last activity</th>
+      </tr>
+    </thead>
+    <tbody>
+      {sessions.map((session) => (
+        <SessionRow key={session.id} session={session} />
+      ))}
+    </tbody>
+  </table>
+);
+
+function SessionRow({ session }: { session: Session }) {
+  const { id, name, client, ended_at, rejection_count } = session;
+  const isActive = !ended_at && Date.now() - Date.parse(session.last_activity_at) < ACTIVE_MS;
+  const state = ended_at ? "Ended" : isActive ? "Active" : "Idle";
+  return (
+    <tr>
+      <td class="col-session">
+        <span class={`dot ${state.toLowerCase()}`} role="img" aria-label={state} title={state} />
+        <Link class="row-link clip" href={sessionHref(id)}>
+          {sessionTitle(session)}
+        </Link>
+        <span class="session-id clip">
+          {name && client && `${printable(client)} · `}
+          <code>{id}</code>
+        </span>
+      </td>
+      <td class="col-user clip">{printable(session.user)}</td>
+      <td class="col-transport">
+        <span class="badge">{TRANSPORT_NAMES[session.transport]}</span>
+      </td>
+      <td class="col-messages">{count(session.message_count)}</td>
+      <td class="col-rejections">
+        {rejection_count > 0 && (
+          <Link class="badge danger" href={`${sessionHref(id)}/rejections`}>
+            {count(rejection_count)} refused
+          </Link>
+        )}
+      </td>
+      <td class="col-started">{dateAndTime(session.created_at)}</td>
+      <td class="col-activity">
+        <FromNow time={session.last_activity_at} />
+      </td>
+    </tr>
+  );
+}

@@ -1,0 +1,35 @@
+const numbers = new Intl.NumberFormat();
+const relative = new Intl.RelativeTimeFormat("en", { style: "short" });
+const CLOCK = { hour: "2-digit", minute: "2-digit", second: "2-digit", hourCycle: "h23" } as const;
+const clocks = new Intl.DateTimeFormat(undefined, { ...CLOCK, fractionalSecondDigits: 3 });
+const dates = new Intl.DateTimeFormat(undefined, { ...CLOCK, month: "short", day: "numeric" });
+
+type Time = string | number;
+
+export const count = (value: number) => numbers.format(value);
+export const plural = (value: number, noun: string) =>
+  `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+
+/** The local time of day, to the millisecond. */
+export const clock = (time: Time) => clocks.format(new Date(time));
+export const dateAndTime = (time: Time) => dates.format(new Date(time));
+
+export function bytes(size: number): string {
+  if (size < 1024) return `${size} B`;
+  const power = Math.min(Math.floor(Math.log2(size) / 10), 3);
+  return `${(size / 1024 ** power).toFixed(1)} ${"KMG"[power - 1]}iB`;
+}
+
+const UNITS = [
+  ["day", 86_400_000],
+  ["hour", 3_600_000],
+  ["minute", 60_000],
+] as const;
+
+export function fromNow(time: Time, now = Date.now()): string {
+  const ms = new Date(time).getTime() - now;
+  for (const [unit, size] of UNITS) {
+    if (Math.abs(ms) >= size) return relative.format(Math.round(ms / size), unit);
+  }
+  return Math.abs(ms) < 10_000 ? "just now" : relative.format(Math.trunc(ms / 1000), "second");
+}

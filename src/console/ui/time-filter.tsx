@@ -1,0 +1,69 @@
+import type { Query } from "../data/api.ts";
+
+const HOUR = 3_600_000;
+
+const PERIODS = [
+  { id: "15m", label: "Last 15 minutes", ms: HOUR / 4 },
+  { id: "1h", label: "Last hour", ms: HOUR },
+  { id: "24h", label: "Last 24 hours", ms: 24 * HOUR },
+  { id: "7d", label: "Last 7 days", ms: 7 * 24 * HOUR },
+];
+
+export const NO_TIME_FILTER = { period: "", since: "", until: "" };
+
+/** The API's `since` and `until` for an address, as of now. */
+export function timeBounds(params: URLSearchParams): { since?: string; until?: string } {
+  const period = PERIODS.find(({ id }) => id === params.get("period"));
+  if (period) return { since: new Date(Date.now() - period.ms).toISOString() };
+  return { since: params.get("since") ?? undefined, until: params.get("until") ?? undefined };
+}
+
+/** The value of a `datetime-local` field, which has no zone. */
+function toLocal(time: string | null): string {
+  const date = new Date(time ?? Number.NaN);
+  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
+  return local.toJSON()?.slice(0, 16) ?? "";
+}
+
+interface Props {
+  params: URLSearchParams;
+  onChange(changes: Query): void;
+}
+
+export function TimeFilter({ params, onChange }: Props) {
+  const hasBound = params.has("since") || params.has("until");
+  const period = params.get("period") ?? (hasBound ? "custom" : "");
+
+  // Uncontrolled, or a render would wipe a date that is half typed.
+  const bound = (name: "since" | "until", label: string) => (
+    <label class="bound">
+      {label}
+      <input
+        type="datetime-local"
+        max="9999-12-31T23:59"
+        defaultValue={toLocal(params.get(name))}
+        onChange={({ currentTarget }) =>
+          onChange({ period: "custom", [name]: new Date(currentTarget.value).toJSON() ?? "" })
+        }
+      />
+    </label>
+  );
+
+  return (
+    <>
+      <select
+        aria-label="Time"
+        value={period}
+        onChange={(event) => onChange({ ...NO_TIME_FILTER, period: event.currentTarget.value })}
+      >
+        <option value="">Any time</option>
+        {PERIODS.map(({ id, label }) => (
+          <option value={id}>{label}</option>
+        ))}
+        <option value="custom">Between…</option>
+      </select>
+      {period === "custom" && bound("since", "From")}
+      {period === "custom" && bound("until", "To")}
+    </>
+  );
+}
