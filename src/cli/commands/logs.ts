@@ -63,7 +63,7 @@ async function printMessages(api: LogApi, id: string, options: Options) {
 
   if (options.follow) {
     // The tail carries the backlog too, so that a break at any point is resumed.
-    for await (const entries of follow(api, id, range.after)) {
+    for await (const entries of follow(api, session, range.after)) {
       await writeLines(entries.filter((entry) => matches(entry, filter)).map(format));
     }
     return;
