@@ -1,0 +1,113 @@
+// All that relies on how Ajv works inside: the names in its generated code, and its files.
+//
+// Each node becomes one function, which reaches its children through the `child` keyword. So no
+// state leaks between subschemas, results can be remembered, and errors do not pile up.
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { _, Ajv2020, type KeywordCxt, Name, type SchemaObject } from "ajv/dist/2020.js";
+import standalone from "ajv/dist/standalone/index.js";
+import { EXACT_KEYWORDS } from "../../echo/verdict/keywords.ts";
+import { type Applicator, mapChildren, type Node } from "../../echo/verdict/node.ts";
+import { own } from "../../echo/verdict/value.ts";
+
+const ERROR_COUNT = new Name("errors");
+const ERROR_LIST = new Name("vErrors");
+const LENGTH_IMPORT = 'require("ajv/dist/runtime/ucs2length").default';
+
+/** Under these a child's failure is only a fact for the keyword to weigh. */
+const PROBES: Applicator[] = ["anyOf", "oneOf", "not", "if", "contains"];
+
+function childCode({ gen, data, it, schema: [child, via] }: KeywordCxt) {
+  gen.if(_`!this.run.accepts(${child}, ${data})`, () => {
+    if (PROBES.includes(via)) {
+      gen.code(_`${ERROR_COUNT}++`);
+      return;
+    }
+    const key = it.propertyName ?? (it.dataLevel > 0 ? it.parentDataProperty : _`undefined`);
+    gen.if(_`this.childFailed(${child}, ${via}, ${key})`, () => {
+      gen.assign(_`${it.validateName}.errors`, ERROR_LIST).return(false);
+    });
+  });
+}
+
+function newAjv(): Ajv2020 {
+  const ajv = new Ajv2020({
+    allErrors: true,
+    ownProperties: true,
+    messages: false,
+    meta: false,
+    validateSchema: false,
+    strict: false,
+    logger: false,
+    code: { source: true, optimize: false },
+  });
+  ajv.opts.unevaluated = false;
+  ajv.addKeyword({ keyword: "child", code: childCode });
+  for (const name of Object.keys(EXACT_KEYWORDS)) {
+    ajv.addKeyword({
+      keyword: `exact:${name}`,
+      code: (cxt) =>
+        cxt.pass(_`exact.${new Name(name)}(${cxt.data}, nodes[${cxt.schema}], this.run)`),
+    });
+  }
+  return ajv;
+}
+
+function ajvSchema(node: Node, index: number): SchemaObject {
+  if (node.never) return { "exact:enum": index };
+  const { legacyContains, ...keywords } = mapChildren(node, (child, via) => ({
+    child: [child, via],
+  }));
+  const schema: SchemaObject = {};
+  const hasNumbers = node.type?.some((type) => type === "number" || type === "integer");
+  for (const [keyword, value] of Object.entries(keywords)) {
+    const isExact = keyword === "type" ? hasNumbers : keyword in EXACT_KEYWORDS;
+    if (isExact) schema[`exact:${keyword}`] = index;
+    else schema[keyword] = value;
+  }
+  if (node.then === undefined && node.else === undefined) delete schema.if;
+
+  // Ajv passes over a property or a pattern of this name.
+  const named = own(keywords.properties, "__proto__");
+  const matched = own(keywords.patternProperties, "__proto__");
+  const addPattern = (pattern: string, child: SchemaObject) => {
+    let unused = pattern;
+    while (schema.patternProperties?.[unused]) unused += "(?:)";
+    schema.patternProperties = { ...schema.patternProperties, [unused]: child };
+  };
+  if (named) addPattern("^__proto__$", named);
+  if (matched) addPattern("(?:__proto__)", matched);
+
+  // So that `maxLength` bounds what a slow pattern can cost.
+  if (node.pattern !== undefined && node.maxLength !== undefined) {
+    const guarded = { if: { maxLength: node.maxLength }, then: { pattern: node.pattern } };
+    schema.allOf = [...(schema.allOf ?? []), guarded];
+    delete schema.pattern;
+  }
+  return schema;
+}
+
+/** The source of a `Generated["link"]` function for these nodes. */
+export function validatorsSource(nodes: readonly Node[]): string {
+  const ajv = newAjv();
+  const names = nodes.map((node, index) => {
+    ajv.addSchema(ajvSchema(node, index), `node${index}`);
+    return [index, `node${index}`];
+  });
+  const code = standalone.default(ajv, Object.fromEntries(names));
+  const body = code.replace('"use strict";', "").replaceAll(LENGTH_IMPORT, "length");
+  return `(nodes, exact, length) => {const exports = [];${body}\nreturn exports;}`;
+}
+
+const META_SCHEMA =
+  /^https?:\/\/json-schema\.org\/(?:(draft-07)\/schema|draft\/(2019-09|2020-12)\/(schema|meta\/[a-z-]+))$/;
+
+/** The file of the standard's meta-schema at `uri`, from the copies that Ajv ships. */
+export function metaSchemaFile(uri: string): string | undefined {
+  const [isStandard, draft07, dialect, part] = META_SCHEMA.exec(uri) ?? [];
+  if (!isStandard) return undefined;
+  const folder = join(dirname(createRequire(import.meta.url).resolve("ajv")), "refs");
+  const path = join(folder, `json-schema-${draft07 ?? `${dialect}/${part}`}.json`);
+  return existsSync(path) ? path : undefined;
+}

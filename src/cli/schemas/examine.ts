@@ -1,0 +1,173 @@
+// Reads, links and checks the schemas at a path, and reports every fault in one pass.
+import { statSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
+import { judge } from "../../echo/verdict/judge.ts";
+import { itemAt } from "../../echo/verdict/node.ts";
+import { isObject } from "../../echo/verdict/value.ts";
+import { bundle } from "./bundle.ts";
+import type { Document, SchemaFile } from "./documents.ts";
+import { type Code, evaluate, generate } from "./generate.ts";
+import { Graph, Uncompilable } from "./graph.ts";
+import { Library, visibleNames } from "./library.ts";
+import { lint } from "./lint.ts";
+import type { Index } from "./locations.ts";
+import { checkAgainstMetaSchema } from "./meta.ts";
+import type { Problem } from "./problems.ts";
+
+const RESERVED_ID = "__schemaless__";
+const LOOKS_LIKE_A_SCHEMA = /\.(ya?ml|json5|json\.txt)$/i;
+
+/** A listed schema that has passed every check. */
+export interface Sound {
+  document: Document;
+  graph: Graph;
+  code: Code;
+  /** What `get_schema` returns. */
+  source: string;
+}
+
+export interface Examination {
+  schemas: Sound[];
+  errors: Problem[];
+  warnings: Problem[];
+}
+
+export async function examine(path: string): Promise<Examination> {
+  let library: Library;
+  let files: SchemaFile[];
+  let isFolder: boolean;
+  try {
+    isFolder = statSync(path).isDirectory();
+    library = new Library(isFolder ? path : dirname(path));
+    files = isFolder ? library.topFiles() : [library.file(path)];
+  } catch (error) {
+    const { code, syscall, message } = error as NodeJS.ErrnoException;
+    if (!syscall) throw error;
+    const cause = code === "ENOENT" ? "There is no such file or folder." : message;
+    return { schemas: [], errors: [aboutPath("error", path, cause)], warnings: [] };
+  }
+
+  const listed = files.flatMap((file) => file.documents);
+  const isStandard = (document: Document) => library.standard.has(document.file);
+  checkIds(listed);
+  const indexes = library.link(files).filter(({ document }) => !isStandard(document));
+  for (const index of indexes) {
+    for (const top of index.tops) checkAgainstMetaSchema(top);
+    for (const location of index.locations.values()) await lint(location);
+  }
+  const schemas = indexes
+    .filter(hasSoundParts)
+    .flatMap((index) => compile(index, isStandard) ?? [])
+    .filter(({ document }) => listed.includes(document));
+
+  const problems = [...library.used].flatMap((file) => inOrder(file.problems));
+  if (isFolder) problems.push(...passedOver(path, library));
+  if (listed.length === 0 && problems.length === 0) {
+    problems.push(
+      aboutPath("warning", path, `There are no schemas here, so only ${RESERVED_ID} is served.`),
+    );
+  }
+  return {
+    schemas,
+    errors: problems.filter(({ severity }) => severity === "error"),
+    warnings: problems.filter(({ severity }) => severity === "warning"),
+  };
+}
+
+const aboutPath = (severity: Problem["severity"], file: string, message: string): Problem => ({
+  file,
+  schema_id: null,
+  message,
+  severity,
+});
+
+/** By line, and once each: several schemas can run into one fault of a part that they share. */
+const inOrder = (problems: Problem[]) =>
+  [...new Map(problems.map((p) => [`${p.line}:${p.column}:${p.message}`, p])).values()].sort(
+    (a, b) => (a.line ?? 0) - (b.line ?? 0),
+  );
+
+function checkIds(documents: Document[]) {
+  const firsts = new Map<string, Document>();
+  for (const document of documents) {
+    const { id } = document;
+    const first = firsts.get(id);
+    if (id === RESERVED_ID) document.error([], `The id "${id}" is reserved. Choose another.`);
+    else if (id === "") document.error([], "The file's name gives an empty id. Rename it.");
+    else if (first) document.error([], `The id "${id}" is a duplicate: ${first.file.path} has it.`);
+    else firsts.set(id, document);
+  }
+}
+
+/** Whether neither the document nor any that it refers to has an error. */
+function hasSoundParts(start: Index): boolean {
+  const reached = new Set([start]);
+  for (const index of reached) {
+    if (index.document.broken) return false;
+    for (const { targets } of index.locations.values()) {
+      for (const target of targets.values()) reached.add(target.resource.index);
+    }
+  }
+  return true;
+}
+
+function compile(index: Index, isStandard: (document: Document) => boolean): Sound | undefined {
+  const { document, root } = index;
+  try {
+    const graph = new Graph(root);
+    const sampled = [...index.locations.values()].flatMap((location) => {
+      const examples = isObject(location.schema) ? location.schema.examples : undefined;
+      return Array.isArray(examples) ? [{ location, examples }] : [];
+    });
+    const code = generate(graph.nodes, [0, ...sampled.map((s) => graph.include(s.location))]);
+    const program = evaluate(code);
+    sampled.forEach(({ location, examples }, nth) => {
+      examples.forEach((example, at) => {
+        const verdict = judge(program, itemAt(code.roots, nth + 1), example);
+        if (verdict.kind === "valid") return;
+        const faults = verdict.details.map(({ path, message }) => `${path || "it"} ${message}`);
+        document.error(
+          [...location.steps, "examples", `${at}`],
+          `does not conform: ${faults.join("; ")}`,
+        );
+      });
+    });
+    return document.broken
+      ? undefined
+      : { document, graph, code, source: bundle(root, isStandard) };
+  } catch (error) {
+    if (error instanceof Uncompilable) {
+      const { location, message } = error;
+      const subject = location.steps.length === 0 && /^[a-z]/.test(message) ? "The schema " : "";
+      location.document.error(location.steps, subject + message);
+    } else if (error instanceof RangeError) {
+      document.error(
+        [],
+        "The schema is too large to compile: shorten its longest union or chain of $ref.",
+      );
+    } else throw error;
+    return undefined;
+  }
+}
+
+/** What the author may believe to be served, but is not. */
+function passedOver(folder: string, library: Library): Problem[] {
+  const used = [...library.used].map((file) => resolve(file.path));
+  return visibleNames(folder).flatMap((name) => {
+    const path = join(folder, name);
+    if (used.some((file) => `${file}${sep}`.startsWith(resolve(path) + sep))) return [];
+    if (LOOKS_LIKE_A_SCHEMA.test(name)) {
+      return aboutPath(
+        "warning",
+        path,
+        "The file is not loaded: a schema is JSON, named <id>.json.",
+      );
+    }
+    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [];
+    return aboutPath(
+      "warning",
+      path,
+      "The folder is not loaded: its files are read only through $ref.",
+    );
+  });
+}

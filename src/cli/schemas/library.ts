@@ -1,0 +1,147 @@
+// The schema files of one folder, and the references between them. Nothing is ever fetched.
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { pointer } from "../../echo/text.ts";
+import { nearest } from "../../echo/verdict/nearest.ts";
+import { metaSchemaFile } from "./ajv.ts";
+import { REFERENCES } from "./dialects.ts";
+import { type Document, loadFile, SCHEMA_FILE, type SchemaFile } from "./documents.ts";
+import {
+  Index,
+  type Location,
+  percentDecoded,
+  pointerSteps,
+  type Resource,
+  resolveUri,
+  splitFragment,
+} from "./locations.ts";
+
+/** The names in a folder, in one order on every system, less editors' hidden files and backups. */
+export const visibleNames = (folder: string): string[] =>
+  readdirSync(folder)
+    .filter((name) => !/^(\.|~\$)/.test(name))
+    .sort();
+
+export class Library {
+  readonly #folder: string;
+  readonly #files = new Map<string, SchemaFile>();
+  readonly #indexes = new Map<Document, Index>();
+  /** The files whose problems count: those that are listed or referred to. */
+  readonly used = new Set<SchemaFile>();
+  readonly standard = new Set<SchemaFile>();
+
+  constructor(folder: string) {
+    this.#folder = folder;
+  }
+
+  file(path: string): SchemaFile {
+    const file = this.#files.get(resolve(path)) ?? loadFile(path);
+    this.#files.set(resolve(path), file);
+    return file;
+  }
+
+  topFiles(): SchemaFile[] {
+    return visibleNames(this.#folder)
+      .filter((name) => SCHEMA_FILE.test(name))
+      .map((name) => this.file(join(this.#folder, name)));
+  }
+
+  index(document: Document): Index {
+    const index = this.#indexes.get(document) ?? new Index(document);
+    this.#indexes.set(document, index);
+    return index;
+  }
+
+  /** Resolves every reference in `files` and in what they lead to. Returns all those documents. */
+  link(files: SchemaFile[]): Index[] {
+    for (const file of files) this.used.add(file);
+    const linked = new Set<Location>();
+    const indexes = () =>
+      [...this.used].flatMap((file) => file.documents.map((d) => this.index(d)));
+    for (let before = -1; before < linked.size; ) {
+      before = linked.size;
+      for (const location of indexes().flatMap((index) => [...index.locations.values()])) {
+        if (!linked.has(location)) this.#linkLocation(location);
+        linked.add(location);
+      }
+    }
+    return indexes();
+  }
+
+  #linkLocation(location: Location) {
+    for (const keyword of REFERENCES) {
+      const reference = location.keywords[keyword];
+      if (typeof reference !== "string") continue;
+      const target = this.#target(reference, location);
+      if (typeof target !== "string") location.targets.set(keyword, target);
+      else location.document.error([...location.steps, keyword], `"${reference}" ${target}`);
+    }
+  }
+
+  /** Returns the target, or why there is none. */
+  #target(reference: string, from: Location): Location | string {
+    const [address, encoded] = splitFragment(reference);
+    const resource = address === "" ? from.resource : this.#resource(address, from);
+    if (typeof resource === "string") return resource;
+    const { index, steps, anchors } = resource;
+    this.used.add(index.document.file);
+
+    const fragment = percentDecoded(encoded);
+    const isPointer = fragment === "" || fragment.startsWith("/");
+    const target = isPointer
+      ? index.at([...steps, ...pointerSteps(fragment)])
+      : anchors.get(fragment);
+    if (target) return target;
+    const prefix = pointer(steps);
+    const pointers = [...index.locations.keys()]
+      .filter((path) => path.startsWith(`${prefix}/`))
+      .map((path) => path.slice(prefix.length));
+    const lastStep = (path: string) => path.slice(path.lastIndexOf("/") + 1);
+    const [name] = nearest(lastStep(fragment), [...anchors.keys(), ...pointers.map(lastStep)], 1);
+    const meant = pointers.find((path) => lastStep(path) === name) ?? name;
+    return `leads to no schema${meant === undefined ? "" : `; did you mean "${address}#${meant}"?`}`;
+  }
+
+  #resource(address: string, from: Location): Resource | string {
+    const uri = resolveUri(address, from.resource.uri) ?? "";
+    const inDocument = from.resource.index.resources.get(uri);
+    if (inDocument) return inDocument;
+
+    const standard = metaSchemaFile(uri);
+    if (standard) {
+      this.standard.add(this.file(standard));
+      return this.#rootOf(this.file(standard));
+    }
+
+    const documents = this.topFiles().flatMap((file) => file.documents);
+    const byUri = documents.flatMap((document) => this.index(document).resources.get(uri) ?? []);
+    // The entries of a list share its address, which therefore names none of them.
+    if (byUri.length > 1 && !uri.startsWith("file:")) {
+      const paths = byUri.map(({ index }) => index.document.file.path);
+      return `is the $id of several schemas, in ${paths.join(" and ")}`;
+    }
+    if (byUri.length === 1 && byUri[0]) return byUri[0];
+
+    const name = percentDecoded(address);
+    const byId = documents.find(({ id }) => id === name);
+    if (byId) return this.index(byId).root.resource;
+    if (URL.canParse(address)) {
+      return "is not the $id of a schema here, and references are never fetched; add a copy to the folder";
+    }
+
+    const path = join(dirname(from.document.file.path), name);
+    if (isAbsolute(name) || relative(this.#folder, path).split(sep)[0] === "..") {
+      return "leads outside the schema folder";
+    }
+    if (existsSync(path)) return this.#rootOf(this.file(path));
+    const [meant] = nearest(name, visibleNames(this.#folder), 1);
+    return `names no file or schema here${meant === undefined ? "" : `; did you mean "${meant}"?`}`;
+  }
+
+  #rootOf(file: SchemaFile): Resource | string {
+    this.used.add(file);
+    const [document, second] = file.documents;
+    if (second) return "is a list of schemas; refer to one of them by its schema_id";
+    return document ? this.index(document).root.resource : "leads to a file that has errors";
+  }
+}

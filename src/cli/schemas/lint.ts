@@ -1,0 +1,120 @@
+// Faults that a meta-schema lets through, and what is legal but likely not meant.
+import { FORMATS } from "../../echo/verdict/formats.ts";
+import { nearest, typos } from "../../echo/verdict/nearest.ts";
+import { isObject, own, type ValueObject } from "../../echo/verdict/value.ts";
+import { ANNOTATIONS, DIALECTS, type Dialect, dialectNamed, KEYWORDS } from "./dialects.ts";
+import type { Steps } from "./json-file.ts";
+import type { Location } from "./locations.ts";
+import { patternError, portablePattern } from "./patterns.ts";
+
+export const CONFIRM = "x-echo-confirm";
+
+/** What editors, OpenAPI, Zod and Pydantic add, and nobody expects to be enforced. */
+const HARMLESS =
+  /^(x-.*|id|discriminator|example|externalDocs|xml|components|markdownDescription|enumDescriptions)$/;
+const HARMLESS_FORMATS = ["password", "binary", "float", "double"];
+/** Up to this length even a cubic pattern ends quickly. */
+const SHORT_STRING = 1000;
+
+export async function lint(location: Location) {
+  const { schema, keywords, document, steps } = location;
+  if (!isObject(schema)) return;
+  const at = (...more: string[]) => [...steps, ...more];
+
+  for (const keyword of Object.keys(schema).filter((key) => !Object.hasOwn(keywords, key))) {
+    const reason = whyIgnored(keyword, location);
+    if (reason) document.warn(at(keyword), reason);
+  }
+  if (steps.length === 0 && typeof (schema[CONFIRM] ?? false) !== "boolean") {
+    document.error(at(CONFIRM), "must be true or false");
+  }
+  if (typeof schema.$schema === "string") {
+    const named = dialectNamed(schema.$schema);
+    if (!named) {
+      const supported = Object.values(DIALECTS).join(", ");
+      document.error(
+        at("$schema"),
+        `names a dialect that is not supported; use one of ${supported}`,
+      );
+    } else if (named !== document.dialect) {
+      document.error(
+        at("$schema"),
+        "changes the dialect inside a schema; move this part to its own file",
+      );
+    }
+  }
+  if (typeof keywords.$recursiveRef === "string" && keywords.$recursiveRef !== "#") {
+    document.error(at("$recursiveRef"), 'must be "#"');
+  }
+
+  const { format, pattern, patternProperties, maxLength } = keywords;
+  // Zod writes formats of its own, each with the pattern that enforces it.
+  if (typeof format === "string" && !FORMATS.has(format) && pattern === undefined) {
+    const [meant] = nearest(format, [...FORMATS.keys()], 1);
+    const hint = meant ? `; did you mean "${meant}"?` : "";
+    if (!HARMLESS_FORMATS.includes(format)) {
+      document.warn(at("format"), `"${format}" is not a format that is checked${hint}`);
+    }
+  }
+  if (typeof pattern === "string") {
+    const isShort = typeof maxLength === "number" && maxLength <= SHORT_STRING;
+    await lintPattern(pattern, location, at("pattern"), isShort);
+  }
+  for (const key of Object.keys(isObject(patternProperties) ? patternProperties : {})) {
+    await lintPattern(key, location, at("patternProperties", key), false);
+  }
+  for (const name of impossiblyRequired(keywords)) {
+    document.warn(at("required"), `names "${name}", which additionalProperties forbids`);
+  }
+}
+
+function whyIgnored(keyword: string, { document: { dialect }, steps }: Location) {
+  if (keyword === CONFIRM) return steps.length > 0 ? "is ignored below the root" : undefined;
+  if (keyword.startsWith("x-echo") || typos(keyword, CONFIRM) <= 2) {
+    return `is ignored; did you mean "${CONFIRM}"?`;
+  }
+  if (HARMLESS.test(keyword)) return undefined;
+  if (KEYWORDS[dialect].has(keyword)) {
+    if (ANNOTATIONS.includes(keyword) || keyword === "$schema") return undefined;
+    return "is ignored beside $ref in draft-07; put the $ref in an allOf";
+  }
+  const others = (Object.keys(KEYWORDS) as Dialect[]).filter((other) =>
+    KEYWORDS[other].has(keyword),
+  );
+  if (others.length > 0) return `is ignored in ${dialect}; it belongs to ${others.join(" and ")}`;
+  if (keyword === "nullable") return 'is OpenAPI\'s and is ignored; add "null" to type';
+  const [meant] = nearest(keyword, [...KEYWORDS[dialect]], 1);
+  return `is not a keyword and is ignored${meant ? `; did you mean "${meant}"?` : ""}`;
+}
+
+async function lintPattern(written: string, { document }: Location, at: Steps, isShort: boolean) {
+  const pattern = portablePattern(written);
+  const error = patternError(pattern);
+  if (error) {
+    document.error(at, `is not a JavaScript regular expression in Unicode mode: ${error}`);
+    return;
+  }
+  // The analysis is slow to load, and only a repeat can backtrack.
+  if (!/[*+]|,\}/.test(pattern)) return;
+  const growth = (await import("./backtracking.ts")).backtracking(pattern);
+  if (growth === "exponential") {
+    document.warn(
+      at,
+      "can backtrack catastrophically: a short string could stall the server; make what is repeated match in only one way",
+    );
+  } else if (growth === "polynomial" && !isShort) {
+    document.warn(
+      at,
+      `can backtrack for long on a long string; set a maxLength of up to ${SHORT_STRING}`,
+    );
+  }
+}
+
+function impossiblyRequired(keywords: ValueObject): string[] {
+  const { required, properties, patternProperties, additionalProperties } = keywords;
+  if (additionalProperties !== false || patternProperties || !Array.isArray(required)) return [];
+  const declared = isObject(properties) ? properties : {};
+  return required
+    .filter((name) => typeof name === "string")
+    .filter((name) => own(declared, name) === undefined);
+}

@@ -1,0 +1,132 @@
+// Finds the subschemas, resources and anchors of a document.
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { pointer } from "../../echo/text.ts";
+import { isObject, own, type Value, type ValueObject } from "../../echo/verdict/value.ts";
+import { effective, isSchema, subschemas } from "./dialects.ts";
+import type { Document } from "./documents.ts";
+import type { Steps } from "./json-file.ts";
+
+/** The name under which `$recursiveAnchor` is kept; no real anchor can have it. */
+export const RECURSIVE_ANCHOR = "#";
+
+/** A document's root, or a subschema with an `$id` of its own. */
+export interface Resource {
+  uri: string;
+  steps: Steps;
+  index: Index;
+  anchors: Map<string, Location>;
+  dynamicAnchors: Map<string, Location>;
+}
+
+export interface Location {
+  document: Document;
+  steps: Steps;
+  schema: Value;
+  /** Those of `schema`'s keywords that take effect. */
+  keywords: ValueObject;
+  resource: Resource;
+  /** Where each reference leads, once the document is linked. */
+  targets: Map<string, Location>;
+}
+
+export const resolveUri = (reference: string, base: string): string | undefined =>
+  URL.parse(reference, base)?.href;
+
+export function splitFragment(reference: string): [address: string, fragment: string] {
+  const at = reference.indexOf("#");
+  return at < 0 ? [reference, ""] : [reference.slice(0, at), reference.slice(at + 1)];
+}
+
+/** A stray `%` is taken as it stands. */
+export function percentDecoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+export const pointerSteps = (text: string): string[] =>
+  text
+    .split("/")
+    .slice(1)
+    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+
+export class Index {
+  readonly document: Document;
+  readonly root: Location;
+  /** By pointer. It grows when a reference leads under a keyword that JSON Schema does not know. */
+  readonly locations = new Map<string, Location>();
+  readonly resources = new Map<string, Resource>();
+  /** The tops of the trees of locations: the root, and each such target. */
+  readonly tops: Location[] = [];
+
+  constructor(document: Document) {
+    this.document = document;
+    this.root = this.#add([], document.root, undefined);
+    this.tops.push(this.root);
+  }
+
+  /** The subschema at `steps`, if there is one. */
+  at(steps: Steps): Location | undefined {
+    const known = this.locations.get(pointer(steps));
+    if (known) return known;
+    let value: Value | undefined = this.document.root;
+    let { resource } = this.root;
+    for (const [depth, step] of steps.entries()) {
+      resource = this.locations.get(pointer(steps.slice(0, depth)))?.resource ?? resource;
+      value = typeof value === "object" && value ? own<Value>(Object(value), step) : undefined;
+    }
+    if (!isSchema(value)) return undefined;
+    const location = this.#add(steps, value, resource);
+    this.tops.push(location);
+    return location;
+  }
+
+  #add(steps: Steps, schema: Value, outer: Resource | undefined): Location {
+    const { document } = this;
+    const known = this.locations.get(pointer(steps));
+    if (known) return known;
+    const keywords = effective(schema, document.dialect);
+    const [address, fragment] = splitFragment(typeof keywords.$id === "string" ? keywords.$id : "");
+    const resource = outer && address === "" ? outer : this.#addResource(steps, address, outer);
+    const location = { document, steps, schema, keywords, resource, targets: new Map() };
+    this.locations.set(pointer(steps), location);
+
+    const { $anchor, $dynamicAnchor, $recursiveAnchor } = keywords;
+    for (const [keyword, name] of Object.entries({ $id: fragment, $anchor, $dynamicAnchor })) {
+      if (typeof name !== "string" || name === "" || name.startsWith("/")) continue;
+      if ((resource.anchors.get(name) ?? location) !== location) {
+        document.error([...steps, keyword], `repeats the anchor "${name}"`);
+      }
+      resource.anchors.set(name, location);
+    }
+    if (typeof $dynamicAnchor === "string") resource.dynamicAnchors.set($dynamicAnchor, location);
+    if ($recursiveAnchor === true && resource !== outer) {
+      resource.dynamicAnchors.set(RECURSIVE_ANCHOR, location);
+    }
+
+    if (isObject(schema)) {
+      for (const [more, child] of subschemas(keywords))
+        this.#add([...steps, ...more], child, resource);
+    }
+    return location;
+  }
+
+  #addResource(steps: Steps, address: string, outer: Resource | undefined): Resource {
+    const base = outer?.uri ?? pathToFileURL(resolve(this.document.file.path)).href;
+    const uri = resolveUri(address, base);
+    if (uri === undefined) this.document.error([...steps, "$id"], `is not a URI that fits ${base}`);
+    else if (this.resources.has(uri)) this.document.error([...steps, "$id"], "repeats another $id");
+    const resource = {
+      uri: uri ?? base,
+      steps,
+      index: this,
+      anchors: new Map(),
+      dynamicAnchors: new Map(),
+    };
+    if (!this.resources.has(resource.uri)) this.resources.set(resource.uri, resource);
+    return resource;
+  }
+}

@@ -1,0 +1,130 @@
+// Of a union whose branches all fail, finds the one that the sender evidently meant.
+import { isAmong } from "./keywords.ts";
+import { mustBe } from "./messages.ts";
+import { conjuncts, type Node } from "./node.ts";
+import { type Fault, type Place, sameFault } from "./place.ts";
+import type { Run } from "./run.ts";
+import { isObject, own, typeOf, type Value, type ValueObject } from "./value.ts";
+
+const ALTERNATIVES_SHOWN = 5;
+
+interface Branch {
+  index: number;
+  parts: Node[];
+}
+
+type Explain = (node: number, place: Place) => Fault[];
+
+export function unionFaults(union: number[], place: Place, run: Run, explain: Explain): Fault[] {
+  const { value } = place;
+  const all = flatten(union, value, run);
+  let branches = all.filter((branch) => isOfKind(branch, value, run));
+  if (branches.length === 0) {
+    const possible = all.filter(({ parts }) => !parts.some((part) => part.never));
+    const values = possible.flatMap(({ parts }) => valuesOf(parts) ?? []);
+    const types = possible.flatMap(({ parts }) =>
+      valuesOf(parts) ? [] : (parts.find((part) => part.type)?.type ?? []),
+    );
+    return [{ place, message: mustBe(values, types, value) }];
+  }
+  if (isObject(value)) {
+    for (const key of propertyNames(branches)) {
+      const narrowed = narrowByTag(branches, key, value, run);
+      if (typeof narrowed === "string") return [{ place: place.child(key), message: narrowed }];
+      branches = narrowed;
+    }
+    const known = (branch: Branch) =>
+      propertyNames([branch]).filter((key) => Object.hasOwn(value, key)).length;
+    branches = best(branches, known);
+  }
+  const explained = branches.map(({ index }) => explain(index, place));
+  return merge(
+    best(explained, (faults) => -faults.length),
+    place,
+  );
+}
+
+/** A branch that is only another union stands for that union's branches. */
+function flatten(union: number[], value: Value, run: Run): Branch[] {
+  const indexes = new Set(union);
+  const branches: Branch[] = [];
+  for (const index of indexes) {
+    const node = run.node(index);
+    const inner = Object.keys(node).length === 1 ? (node.anyOf ?? node.oneOf) : undefined;
+    if (inner && !inner.some((child) => run.accepts(child, value))) {
+      for (const child of inner) indexes.add(child);
+    } else branches.push({ index, parts: conjuncts(run.nodes, index) });
+  }
+  return branches;
+}
+
+const valuesOf = (parts: Node[]) => parts.find((part) => part.enum)?.enum;
+
+function isOfKind({ parts }: Branch, value: Value, run: Run): boolean {
+  const kind = typeOf(value);
+  return parts.every(
+    (part) =>
+      !part.never &&
+      (part.type?.some((type) => (type === "integer" ? "number" : type) === kind) ?? true) &&
+      (!part.enum || isAmong(value, part.enum, run)),
+  );
+}
+
+const propertyNames = (branches: Branch[]) => [
+  ...new Set(
+    branches
+      .flatMap(({ parts }) => parts)
+      .flatMap((part) => [...Object.keys(part.properties ?? {}), ...(part.required ?? [])]),
+  ),
+];
+
+/**
+ * A tag is a property that several branches fix to different values. Returns the branches that the
+ * object's tag selects, or the tag's fault when it selects none.
+ */
+function narrowByTag(branches: Branch[], key: string, object: ValueObject, run: Run) {
+  const tagged = branches.flatMap((branch) => {
+    const children = branch.parts.flatMap((part) => own(part.properties, key) ?? []);
+    const lists = children.flatMap((child) => conjuncts(run.nodes, child).filter((n) => n.enum));
+    // Where a base lists every tag, the branch's own list is the shortest.
+    const values = valuesOf(best(lists, (node) => -(node.enum?.length ?? 0)));
+    return values ? [{ branch, values }] : [];
+  });
+  if (new Set(tagged.map(({ values }) => run.identities.of(values))).size < 2) return branches;
+
+  const allowed = tagged.flatMap(({ values }) => values);
+  const untagged = branches.filter((branch) => !tagged.some((tag) => tag.branch === branch));
+  const tag = own(object, key);
+  if (tag === undefined) {
+    const needed = branches.every(({ parts }) => parts.some((p) => p.required?.includes(key)));
+    return needed && untagged.length === 0
+      ? `is required and ${mustBe(allowed, [], null)}`
+      : branches;
+  }
+  const selected = tagged.filter(({ values }) => isAmong(tag, values, run));
+  if (selected.length > 0) return selected.map(({ branch }) => branch);
+  const knowsKey = (branch: Branch) => propertyNames([branch]).includes(key);
+  return untagged.some(knowsKey) ? untagged.filter(knowsKey) : mustBe(allowed, [], tag);
+}
+
+function best<T>(candidates: T[], score: (candidate: T) => number): T[] {
+  const scores = candidates.map(score);
+  const top = Math.max(...scores);
+  return candidates.filter((_, index) => scores[index] === top);
+}
+
+/** Of equally likely branches: the faults that they share, then one fault that gives the choice. */
+function merge(explained: Fault[][], place: Place): Fault[] {
+  const isIn = (faults: Fault[], fault: Fault) => faults.some((other) => sameFault(other, fault));
+  const [first = []] = explained;
+  const shared = first.filter((fault) => explained.every((faults) => isIn(faults, fault)));
+  if (shared.length === first.length) return first;
+
+  const word = (fault: Fault) =>
+    fault.place === place ? fault.message : `${fault.place.path} ${fault.message}`;
+  const choices = explained
+    .slice(0, ALTERNATIVES_SHOWN)
+    .map((faults) => faults.filter((fault) => !isIn(shared, fault)))
+    .map((faults, index) => `(${index + 1}) ${faults.map(word).join(", and ")}`);
+  return [...shared, { place, message: `must meet one of these: ${choices.join("; or ")}` }];
+}

@@ -1,0 +1,66 @@
+// The entry point of the runtime that is bundled with generated validators.
+import type { BuiltinSchema, Verdict } from "../types.ts";
+import { explain } from "./explain.ts";
+import { codePoints, EXACT_KEYWORDS } from "./keywords.ts";
+import type { Node } from "./node.ts";
+import { Unjudgeable } from "./numbers.ts";
+import { Place } from "./place.ts";
+import { type Program, Run, type Validator } from "./run.ts";
+import { parseExact, type Value } from "./value.ts";
+
+/** What the compiler writes for one schema. Node 0 is the root. */
+export interface Generated {
+  /** The nodes as JSON text, since a literal would round wide numbers and misread `__proto__`. */
+  nodes: string;
+  link(nodes: Node[], exact: typeof EXACT_KEYWORDS, length: typeof codePoints): Validator[];
+}
+
+export function load(generated: Generated): Program {
+  const nodes = parseExact(generated.nodes) as Node[];
+  return { nodes, validators: generated.link(nodes, EXACT_KEYWORDS, codePoints) };
+}
+
+export function judge(program: Program, node: number, value: Value): Verdict {
+  const run = new Run(program);
+  let accepted: boolean | undefined;
+  try {
+    accepted = run.accepts(node, value);
+    return accepted ? { kind: "valid" } : { kind: "invalid", details: explain(node, value, run) };
+  } catch (error) {
+    // The stack's depth is the payload's times the length of the schema's chains of references.
+    if (!(error instanceof Unjudgeable || error instanceof RangeError)) throw error;
+    const detail =
+      error instanceof Unjudgeable
+        ? { path: locate(error.value, value), message: error.message }
+        : { path: "", message: "is too deep or too long for this schema; flatten or split it" };
+    return { kind: accepted === false ? "invalid" : "undecidable", details: [detail] };
+  }
+}
+
+function locate(wanted: Value, root: Value): string {
+  const stepsTo = (value: Value): string[] | undefined => {
+    if (value === wanted) return [];
+    if (typeof value !== "object" || value === null) return undefined;
+    for (const [key, member] of Object.entries(value)) {
+      const steps = stepsTo(member);
+      if (steps) return [key, ...steps];
+    }
+    return undefined;
+  };
+  return (stepsTo(root) ?? []).reduce((place, step) => place.child(step), new Place(root)).path;
+}
+
+/** Loads on first use, so that a Worker's start does not grow with its schemas. */
+export function builtin(
+  listing: Omit<BuiltinSchema, "judge">,
+  generated: Generated,
+): BuiltinSchema {
+  let program: Program | undefined;
+  return {
+    ...listing,
+    judge({ value, text, hasWideNumbers }) {
+      program ??= load(generated);
+      return judge(program, 0, hasWideNumbers ? parseExact(text) : value);
+    },
+  };
+}

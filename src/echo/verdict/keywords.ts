@@ -1,0 +1,81 @@
+// The keywords that Ajv judges wrongly or slowly. Generated code calls these in their place.
+import { FORMATS } from "./formats.ts";
+import type { Node } from "./node.ts";
+import { compare, isInteger, isMultiple } from "./numbers.ts";
+import type { Run } from "./run.ts";
+import { unevaluatedIndexes, unevaluatedKeys } from "./unevaluated.ts";
+import { isNumeric, isObject, type Numeric, typeOf, type Value } from "./value.ts";
+
+type Keyword = (value: Value, node: Node, run: Run) => boolean;
+
+const scalarSets = new WeakMap<Value[], Set<Value>>();
+
+export function isAmong(value: Value, allowed: Value[], run: Run): boolean {
+  if (typeof value === "symbol" || (typeof value === "object" && value !== null)) {
+    const { identities } = run;
+    return allowed.some(
+      (other) => typeof other === typeof value && identities.of(other) === identities.of(value),
+    );
+  }
+  let scalars = scalarSets.get(allowed);
+  if (!scalars) {
+    scalars = new Set(allowed);
+    scalarSets.set(allowed, scalars);
+  }
+  return scalars.has(value);
+}
+
+/** Each item that repeats an earlier one, with the index of that one. */
+export function* repeats(items: Value[], run: Run): Generator<[index: number, first: number]> {
+  const firsts = new Map<number, number>();
+  for (const [index, item] of items.entries()) {
+    const identity = run.identities.of(item);
+    const first = firsts.get(identity);
+    if (first === undefined) firsts.set(identity, index);
+    else yield [index, first];
+  }
+}
+
+const numeric =
+  (
+    keyword: "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum" | "multipleOf",
+    holds: (value: Numeric, limit: Numeric) => boolean,
+  ): Keyword =>
+  (value, node) => {
+    const limit = node[keyword];
+    return limit === undefined || !isNumeric(value) || holds(value, limit);
+  };
+
+export const EXACT_KEYWORDS = {
+  type: (value, { type = [] }) =>
+    type.includes(typeOf(value)) ||
+    (isNumeric(value) && type.includes("integer") && isInteger(value)),
+  enum: (value, node, run) => isAmong(value, node.enum ?? [], run),
+  format: (value, { format = "" }) => FORMATS.get(format)?.test(value) ?? true,
+  minimum: numeric("minimum", (value, limit) => compare(value, limit) >= 0),
+  maximum: numeric("maximum", (value, limit) => compare(value, limit) <= 0),
+  exclusiveMinimum: numeric("exclusiveMinimum", (value, limit) => compare(value, limit) > 0),
+  exclusiveMaximum: numeric("exclusiveMaximum", (value, limit) => compare(value, limit) < 0),
+  multipleOf: numeric("multipleOf", isMultiple),
+  uniqueItems: (value, _node, run) =>
+    !Array.isArray(value) || value.length < 2 || repeats(value, run).next().done === true,
+  unevaluatedItems(value, node, run) {
+    const child = node.unevaluatedItems;
+    if (child === undefined || !Array.isArray(value)) return true;
+    return unevaluatedIndexes(node, value, run).every((at) =>
+      run.accepts(child, value[at] ?? null),
+    );
+  },
+  unevaluatedProperties(value, node, run) {
+    const child = node.unevaluatedProperties;
+    if (child === undefined || !isObject(value)) return true;
+    return unevaluatedKeys(node, value, run).every((key) => run.accepts(child, value[key] ?? null));
+  },
+} satisfies Partial<Record<keyof Node, Keyword>>;
+
+/** The length that JSON Schema means. */
+export function codePoints(text: string): number {
+  let count = 0;
+  for (let at = 0; at < text.length; count++) at += (text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1;
+  return count;
+}

@@ -1,0 +1,128 @@
+// The wording of faults. Each says what would be accepted, and none repeats the payload.
+import { clip } from "../text.ts";
+import { FORMATS } from "./formats.ts";
+import { codePoints } from "./keywords.ts";
+import { nearest } from "./nearest.ts";
+import { conjuncts, mapChildren, type Node } from "./node.ts";
+import type { Run } from "./run.ts";
+import { digitsOf, isObject, own, stringifyExact, type Value, type ValueObject } from "./value.ts";
+
+const LIST_LENGTH = 500;
+const SKETCH_LENGTH = 240;
+const SKETCH_NODES = 12;
+
+export const show = (value: unknown, max = SKETCH_LENGTH): string =>
+  clip(stringifyExact(value), max);
+
+function list(values: readonly Value[]): string {
+  let text = "";
+  for (const [index, value] of values.entries()) {
+    if (text.length > LIST_LENGTH)
+      return `${text} and ${values.length - index} more (see get_schema)`;
+    text += (index > 0 ? ", " : "") + show(value);
+  }
+  return text;
+}
+
+function suggestion(word: Value, candidates: readonly Value[]): string {
+  if (typeof word !== "string") return "";
+  const words = candidates.filter((candidate) => typeof candidate === "string");
+  const [meant] = nearest(word, words, 1);
+  return meant === undefined ? "" : `; did you mean ${show(meant)}?`;
+}
+
+/** "must be" one of some values or types. `sent` is searched for a misspelling. */
+export function mustBe(values: readonly Value[], types: readonly string[], sent: Value): string {
+  const unique = [...new Set(values)];
+  const choices = [...new Set(types)];
+  if (unique.length > 0) choices.unshift((unique.length > 1 ? "one of " : "") + list(unique));
+  if (choices.length === 0) return "is not allowed";
+  return `must be ${choices.join(" or ")}${unique.length > 1 ? suggestion(sent, unique) : ""}`;
+}
+
+/** The top of a subschema as JSON, for a keyword whose meaning has no shorter wording. */
+export function sketch(index: number, run: Run): string {
+  let budget = SKETCH_NODES;
+  const draw = (at: number): unknown => {
+    if (budget-- <= 0) return "…";
+    const node = run.node(at);
+    if (node.never) return false;
+    const type = node.type?.length === 1 ? node.type[0] : node.type;
+    return { ...mapChildren(node, draw), type, legacyContains: undefined };
+  };
+  return show(draw(index));
+}
+
+export function missingProperty(node: Node, key: string, run: Run): string {
+  const child = own(node.properties, key);
+  const parts = child === undefined ? [] : conjuncts(run.nodes, child);
+  const values = parts.find((part) => part.enum)?.enum;
+  const types = parts.find((part) => part.type)?.type;
+  if (values) return `is required and ${mustBe(values, [], null)}`;
+  return types ? `is required and ${mustBe([], types, null)}` : "is required";
+}
+
+/** @param nodes Those whose properties are allowed in `object`. */
+export function unknownProperty(key: string, object: ValueObject, nodes: Node[]): string {
+  const names = [...new Set(nodes.flatMap((node) => Object.keys(node.properties ?? {})))];
+  const patterns = nodes.flatMap((node) => Object.keys(node.patternProperties ?? {}));
+  const unused = names.filter((name) => !Object.hasOwn(object, name));
+  const allowed = [
+    ...(names.length > 0 ? [list(names)] : []),
+    ...(patterns.length > 0 ? [`names that match ${list(patterns)}`] : []),
+  ];
+  const advice = allowed.length > 0 ? `; allowed: ${allowed.join(" and ")}` : "; remove it";
+  return `is not an allowed property${suggestion(key, unused) || advice}`;
+}
+
+const SIGNS = { minimum: ">=", maximum: "<=", exclusiveMinimum: ">", exclusiveMaximum: "<" };
+
+const count = (amount: number | undefined, one: string, many = `${one}s`) =>
+  `${amount} ${amount === 1 ? one : many}`;
+
+function size(value: Value): number {
+  if (typeof value === "string") return codePoints(value);
+  if (Array.isArray(value)) return value.length;
+  return isObject(value) ? Object.keys(value).length : 0;
+}
+
+/** The message for a keyword that fails on the value as a whole. */
+export function keywordMessage(keyword: string, node: Node, value: Value, run: Run): string {
+  const bound = keyword.startsWith("min") ? "at least" : "at most";
+  switch (keyword) {
+    case "type":
+      return mustBe([], node.type ?? [], value);
+    case "enum":
+      return mustBe(node.enum ?? [], [], value);
+    case "minimum":
+    case "maximum":
+    case "exclusiveMinimum":
+    case "exclusiveMaximum":
+      return `must be ${SIGNS[keyword]} ${digitsOf(node[keyword] ?? 0)}`;
+    case "multipleOf":
+      return `must be a multiple of ${show(node.multipleOf)}`;
+    case "minLength":
+    case "maxLength":
+      return `must have ${bound} ${count(node[keyword], "character")}, not ${size(value)}`;
+    case "minItems":
+    case "maxItems":
+      return `must have ${bound} ${count(node[keyword], "item")}, not ${size(value)}`;
+    case "minProperties":
+    case "maxProperties":
+      return `must have ${bound} ${count(node[keyword], "property", "properties")}, not ${size(value)}`;
+    case "pattern":
+      return `must match the pattern ${node.pattern}`;
+    case "format":
+      return `must be a valid ${node.format}, ${FORMATS.get(node.format ?? "")?.example}`;
+    case "contains": {
+      const { contains = 0, minContains: min = 1, maxContains: max } = node;
+      const amount =
+        max === undefined ? `at least ${count(min, "item")}` : `${min} to ${max} items`;
+      return `must have ${amount} matching ${sketch(contains, run)}`;
+    }
+    case "not":
+      return `must not match ${sketch(node.not ?? 0, run)}`;
+    default:
+      return "is not allowed";
+  }
+}

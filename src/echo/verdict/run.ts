@@ -1,0 +1,72 @@
+import { Identities } from "./identities.ts";
+import { type Applicator, itemAt, type Node } from "./node.ts";
+import type { Value } from "./value.ts";
+
+/** What a generated validator calls, as `this`. */
+export interface Caller {
+  readonly run: Run;
+  /** Told of each child whose failure fails the node. Returns whether to stop. */
+  childFailed(child: number, via: Applicator, key?: string | number): boolean;
+}
+
+/** A keyword of one node that failed, as Ajv reports it. */
+export interface KeywordError {
+  keyword: string;
+  params: { missingProperty?: string; property?: string };
+}
+
+/** Ajv's code for one node. It reaches the node's children through `Run.accepts`. */
+export interface Validator {
+  (this: Caller, value: Value): boolean;
+  /** May have holes. */
+  errors?: KeywordError[] | null;
+}
+
+export interface Program {
+  nodes: Node[];
+  validators: Validator[];
+}
+
+/** Redoing less work than this is cheaper than remembering its result. */
+const STEPS_WORTH_REMEMBERING = 32;
+
+/** The judging of one payload. */
+export class Run implements Caller {
+  readonly run = this;
+  readonly nodes: Node[];
+  readonly validators: Validator[];
+  readonly #remembered: (Map<Value, boolean> | undefined)[] = [];
+  #identities: Identities | undefined;
+  #steps = 0;
+
+  constructor({ nodes, validators }: Program) {
+    this.nodes = nodes;
+    this.validators = validators;
+  }
+
+  get identities(): Identities {
+    this.#identities ??= new Identities();
+    return this.#identities;
+  }
+
+  node(index: number): Node {
+    return itemAt(this.nodes, index);
+  }
+
+  /** Remembers costly answers: a recursive union would otherwise double its work at each level. */
+  accepts(node: number, value: Value): boolean {
+    const start = this.#steps++;
+    const known = this.#remembered[node]?.get(value);
+    if (known !== undefined) return known;
+    const accepted = itemAt(this.validators, node).call(this, value);
+    if (this.#steps - start > STEPS_WORTH_REMEMBERING) {
+      this.#remembered[node] ??= new Map();
+      this.#remembered[node].set(value, accepted);
+    }
+    return accepted;
+  }
+
+  childFailed(): boolean {
+    return true;
+  }
+}

@@ -1,0 +1,64 @@
+// JSON Schema 2020-12 core, section 11. Ajv works out at build time what has been evaluated, which
+// is wrong beside `if`, `contains` and `anyOf`; here it is worked out from the value.
+import type { Node } from "./node.ts";
+import type { Run } from "./run.ts";
+import { isObject, own, type Value, type ValueObject } from "./value.ts";
+
+const regExps = new Map<string, RegExp>();
+
+function matches(pattern: string, key: string): boolean {
+  const regExp = regExps.get(pattern) ?? new RegExp(pattern, "u");
+  regExps.set(pattern, regExp);
+  return regExp.test(key);
+}
+
+/**
+ * The nodes whose annotations count for `value`, `start` first. A node whose failure fails `start`
+ * anyway is counted too, so that its properties are not also reported as unknown.
+ */
+export function nodesInPlace(start: Node, value: Value, run: Run): Node[] {
+  const found = new Set([start]);
+  const add = (child: number | undefined) => child === undefined || found.add(run.node(child));
+  for (const node of found) {
+    node.allOf?.forEach(add);
+    for (const branches of [node.anyOf ?? [], node.oneOf ?? []]) {
+      const passing = branches.filter((branch) => run.accepts(branch, value));
+      (passing.length > 0 ? passing : branches).forEach(add);
+    }
+    if (node.if !== undefined) {
+      (run.accepts(node.if, value) ? [node.if, node.then] : [node.else]).forEach(add);
+    }
+    for (const [key, child] of Object.entries(node.dependentSchemas ?? {})) {
+      if (isObject(value) && Object.hasOwn(value, key)) add(child);
+    }
+  }
+  return [...found];
+}
+
+export function unevaluatedKeys(start: Node, value: ValueObject, run: Run): string[] {
+  const nodes = nodesInPlace(start, value, run);
+  const takesAll = (node: Node) =>
+    node.additionalProperties !== undefined ||
+    (node !== start && node.unevaluatedProperties !== undefined);
+  if (nodes.some(takesAll)) return [];
+  const patterns = nodes.flatMap((node) => Object.keys(node.patternProperties ?? {}));
+  return Object.keys(value).filter(
+    (key) =>
+      !nodes.some((node) => own(node.properties, key) !== undefined) &&
+      !patterns.some((pattern) => matches(pattern, key)),
+  );
+}
+
+export function unevaluatedIndexes(start: Node, value: Value[], run: Run): number[] {
+  const nodes = nodesInPlace(start, value, run);
+  const takesAll = (node: Node) =>
+    node.items !== undefined || (node !== start && node.unevaluatedItems !== undefined);
+  if (nodes.some(takesAll)) return [];
+  const prefix = Math.max(...nodes.map((node) => node.prefixItems?.length ?? 0));
+  const wanted = nodes.flatMap((node) => (node.legacyContains ? [] : (node.contains ?? [])));
+  const indexes: number[] = [];
+  value.forEach((item, index) => {
+    if (index >= prefix && !wanted.some((child) => run.accepts(child, item))) indexes.push(index);
+  });
+  return indexes;
+}
