@@ -81,6 +81,7 @@ function ajvSchema(node: Node, index: number): SchemaObject {
 
   // So that `maxLength` bounds what a slow pattern can cost.
   if (node.pattern !== undefined && node.maxLength !== undefined) {
+    // biome-ignore lint/suspicious/noThenProperty: JSON Schema's keyword
     const guarded = { if: { maxLength: node.maxLength }, then: { pattern: node.pattern } };
     schema.allOf = [...(schema.allOf ?? []), guarded];
     delete schema.pattern;

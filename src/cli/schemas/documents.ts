@@ -16,6 +16,8 @@ import type { Problem } from "./problems.ts";
 
 export const SCHEMA_FILE = /(\.schema)?\.jsonc?$/i;
 const MESSAGE_LENGTH = 1200;
+const POINTER_LENGTH = 400;
+const ENTRY = '{"schema_id","description"?,"schema"}';
 const ENTRY_KEYS = ["schema_id", "description", "schema", "builtin"];
 
 type Report = (steps: Steps, message: string) => void;
@@ -47,7 +49,7 @@ export function loadFile(path: string): SchemaFile {
   const file: SchemaFile = { path, documents: [], problems: [] };
   const id = basename(path).replace(SCHEMA_FILE, "").normalize();
   try {
-    split(file, id, readJsonFile(path));
+    new Splitter(file, readJsonFile(path)).split(id);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     const { message, text, offset } = error;
@@ -57,21 +59,55 @@ export function loadFile(path: string): SchemaFile {
   return file;
 }
 
-function split(file: SchemaFile, fileId: string, json: JsonFile) {
-  const add = (severity: Problem["severity"], id: string | null, at: Steps, message: string) =>
-    file.problems.push({
-      file: file.path,
-      schema_id: id,
-      message: clip(
-        at.length > 0 ? `${clip(pointer(at), 400)} ${message}` : message,
-        MESSAGE_LENGTH,
-      ),
-      ...lineAndColumn(json.text, nodeAt(json.tree, at).offset),
-      pointer: pointer(at),
-      severity,
-    });
+const isPlainSchema = (root: object) => ["type", "properties", "$ref"].some((key) => key in root);
 
-  const addDocument = (id: string, at: Steps, listed?: Value) => {
+class Splitter {
+  readonly #file: SchemaFile;
+  readonly #json: JsonFile;
+
+  constructor(file: SchemaFile, json: JsonFile) {
+    this.#file = file;
+    this.#json = json;
+  }
+
+  split(fileId: string) {
+    const whole: Value = JSON.parse(compact(this.#json, this.#json.tree, () => {}));
+    if (isObject(whole) && whole.schema_id !== undefined && whole.schema !== undefined) {
+      this.#report("error", fileId, [], 'This is one entry of a list. Wrap it as {"schemas":[…]}.');
+    } else if (!isObject(whole) || whole.schemas === undefined || isPlainSchema(whole)) {
+      this.#addDocument(fileId, []);
+    } else if (!Array.isArray(whole.schemas)) {
+      this.#report("error", null, ["schemas"], `must be an array of ${ENTRY} entries`);
+    } else {
+      this.#refuseRepeatedKeys([]);
+      for (const [at, entry] of whole.schemas.entries())
+        this.#addEntry(entry, ["schemas", `${at}`]);
+    }
+  }
+
+  #addEntry(entry: Value, at: Steps) {
+    if (!isObject(entry)) {
+      this.#report("error", null, at, `must be a ${ENTRY} entry`);
+      return;
+    }
+    const { schema_id, description = null, schema } = entry;
+    const id = typeof schema_id === "string" && schema_id !== "" ? schema_id : null;
+    const refuse = (key: string, message: string) =>
+      this.#report("error", id, [...at, key], message);
+    this.#refuseRepeatedKeys(at);
+    for (const key of Object.keys(entry).filter((name) => !ENTRY_KEYS.includes(name))) {
+      this.#report("warning", id, [...at, key], `is ignored: an entry is ${ENTRY}`);
+    }
+    if (id === null) refuse("schema_id", "must be a non-empty string");
+    if (description !== null && typeof description !== "string")
+      refuse("description", "must be string");
+    if (schema === undefined) refuse("schema", "is required");
+    else if (id !== null) this.#addDocument(id, [...at, "schema"], description);
+  }
+
+  #addDocument(id: string, at: Steps, listed?: Value) {
+    const file = this.#file;
+    const json = this.#json;
     let broken = false;
     const source = compact(json, nodeAt(json.tree, at), (offset, message) => {
       const place = lineAndColumn(json.text, offset);
@@ -88,52 +124,31 @@ function split(file: SchemaFile, fileId: string, json: JsonFile) {
       source,
       dialect: dialectNamed($schema) ?? DEFAULT_DIALECT,
       broken,
-      error(steps, message) {
+      error: (steps, message) => {
         document.broken = true;
-        add("error", id, [...at, ...steps], message);
+        this.#report("error", id, [...at, ...steps], message);
       },
-      warn: (steps, message) => add("warning", id, [...at, ...steps], message),
+      warn: (steps, message) => this.#report("warning", id, [...at, ...steps], message),
     };
     file.documents.push(document);
-  };
+  }
 
-  const whole: Value = JSON.parse(compact(json, json.tree, () => {}));
-  if (isObject(whole) && whole.schema_id !== undefined && whole.schema !== undefined) {
-    add("error", fileId, [], 'This is one entry of a list. Wrap it as {"schemas":[…]}.');
-  } else if (!isObject(whole) || whole.schemas === undefined || isPlainSchema(whole)) {
-    addDocument(fileId, []);
-  } else if (!Array.isArray(whole.schemas)) {
-    add("error", null, ["schemas"], 'must be an array of {"schema_id","schema"} entries');
-  } else {
-    const repeats = (at: Steps) => {
-      const keys = nodeAt(json.tree, at).children?.map(({ children }) => children?.[0]?.value);
-      const key = keys?.find((name, index) => keys.indexOf(name) !== index);
-      if (key !== undefined) add("error", null, [...at, key], "is repeated; keep one");
-    };
-    repeats([]);
-    whole.schemas.forEach((entry, index) => {
-      const at = ["schemas", String(index)];
-      if (!isObject(entry)) return add("error", null, at, 'must be a {"schema_id","schema"} entry');
-      const { schema_id, description = null, schema } = entry;
-      const id = typeof schema_id === "string" && schema_id.trim() !== "" ? schema_id : null;
-      repeats(at);
-      for (const key of Object.keys(entry).filter((name) => !ENTRY_KEYS.includes(name))) {
-        add(
-          "warning",
-          id,
-          [...at, key],
-          "is ignored: an entry has schema_id, description and schema",
-        );
-      }
-      if (id === null) add("error", id, [...at, "schema_id"], "must be a non-empty string");
-      if (description !== null && typeof description !== "string") {
-        add("error", id, [...at, "description"], "must be string");
-      }
-      if (schema === undefined) add("error", id, [...at, "schema"], "is required");
-      else if (id !== null) addDocument(id, [...at, "schema"], description);
-      return undefined;
+  #refuseRepeatedKeys(at: Steps) {
+    const keys = nodeAt(this.#json.tree, at).children?.map(({ children }) => children?.[0]?.value);
+    const key = keys?.find((name, index) => keys.indexOf(name) !== index);
+    if (key !== undefined) this.#report("error", null, [...at, key], "is repeated; keep one");
+  }
+
+  /** A message that starts in lower case is a predicate, and gets its place as the subject. */
+  #report(severity: Problem["severity"], id: string | null, at: Steps, message: string) {
+    const place = at.length > 0 ? clip(pointer(at), POINTER_LENGTH) : "The schema";
+    this.#file.problems.push({
+      file: this.#file.path,
+      schema_id: id,
+      message: clip(/^[A-Z]/.test(message) ? message : `${place} ${message}`, MESSAGE_LENGTH),
+      ...lineAndColumn(this.#json.text, nodeAt(this.#json.tree, at).offset),
+      pointer: pointer(at),
+      severity,
     });
   }
 }
-
-const isPlainSchema = (root: object) => ["type", "properties", "$ref"].some((key) => key in root);

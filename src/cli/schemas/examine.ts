@@ -138,8 +138,7 @@ function compile(index: Index, isStandard: (document: Document) => boolean): Sou
   } catch (error) {
     if (error instanceof Uncompilable) {
       const { location, message } = error;
-      const subject = location.steps.length === 0 && /^[a-z]/.test(message) ? "The schema " : "";
-      location.document.error(location.steps, subject + message);
+      location.document.error(location.steps, message);
     } else if (error instanceof RangeError) {
       document.error(
         [],

@@ -31,8 +31,7 @@ export function checkAgainstMetaSchema({ document, schema, steps }: Location) {
   const verdict = judge(program, 0, schema);
   for (const { path, message } of verdict.kind === "valid" ? [] : verdict.details) {
     const at = pointerSteps(path);
-    const subject = steps.length + at.length === 0 ? "A schema " : "";
-    document.error([...steps, ...at], subject + message + advice(schema, at));
+    document.error([...steps, ...at], message + advice(schema, at));
   }
 }
 

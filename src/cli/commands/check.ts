@@ -1,0 +1,29 @@
+import { Command } from "commander";
+import { printable } from "../../echo/printable.ts";
+import { defaultSchemas } from "../paths.ts";
+import { formatProblems } from "../schemas/problems.ts";
+
+const count = (amount: number, noun: string) => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
+
+export const checkCommand = new Command("check")
+  .description("compile schemas and report every fault")
+  .argument(
+    "[path]",
+    "a folder of schemas, or one file (default: ./schemas, else the shipped ones)",
+  )
+  .option("--json", "print the result as JSON")
+  .action(async (path: string | undefined, { json }: { json?: boolean }) => {
+    const { compileSchemas } = await import("../schemas/compile.ts");
+    const { ids, errors, warnings } = await compileSchemas(path ?? defaultSchemas());
+    if (errors.length > 0) process.exitCode = 1;
+    if (json) {
+      console.log(printable(JSON.stringify({ schemas: ids, errors, warnings })));
+      return;
+    }
+    for (const id of ids) console.log(`ok  ${printable(id)}`);
+    if (errors.length + warnings.length > 0)
+      console.error(formatProblems([...warnings, ...errors]));
+    console.log(
+      `${count(ids.length, "schema")} ok, ${count(errors.length, "error")}, ${count(warnings.length, "warning")}`,
+    );
+  });
