@@ -1,0 +1,38 @@
+import { expect, test } from "vitest";
+import { fieldsOf, starterFor } from "../../../src/console/inspector/schema-guide.ts";
+
+const tree = JSON.stringify({
+  $ref: "#/$defs/node",
+  $defs: {
+    node: {
+      type: "object",
+      required: ["kind", "at"],
+      properties: {
+        kind: { enum: ["leaf", 2], description: "What it is." },
+        at: { type: "string", format: "date" },
+        children: { type: "array", items: { $ref: "#/$defs/node" } },
+      },
+    },
+  },
+});
+
+test("lists the fields behind a $ref", () => {
+  expect(fieldsOf(tree)).toEqual([
+    { name: "kind", type: '"leaf" | 2', isRequired: true, description: "What it is." },
+    { name: "at", type: "string (date)", isRequired: true, description: "" },
+    { name: "children", type: "object[]", isRequired: false, description: "" },
+  ]);
+});
+
+test.each([
+  ["the first example, digit for digit", '{"examples":[{"n":1e400},{}]}', '{"n":1e400}'],
+  ["the required fields", tree, '{"kind":"leaf","at":"2026-01-31"}'],
+  ["an object for a boolean schema", "true", "{}"],
+  [
+    "a bounded value for an endless schema",
+    '{"required":["a"],"properties":{"a":{"$ref":"#"}}}',
+    '{"a":{"a":{"a":{"a":{}}}}}',
+  ],
+])("starts from %s", (_, schema, expected) => {
+  expect(starterFor(schema)).toBe(expected);
+});
