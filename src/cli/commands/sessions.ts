@@ -1,8 +1,7 @@
 import { Option } from "commander";
-import type { Session, SessionPage } from "../../api/shapes.ts";
+import { type Session, type SessionPage, session } from "../../api/shapes.ts";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
-import { TRANSPORTS } from "../../session/address.ts";
 import { LogApi, type Query } from "../log-client/log-api.ts";
 import { type CommonOptions, logCommand, time, wholeNumber } from "../log-client/options.ts";
 import { type Column, note, table, writeLines } from "../log-client/output.ts";
@@ -16,15 +15,16 @@ interface Options extends CommonOptions {
 }
 
 const PAGE = 1000;
+const TRANSPORTS = session.shape.transport.options;
 
 const COLUMNS: Column<Session>[] = [
   { title: "ID", cell: ({ id }) => id },
   { title: "USER", cell: ({ user }) => clip(user, 40) },
   { title: "CLIENT", cell: ({ client }) => clip(client ?? "-", 28) },
   { title: "TRANSPORT", cell: ({ transport }) => transport },
-  { title: "MESSAGES", cell: (session) => session.message_count },
-  { title: "REFUSED", cell: (session) => session.rejection_count },
-  { title: "LAST ACTIVITY", cell: (session) => `${session.last_activity_at.slice(0, 19)}Z` },
+  { title: "MESSAGES", cell: (row) => row.message_count },
+  { title: "REFUSED", cell: (row) => row.rejection_count },
+  { title: "LAST ACTIVITY", cell: (row) => `${row.last_activity_at.slice(0, 19)}Z` },
   { title: "NAME", cell: ({ name }) => clip(name ?? "-", 40) },
 ];
 
