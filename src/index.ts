@@ -1,9 +1,18 @@
-import { DurableObject } from "cloudflare:workers";
 import { Hono } from "hono";
+import { consoleRoutes } from "./api/console-files.ts";
+import { apiRoutes } from "./api/routes.ts";
 import { frontDoor } from "./auth/front-door.ts";
 import type { Guarded } from "./auth/principal.ts";
+import { mcpRoutes } from "./transports/routes.ts";
 
-export class EchoAgent extends DurableObject {}
-export class SessionDirectory extends DurableObject {}
+export type { Env } from "./platform/env.ts";
+export { EchoError, type Emitter, echoEmitter } from "./rpc.ts";
+export { SessionDirectory } from "./session/directory.ts";
+export { EchoAgent } from "./session/echo-agent.ts";
 
-export default frontDoor(new Hono<Guarded>());
+const app = new Hono<Guarded>()
+  .route("/", mcpRoutes)
+  .route("/api", apiRoutes)
+  .route("/", consoleRoutes);
+
+export default frontDoor(app);

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { TRANSPORTS } from "../session/address.ts";
+import { TRANSPORTS } from "../session/records.ts";
 
 // The answers of the log API. The OpenAPI document, the console and the CLI all read them here.
 

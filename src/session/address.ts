@@ -1,4 +1,66 @@
-/** `stateless-http` is MCP 2026-07-28. */
-export const TRANSPORTS = ["streamable-http", "sse", "stateless-http", "rpc"] as const;
+import { Buffer } from "node:buffer";
+import { createHash, randomBytes } from "node:crypto";
+import type { Transport } from "./records.ts";
 
-export type Transport = (typeof TRANSPORTS)[number];
+// A session id is a letter for its transport, a body, and a checksum. Merely asking about an
+// object creates it, so a mistyped or guessed id must be refused before any object is asked.
+// The checksum is no secret and gives no rights. Ids are stored: never change how they are made.
+
+const LETTERS = { "streamable-http": "h", sse: "s", "stateless-http": "n", rpc: "r" } as const;
+const TRANSPORT_OF = new Map(Object.entries(LETTERS).map(([name, letter]) => [letter, name]));
+const CHECK_LENGTH = 7;
+const SHAPE = /^[\w-]{9,1024}$/;
+
+/** The Agents SDK names an RPC object after the server name that its caller chose. */
+const RPC_PREFIX = "rpc:";
+
+export interface Address {
+  id: string;
+  transport: Transport;
+  /** The Durable Object's name, in the form that McpAgent expects. */
+  objectName: string;
+}
+
+export const newAddress = (transport: "streamable-http" | "sse"): Address =>
+  address(transport, randomBytes(16).toString("hex"));
+
+/** The same `parts` always give the same session. */
+export const derivedAddress = (parts: (string | null)[]): Address =>
+  address(
+    "stateless-http",
+    createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 32),
+  );
+
+export function parseId(id: string): Address | undefined {
+  const transport = TRANSPORT_OF.get(id[0] as "h") as Transport | undefined;
+  if (!transport || !SHAPE.test(id)) return undefined;
+  const found = address(transport, id.slice(1, -CHECK_LENGTH));
+  return found.id === id ? found : undefined;
+}
+
+export function addressOfObject(objectName: string): Address | undefined {
+  if (!objectName.startsWith(RPC_PREFIX)) {
+    const found = parseId(objectName.slice(objectName.indexOf(":") + 1));
+    return found?.objectName === objectName ? found : undefined;
+  }
+  return address("rpc", Buffer.from(rpcServerName(objectName)).toString("base64url"));
+}
+
+export const rpcServerName = (objectName: string) => objectName.slice(RPC_PREFIX.length);
+
+function address(transport: Transport, body: string): Address {
+  const head = LETTERS[transport] + body;
+  const id = head + checksum(head);
+  const objectName =
+    transport === "rpc"
+      ? RPC_PREFIX + Buffer.from(body, "base64url").toString()
+      : `${transport === "sse" ? "sse" : "streamable-http"}:${id}`;
+  return { id, transport, objectName };
+}
+
+/** FNV-1a. */
+function checksum(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x1000193);
+  return (hash >>> 0).toString(36).padStart(CHECK_LENGTH, "0");
+}

@@ -1,0 +1,62 @@
+import { SCHEMALESS_ID } from "./catalog.ts";
+import { Refusal } from "./errors.ts";
+import { firstWidePath, readPayload } from "./payload.ts";
+import type { BuiltinSchema, Json, Payload } from "./types.ts";
+
+export interface Accepted {
+  payload: Payload;
+  /** The sender gave an object or array as JSON text. */
+  decoded: boolean;
+}
+
+const OPENS_CONTAINER = /^[ \t\r\n]*[[{]/;
+
+/** The payload in `source` if it conforms to `schema`; otherwise throws the refusal. */
+export function accept(schema: BuiltinSchema, source: string, carriesWide: boolean): Accepted {
+  const value: Json = JSON.parse(source);
+  const looksEncoded = typeof value === "string" && OPENS_CONTAINER.test(value);
+  const inner = looksEncoded && !acceptsString(schema, source, value) ? parse(value) : undefined;
+  const decoded = looksEncoded && inner !== undefined;
+  const payload = decoded ? readPayload(value, inner) : readPayload(source, value);
+
+  if (payload.hasWideNumbers && !carriesWide) {
+    throw new Refusal(
+      "INVALID_REQUEST",
+      "The payload has a number that this transport cannot carry exactly. Send it as a string.",
+      { details: [{ path: firstWidePath(payload) ?? "", message: "send it as a string" }] },
+    );
+  }
+
+  const verdict = schema.judge(payload);
+  if (verdict.kind === "valid") return { payload, decoded };
+  const { details } = verdict;
+  if (verdict.kind === "undecidable") {
+    throw new Refusal(
+      "INVALID_REQUEST",
+      `The payload cannot be judged exactly against schema '${schema.id}'.`,
+      { details },
+    );
+  }
+  const [first] = details;
+  if (first && looksEncoded && !decoded) {
+    first.message += " (the payload is a string that starts like JSON, but is not valid JSON)";
+  }
+  throw new Refusal(
+    "SCHEMA_VALIDATION_FAILED",
+    `Payload does not conform to schema '${schema.id}'.`,
+    { schema_id: schema.id, details },
+  );
+}
+
+// The size limit is left for later: it holds for whichever form is echoed.
+const acceptsString = (schema: BuiltinSchema, text: string, value: string) =>
+  schema.id !== SCHEMALESS_ID &&
+  schema.judge({ text, value, bytes: text.length, hasWideNumbers: false }).kind === "valid";
+
+function parse(text: string): Json | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

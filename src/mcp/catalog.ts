@@ -1,0 +1,4 @@
+import schemas from "echo-mcp/catalog";
+import { Catalog } from "../echo/catalog.ts";
+
+export const catalog = new Catalog(schemas);

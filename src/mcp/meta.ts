@@ -1,0 +1,22 @@
+import { Refusal } from "../echo/errors.ts";
+import { LIMITS } from "../echo/limits.ts";
+
+/** Our keys in `_meta`. */
+export const META = {
+  session: "echo-mcp/session",
+  seq: "echo-mcp/seq",
+  decoded: "echo-mcp/decoded",
+  confirmed: "echo-mcp/confirmed",
+  idempotencyKey: "echo-mcp/idempotency-key",
+  sessionName: "echo-mcp/session-name",
+} as const;
+
+/** A short text that the caller may choose, if it gave one. */
+export function label(value: unknown, what: string): string | undefined {
+  if (value === undefined) return undefined;
+  if (typeof value === "string" && value && value.length <= LIMITS.labelLength) return value;
+  throw new Refusal(
+    "INVALID_REQUEST",
+    `${what} must be a string of 1 to ${LIMITS.labelLength} characters.`,
+  );
+}

@@ -1,0 +1,20 @@
+import { catalog } from "../catalog.ts";
+import { outputSchema, READ_ONLY, SUMMARY, summaryOf, type Tool } from "./tool.ts";
+
+export const listSchemas: Tool = {
+  definition: {
+    name: "list_schemas",
+    title: "List message schemas",
+    description:
+      "Lists the kinds of message that echo accepts, each with its schema_id and what it is for. Call this first, then get_schema for the one that fits.",
+    inputSchema: { type: "object", properties: {} },
+    outputSchema: outputSchema({
+      schemas: {
+        type: "array",
+        items: { type: "object", properties: SUMMARY, required: ["schema_id", "builtin"] },
+      },
+    }),
+    annotations: READ_ONLY,
+  },
+  call: () => ({ json: JSON.stringify({ schemas: catalog.all.map(summaryOf) }) }),
+};

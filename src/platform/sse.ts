@@ -1,0 +1,10 @@
+/** One event. `data` must be a single line, as compact JSON is. */
+export function sseEvent(data: string, { event, id }: { event?: string; id?: string | number }) {
+  const head = (event ? `event: ${event}\n` : "") + (id === undefined ? "" : `id: ${id}\n`);
+  return `${head}data: ${data}\n\n`;
+}
+
+export const sseResponse = (body: ReadableStream<Uint8Array>) =>
+  new Response(body, {
+    headers: { "Content-Type": "text/event-stream", "Cache-Control": "no-store, no-transform" },
+  });

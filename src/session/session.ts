@@ -1,0 +1,142 @@
+import { type Failure, Refusal } from "../echo/errors.ts";
+import { LIMITS } from "../echo/limits.ts";
+import { clip } from "../echo/text.ts";
+import { TokenBucket } from "../echo/token-bucket.ts";
+import type { EchoRequest, MalformedEcho, Outcome } from "../mcp/session-port.ts";
+import { failedResult } from "../mcp/tool-result.ts";
+import { failureOf } from "../platform/server-log.ts";
+import type { Settings } from "../platform/settings.ts";
+import type { Address } from "./address.ts";
+import { emit } from "./emit.ts";
+import { messageJson, type Summary, type Viewer } from "./records.ts";
+import type { Details } from "./session-object.ts";
+import type { Store } from "./store/store.ts";
+
+/** An empty session's last request is written down at most this often. */
+const SEEN_PRECISION_MS = 60_000;
+/** A flood of calls over the rate leaves one rejection in this time. */
+const RATE_REJECTION_GAP_MS = 1000;
+
+export const clientName = (name: string) => clip(name, 200).toWellFormed();
+
+/** The rules of one session: whose it is, what it accepts, when it expires. */
+export class Session {
+  readonly address: Address;
+  readonly store: Store;
+  readonly #settings: Settings;
+  readonly #rate: TokenBucket;
+  #rateRejectedAt = 0;
+
+  constructor(address: Address, store: Store, settings: Settings) {
+    this.address = address;
+    this.store = store;
+    this.#settings = settings;
+    this.#rate = new TokenBucket(settings.rateLimit);
+  }
+
+  get user(): string {
+    return this.store.record.user;
+  }
+
+  /** An RPC session's user is whatever its caller said, so no one outside is its owner. */
+  isOwner(user: string): boolean {
+    return this.address.transport !== "rpc" && user === this.user;
+  }
+
+  isVisibleTo({ user, role }: Viewer): boolean {
+    // An emptied RPC session only holds its name for its caller.
+    if (this.address.transport === "rpc") return role === "operator" && this.isActive;
+    return role === "operator" || this.isOwner(user);
+  }
+
+  /** Whether it has a message or a rejection, and so a row in the directory. */
+  get isActive(): boolean {
+    return this.store.log.end.seq > 0 || this.store.rejections.last.number > 0;
+  }
+
+  /** Infinity if the log is kept for ever. */
+  get expiresAt(): number {
+    const { seq, time } = this.store.log.end;
+    if (seq > 0) return time + (this.#settings.retentionMs || Infinity);
+    return this.store.record.seen_at + SEEN_PRECISION_MS + LIMITS.emptySessionIdleMs;
+  }
+
+  get summary(): Summary {
+    const { user, client, name, created_at, ended_at } = this.store.record;
+    const { seq, time } = this.store.log.end;
+    const rejected = this.store.rejections.last;
+    return {
+      id: this.address.id,
+      user,
+      client,
+      transport: this.address.transport,
+      name,
+      created_at,
+      last_message_at: seq > 0 ? time : null,
+      last_activity_at: Math.max(created_at, time, rejected.time),
+      ended_at,
+      message_count: seq,
+      rejection_count: rejected.number,
+    };
+  }
+
+  async details(): Promise<Details> {
+    const counts = await this.store.statistics.counts();
+    const expires_at = Number.isFinite(this.expiresAt) ? this.expiresAt : null;
+    return { ...this.summary, counts, log_bytes: this.store.log.end.log_bytes, expires_at };
+  }
+
+  meet({ name, canAsk }: { name: string; canAsk: boolean }): void {
+    this.store.update({ client: clientName(name), can_ask: Number(canAsk) });
+  }
+
+  seen(): void {
+    const now = Date.now();
+    if (this.store.log.end.seq > 0 || now - this.store.record.seen_at < SEEN_PRECISION_MS) return;
+    this.store.update({ seen_at: now });
+  }
+
+  echo(request: EchoRequest | MalformedEcho): Outcome {
+    try {
+      this.#takeTurn();
+      if ("failure" in request) return this.#refuse(request.failure, request);
+      return emit(this.store, this.address.id, request);
+    } catch (error) {
+      return this.#refuse(failureOf(error, { session: this.address.id }), request);
+    }
+  }
+
+  async latestMessages(): Promise<string> {
+    const { rows } = await this.store.reader.page({
+      limit: 50,
+      maxBytes: 256 * 1024,
+      backward: true,
+    });
+    return `{"messages":[${rows.map((row) => messageJson(row, this.user))}]}`;
+  }
+
+  #takeTurn(): void {
+    const wait = this.#rate.take(Date.now());
+    if (wait === 0) return;
+    throw new Refusal(
+      "LIMIT_EXCEEDED",
+      `This session is over its limit of ${this.#settings.rateLimit} echoes a second. Wait ${wait} ms, then send the message again.`,
+      { retry_after_ms: wait },
+    );
+  }
+
+  #refuse(failure: Failure, { schemaId, source }: EchoRequest | MalformedEcho): Outcome {
+    const result = failedResult(failure);
+    if (failure.retry_after_ms !== undefined) {
+      if (Date.now() - this.#rateRejectedAt < RATE_REJECTION_GAP_MS) return result;
+      this.#rateRejectedAt = Date.now();
+    }
+    try {
+      this.store.rejections.add(failure, schemaId, source);
+    } catch (error) {
+      // The caller still gets the first cause.
+      failureOf(error, { session: this.address.id });
+    }
+    return result;
+  }
+}

@@ -1,0 +1,75 @@
+import { Refusal } from "../../echo/errors.ts";
+import { LIMITS } from "../../echo/limits.ts";
+import type { Payload } from "../../echo/types.ts";
+import type { MessageRow } from "../records.ts";
+
+type End = { seq: number; time: number; log_bytes: number };
+
+export interface NewMessage {
+  schemaId: string;
+  payload: Payload;
+  confirmed: boolean;
+  idempotencyKey: string | undefined;
+}
+
+export const MESSAGE_COLUMNS = "seq, time, schema_id, confirmed, payload";
+
+// As JSON, because SQLite would store every lone surrogate as the same character.
+const storedKey = (key: string | undefined) => (key === undefined ? null : JSON.stringify(key));
+
+/** Appends to the log. The object's output gate holds each reply until its row is durable. */
+export class MessageLog {
+  readonly #sql: SqlStorage;
+  #end: End;
+
+  constructor(sql: SqlStorage) {
+    this.#sql = sql;
+    const [last] = sql.exec<End>(
+      "SELECT seq, time, log_bytes FROM messages ORDER BY seq DESC LIMIT 1",
+    );
+    this.#end = last ?? { seq: 0, time: 0, log_bytes: 0 };
+  }
+
+  /** The last message's number and time, and the size of all payloads; zeros for an empty log. */
+  get end(): Readonly<End> {
+    return this.#end;
+  }
+
+  withKey(key: string): MessageRow | undefined {
+    const query = `SELECT ${MESSAGE_COLUMNS} FROM messages WHERE idempotency_key = ?`;
+    return this.#sql.exec<MessageRow>(query, storedKey(key)).toArray()[0];
+  }
+
+  assertRoomFor({ bytes }: Payload): void {
+    const limit =
+      (this.#end.seq >= LIMITS.logMessages && "1,000,000 messages") ||
+      (this.#end.log_bytes + bytes > LIMITS.logBytes && "2 GiB");
+    if (!limit) return;
+    throw new Refusal(
+      "LIMIT_EXCEEDED",
+      `This session's log is at its limit of ${limit}. It stays readable; start a new session to go on.`,
+    );
+  }
+
+  /** Gives the message's `seq`. */
+  append({ schemaId, payload, confirmed, idempotencyKey }: NewMessage): number {
+    const end = {
+      seq: this.#end.seq + 1,
+      time: Math.max(this.#end.time, Date.now()),
+      log_bytes: this.#end.log_bytes + payload.bytes,
+    };
+    this.#sql.exec(
+      `INSERT INTO messages (seq, time, schema_id, confirmed, log_bytes, idempotency_key, payload)
+        VALUES (?, ?, ?, ?, ?, ?, ?)`,
+      end.seq,
+      end.time,
+      schemaId,
+      Number(confirmed),
+      end.log_bytes,
+      storedKey(idempotencyKey),
+      payload.text,
+    );
+    this.#end = end;
+    return end.seq;
+  }
+}

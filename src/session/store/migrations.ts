@@ -1,0 +1,44 @@
+export const SESSION_MIGRATIONS = [
+  // A message is one row and no more, since rows written are the bill: the log's size is a running
+  // total, times never fall and so need no index, and only keyed messages have an index entry.
+  // The payload comes last, so that a scan of the other columns skips its overflow pages.
+  `CREATE TABLE session (
+    id INTEGER PRIMARY KEY CHECK (id = 1),
+    user TEXT NOT NULL,
+    client TEXT,
+    name TEXT,
+    can_ask INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    seen_at INTEGER NOT NULL,
+    ended_at INTEGER,
+    erased INTEGER NOT NULL
+  );
+  CREATE TABLE messages (
+    seq INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    schema_id TEXT NOT NULL,
+    confirmed INTEGER NOT NULL,
+    log_bytes INTEGER NOT NULL,
+    idempotency_key TEXT,
+    payload TEXT NOT NULL
+  );
+  CREATE UNIQUE INDEX messages_by_key ON messages (idempotency_key)
+    WHERE idempotency_key IS NOT NULL;
+  CREATE TABLE schema_counts (
+    schema_id TEXT PRIMARY KEY,
+    count INTEGER NOT NULL,
+    last_seq INTEGER NOT NULL
+  ) WITHOUT ROWID;
+  CREATE TABLE rejections (
+    number INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    schema_id TEXT,
+    error TEXT NOT NULL,
+    excerpt TEXT
+  );
+  CREATE TABLE questions (
+    token TEXT PRIMARY KEY,
+    digest TEXT NOT NULL,
+    expires_at INTEGER NOT NULL
+  ) WITHOUT ROWID;`,
+];

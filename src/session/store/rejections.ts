@@ -1,0 +1,44 @@
+import type { Failure } from "../../echo/errors.ts";
+import { LIMITS } from "../../echo/limits.ts";
+import { clip } from "../../echo/text.ts";
+import type { RejectionRow } from "../records.ts";
+
+const EXCERPT_LENGTH = 1000;
+
+/** The latest refused echoes, for an operator who asks why. */
+export class Rejections {
+  readonly #sql: SqlStorage;
+  #last: { number: number; time: number };
+
+  constructor(sql: SqlStorage) {
+    this.#sql = sql;
+    const [last] = sql.exec<{ number: number; time: number }>(
+      "SELECT number, time FROM rejections ORDER BY number DESC LIMIT 1",
+    );
+    this.#last = last ?? { number: 0, time: 0 };
+  }
+
+  /** How many were ever recorded, and when the last was; zeros for none. */
+  get last(): Readonly<{ number: number; time: number }> {
+    return this.#last;
+  }
+
+  add(failure: Failure, schemaId: string | undefined, source: string | undefined): void {
+    const last = { number: this.#last.number + 1, time: Date.now() };
+    this.#sql.exec(
+      "INSERT INTO rejections (number, time, schema_id, error, excerpt) VALUES (?, ?, ?, ?, ?)",
+      last.number,
+      last.time,
+      schemaId === undefined ? null : clip(schemaId, 200),
+      JSON.stringify(failure),
+      source === undefined ? null : clip(source, EXCERPT_LENGTH),
+    );
+    this.#last = last;
+    this.#sql.exec("DELETE FROM rejections WHERE number <= ?", last.number - LIMITS.rejections);
+  }
+
+  newestFirst(): RejectionRow[] {
+    const query = "SELECT time, schema_id, error, excerpt FROM rejections ORDER BY number DESC";
+    return this.#sql.exec<RejectionRow>(query).toArray();
+  }
+}
