@@ -11,8 +11,9 @@ export async function checkTypedKey(
   site: Site,
   form: URLSearchParams,
 ): Promise<Identity | Problem> {
-  // A pasted key often brings a space or a line break with it.
-  const key = findKey(site.settings.keys, form.get("key")?.trim() ?? "");
+  // A pasted key often brings spaces with it, or the `name:role:` that it is printed with.
+  const secret = (form.get("key") ?? "").replace(/^[^:]+:(agent|operator):/, "").trim();
+  const key = findKey(site.settings.keys, secret);
   if (key) return identityOfKey(key);
   logRefusal(request, "unknown_key");
   try {

@@ -76,7 +76,11 @@ export async function startConsoleOidc({ req, env: site }: Context<Public>): Pro
   const state = FOR_CONSOLE + randomSecret();
   const kept = [state, attempt.verifier, attempt.nonce, next].join(" ");
   return redirect(
-    await upstream.authorizationUrl(oidc, roundOf(site, attempt, state)),
+    await upstream.authorizationUrl(
+      oidc,
+      roundOf(site, attempt, state),
+      req.query("account") === "other",
+    ),
     setting(cookie(attemptCookie(state), kept, ATTEMPT_SECONDS)),
   );
 }

@@ -49,7 +49,12 @@ interface Round extends Attempt {
   state: string;
 }
 
-export async function authorizationUrl(oidc: OidcSettings, round: Round): Promise<string> {
+/** `askAgain` keeps the provider from silently reusing the account that is signed in there. */
+export async function authorizationUrl(
+  oidc: OidcSettings,
+  round: Round,
+  askAgain = false,
+): Promise<string> {
   const url = new URL((await discover(oidc)).authorization_endpoint ?? "");
   const params = {
     client_id: oidc.clientId,
@@ -60,10 +65,15 @@ export async function authorizationUrl(oidc: OidcSettings, round: Round): Promis
     nonce: round.nonce,
     code_challenge: await oauth.calculatePKCECodeChallenge(round.verifier),
     code_challenge_method: "S256",
+    ...(askAgain && { prompt: promptFor(oidc) }),
   };
   for (const [name, value] of Object.entries(params)) url.searchParams.set(name, value);
   return url.href;
 }
+
+// OIDC Core §15.1 makes `login` mandatory, but Google documents only `select_account`.
+const promptFor = ({ issuer }: OidcSettings) =>
+  new URL(issuer).hostname === "accounts.google.com" ? "select_account" : "login";
 
 /** Redeems the code in the callback's URL for the claims about the person. */
 export async function redeem(oidc: OidcSettings, round: Round, callback: URL): Promise<Claims> {

@@ -19,11 +19,10 @@ export function publicOrigin(
   env: Env,
   { publicUrl }: Settings,
 ): string {
-  const onLoopback = isLoopback(url.hostname);
-  if (env.ECHO_LOCAL || onLoopback) {
-    const host = request.headers.get("Host") ?? url.host;
-    const known = (onLoopback && host === url.host) || isOwnHost(host, publicUrl);
-    if (!known) {
+  if (env.ECHO_LOCAL || isLoopback(url.hostname)) {
+    // They differ when a proxy rewrites the URL.
+    for (const host of [url.host, request.headers.get("Host") ?? url.host]) {
+      if (isOwnHost(host, publicUrl)) continue;
       forbid("host", host, "This server answers only to localhost, 127.0.0.1 and its PUBLIC_URL.");
     }
   }
@@ -57,9 +56,10 @@ export function sourceOf(request: Request, url: URL, settings: Settings): Source
     if (request.headers.get("Sec-Fetch-Site") === "same-origin") return "own";
     if (origin === null) return "unstated";
   }
-  if (origin === url.origin || origin === settings.publicUrl) return "own";
-  if (settings.allowedOrigins.includes(origin) || isSameServer(origin, url.origin))
-    return "allowed";
+  // Behind a proxy the URL may be plain HTTP on the public host, where a page could be anyone's.
+  const own = isSecure(url) ? url.origin : (settings.publicUrl ?? url.origin);
+  if (origin === own || origin === settings.publicUrl) return "own";
+  if (settings.allowedOrigins.includes(origin) || isSameServer(origin, own)) return "allowed";
   return forbid(
     "origin",
     origin,

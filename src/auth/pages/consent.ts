@@ -27,7 +27,7 @@ export function consentPage(site: Site, consent: Consent, problem?: Problem): Pr
 <p>${
       client.clientDomain
         ? html`This app is published by <strong>${client.clientDomain}</strong>.`
-        : "This app chose its own name, which is not verified."
+        : "This app’s name is not verified."
     }</p>
 <dl>
 <dt>It will be able to</dt>

@@ -10,6 +10,6 @@ export const noticePage = (problem: Problem): Promise<Response> =>
     content: html`<h1>This sign-in cannot go on</h1>
 <p>No access was given.</p>
 ${problemNote(problem)}
-<p>If an app sent you here, go back to it and connect again.</p>
+<p>If an app sent you here, go back to it and connect again. If this page returns, clear the app’s saved sign-in for this server first.</p>
 <a class="button" href="/console">Open the console</a>`,
   });

@@ -11,7 +11,7 @@ export const keyField = ({ env, settings }: Site) => html`<div>
 <input id="key" name="key" type="password" autocomplete="current-password" aria-describedby="key-hint" ${!settings.oidc && "required autofocus"}>
 <small id="key-hint">${
   env.ECHO_LOCAL
-    ? html`It is in <code>ECHO_KEYS</code>, or in the terminal that started this server.`
+    ? html`See <code>ECHO_KEYS</code> in this server’s <code>.dev.vars</code> or environment.`
     : "An operator of this server can give you one."
 }</small>
 </div>`;

@@ -1,4 +1,5 @@
 import { html } from "hono/html";
+import type { OidcSettings } from "../../platform/settings.ts";
 import type { Site } from "../site.ts";
 import { type Problem, page } from "./layout.ts";
 import { keyField, problemNote, providerName, serverName } from "./parts.ts";
@@ -6,10 +7,7 @@ import { keyField, problemNote, providerName, serverName } from "./parts.ts";
 /** The console's sign-in page. `next` is where it leads. */
 export function signInPage(site: Site, next: string, problem?: Problem): Promise<Response> {
   const { keys, oidc } = site.settings;
-  // The link is absolute, so that the attempt's cookie is set where the provider will return.
-  const providerLink =
-    oidc &&
-    html`<a class="button primary" href="${site.origin}/oidc/start?${new URLSearchParams({ next })}">Continue with ${providerName(oidc)}</a>`;
+  const providerLink = oidc && linkToProvider(site, oidc, next, problem?.status === 403);
   const keyForm =
     keys.length > 0 &&
     html`<form method="post" action="/console/sign-in">
@@ -28,4 +26,11 @@ ${providerLink}
 ${providerLink && keyForm && html`<p class="or">or</p>`}
 ${keyForm}`,
   });
+}
+
+function linkToProvider({ origin }: Site, oidc: OidcSettings, next: string, refused: boolean) {
+  const query = new URLSearchParams(refused ? { next, account: "other" } : { next });
+  const label = refused ? "Use another account" : `Continue with ${providerName(oidc)}`;
+  // It is absolute, so that the attempt's cookie is set where the provider will return.
+  return html`<a class="button primary" href="${origin}/oidc/start?${query}">${label}</a>`;
 }

@@ -2,16 +2,18 @@
 export const STYLE = `
 :root {
   color-scheme: light dark;
-  --page: #f6f6f7; --card: #fff; --line: #e2e2e6; --field: #8e8e98;
-  --text: #1b1b1f; --quiet: #5f5f6a; --accent: #4f46e5; --on-accent: #fff;
-  --warn: #78480a; --warn-fill: #fdf5e4; --bad: #b3261e; --bad-fill: #fdefee;
-}
-@media (prefers-color-scheme: dark) {
-  :root {
-    --page: #111113; --card: #1a1a1e; --line: #2f2f36; --field: #6d6d78;
-    --text: #ededf0; --quiet: #a2a2ae; --accent: #818cf8; --on-accent: #111113;
-    --warn: #f2cd88; --warn-fill: #2e2513; --bad: #ffb0a9; --bad-fill: #381b19;
-  }
+  --page: light-dark(#f7f7f8, #0f0f12);
+  --card: light-dark(#fff, #18181c);
+  --line: light-dark(#e4e4e7, #2b2b32);
+  --field: light-dark(#92929c, #686873);
+  --text: light-dark(#18181b, #ececef);
+  --quiet: light-dark(#63636d, #a1a1ac);
+  --accent: light-dark(#4f46e5, #818cf8);
+  --on-accent: light-dark(#fff, #11112a);
+  --warn: light-dark(#78480a, #f2cd88);
+  --warn-fill: light-dark(#fdf5e4, #2e2513);
+  --bad: light-dark(#b91c1c, #fca5a5);
+  --bad-fill: light-dark(#fef0f0, #371a1c);
 }
 * { box-sizing: border-box; margin: 0; }
 body {
