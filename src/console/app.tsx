@@ -16,7 +16,7 @@ export function App() {
   const address = useAddress();
   const { data: me } = useResource("me", (signal) => getJson<Me>("/api/me", signal));
   const [problem, setProblem] = useState<Error>();
-  const [crash] = useErrorBoundary();
+  const [crash, forgetCrash] = useErrorBoundary();
   const main = useRef<HTMLElement>(null);
   const onInspector = address.pathname.startsWith("/inspector");
 
@@ -26,6 +26,7 @@ export function App() {
   useLayoutEffect(() => {
     if (shownPage.current === page) return;
     shownPage.current = page;
+    forgetCrash();
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [page]);

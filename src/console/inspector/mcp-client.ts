@@ -108,15 +108,23 @@ export async function callTool(name: string, args: string, ask?: Ask): Promise<T
   }
   if (!response.ok) throw await failureOf(response);
 
-  for await (const { id, method, params, result, error } of messagesOf(response)) {
-    if (result) return result;
-    if (error) throw new Error(error.message);
-    if (method !== "elicitation/create") continue;
+  return new Promise((resolve, reject) => {
     // Not awaited: the server may give up waiting first, and its result says so.
-    void ask?.(params?.message ?? "").then((action) => {
+    async function answer({ id, params }: RpcMessage) {
+      const action = (await ask?.(params?.message ?? "")) ?? "cancel";
       const result = action === "accept" ? { action, content: {} } : { action };
-      return post(rpc({ id, result }), sessionId);
-    });
+      const reply = await post(rpc({ id, result }), sessionId);
+      if (!reply.ok) throw await failureOf(reply);
+    }
+    resultOf(response, (question) => answer(question).catch(reject)).then(resolve, reject);
+  });
+}
+
+async function resultOf(response: Response, onQuestion: (question: RpcMessage) => void) {
+  for await (const message of messagesOf(response)) {
+    if (message.result) return message.result;
+    if (message.error) throw new Error(message.error.message);
+    if (message.method === "elicitation/create") onQuestion(message);
   }
   throw new Error("The connection closed before the server answered.");
 }

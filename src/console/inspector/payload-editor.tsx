@@ -1,4 +1,4 @@
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { printable } from "../../echo/printable.ts";
 import { asError } from "../data/api.ts";
 import { indent, locate } from "../json/lines.ts";
@@ -16,6 +16,12 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
   const [outcome, setOutcome] = useState<Outcome | Error>();
   const [isBusy, setBusy] = useState(false);
   const [question, setQuestion] = useState<{ text: string; answer(answer: Answer): void }>();
+
+  const outcomeBox = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (outcome)
+      outcomeBox.current?.querySelector("header, p")?.scrollIntoView({ block: "nearest" });
+  }, [outcome]);
 
   function edit(next: string) {
     setText(next);
@@ -95,7 +101,7 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
           </span>
         </footer>
       </section>
-      <div aria-live="polite">
+      <div ref={outcomeBox} aria-live="polite">
         {outcome instanceof Error ? (
           <Problem error={outcome} />
         ) : (

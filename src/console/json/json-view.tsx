@@ -27,6 +27,11 @@ export function JsonView({ text, q, faults = [] }: Props) {
     return first;
   }, [text, folded, limit]);
 
+  // A missing property has no line, so the object that lacks it is marked.
+  const faulty = faults.map(({ path }) =>
+    shown.some((line) => line.path === path) ? path : path.slice(0, path.lastIndexOf("/")),
+  );
+
   function toggle(path: string) {
     const next = new Set(folded);
     if (!next.delete(path)) next.add(path);
@@ -37,7 +42,7 @@ export function JsonView({ text, q, faults = [] }: Props) {
     <div class="json">
       {shown.slice(0, limit).map((line) => {
         const { path, role, key, value } = line;
-        const isFaulty = role !== "close" && faults.some((fault) => fault.path === path);
+        const isFaulty = role !== "close" && faulty.includes(path);
         return (
           <div
             key={value.start}

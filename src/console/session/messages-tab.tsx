@@ -10,7 +10,6 @@ import { NO_TIME_FILTER, TimeFilter } from "../ui/time-filter.tsx";
 import type { Feed } from "./feed.ts";
 import { FeedList } from "./feed-list.tsx";
 import { MessagePane } from "./message-pane.tsx";
-import type { Row } from "./row.ts";
 import type { LiveLog } from "./use-live-log.ts";
 
 interface Props {
@@ -23,17 +22,9 @@ interface Props {
 export function MessagesTab({ id, log, seq, params }: Props) {
   const { feed } = log;
   const { q = "", schema_id = "" } = Object.fromEntries(params);
-  const isPaused = feed.pausedAt !== undefined;
-  const held = feed.head - (feed.pausedAt ?? feed.head);
-  const status = !log.isConnected ? "Reconnecting" : isPaused ? "Paused" : "Live";
-
-  // With no message chosen, the pane shows the newest, or the one that the feed was sent to.
-  const standIn = useRef<Row>(undefined);
-  const { rows, following, jump } = feed;
-  if (following || rows.length === 0) standIn.current = rows.at(-1);
-  else if (jump.seq)
-    standIn.current = rows.find((row) => row.seq >= (jump.seq ?? 0)) ?? rows.at(-1);
-  const shownSeq = seq ?? standIn.current?.seq;
+  const { rows, following } = feed;
+  const standIn = useStandIn(feed);
+  const shownSeq = seq ?? standIn;
 
   const filter = (changes: Query) => setParams(changes, sessionHref(id));
   const choose = (chosen: number) => setParams({}, messageHref(id, chosen));
@@ -56,14 +47,7 @@ export function MessagesTab({ id, log, seq, params }: Props) {
         <TimeFilter params={params} onChange={filter} />
         <div class="actions">
           {feed.isFiltered && rows.length > 0 && <span class="muted">{matches(feed)}</span>}
-          <span class={status === "Live" ? "status live" : "status warn"}>
-            <span role="status">{status}</span>
-            {held > 0 && ` · ${count(held)} new`}
-          </span>
-          <button type="button" onClick={() => feed.setPaused(!isPaused)}>
-            <Icon name={isPaused ? "play" : "pause"} />
-            {isPaused ? "Resume" : "Pause"}
-          </button>
+          <LiveControls log={log} />
         </div>
       </div>
       <Problem error={feed.error}>
@@ -104,6 +88,36 @@ export function MessagesTab({ id, log, seq, params }: Props) {
           />
         )}
       </div>
+    </>
+  );
+}
+
+/** What the pane shows when no message is chosen: the newest, or the one the feed was sent to. */
+function useStandIn({ rows, following, jump }: Feed): number | undefined {
+  const last = useRef<{ seq?: number; jump?: object }>({});
+  if (rows.length === 0) last.current = {};
+  else if (following || last.current.jump !== jump) {
+    const target = following ? undefined : rows.find(({ seq }) => seq >= (jump.seq ?? Infinity));
+    last.current = { seq: (target ?? rows.at(-1))?.seq, jump };
+  }
+  return last.current.seq;
+}
+
+function LiveControls({ log: { feed, isConnected, hasEnded } }: { log: LiveLog }) {
+  const isPaused = feed.pausedAt !== undefined;
+  if (hasEnded && !isPaused) return <span class="status muted">Ended</span>;
+  const held = feed.head - (feed.pausedAt ?? feed.head);
+  const status = !isConnected ? "Reconnecting" : isPaused ? "Paused" : "Live";
+  return (
+    <>
+      <span class={status === "Live" ? "status live" : "status warn"}>
+        <span role="status">{status}</span>
+        {held > 0 && ` · ${count(held)} new`}
+      </span>
+      <button type="button" onClick={() => feed.setPaused(!isPaused)}>
+        <Icon name={isPaused ? "play" : "pause"} />
+        {isPaused ? "Resume" : "Pause"}
+      </button>
     </>
   );
 }

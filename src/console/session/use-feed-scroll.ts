@@ -7,6 +7,9 @@ const OVERSCAN = 10;
 /** Loading starts this many rows before an edge of the feed comes into view. */
 const PREFETCH = 30;
 
+const isAtEnd = ({ scrollHeight, scrollTop, clientHeight }: HTMLElement) =>
+  scrollHeight - scrollTop - clientHeight < 2;
+
 /** Ties a scrolling element to a feed: which rows to draw, when to load, and where to stay. */
 export function useFeedScroll(feed: Feed) {
   const ref = useRef<HTMLDivElement>(null);
@@ -29,9 +32,13 @@ export function useFeedScroll(feed: Feed) {
     if (!element) return;
     const { origin, jump, rows } = feed;
     const last = seen.current;
-    // A shorter list has already clamped the element's own position.
-    if (origin !== last.origin)
-      element.scrollTop = last.scrollTop + (last.origin - origin) * ROW_PX;
+    // At the end, a move up is the browser's, for a shorter list. Elsewhere it is the reader's,
+    // and its scroll event has yet to come.
+    const movedUp = element.scrollTop < last.scrollTop;
+    const wasClamped = movedUp && isAtEnd(element);
+    if (movedUp && !wasClamped && jump === last.jump) feed.setFollowing(false);
+    const from = wasClamped ? last.scrollTop : element.scrollTop;
+    if (origin !== last.origin) element.scrollTop = from + (last.origin - origin) * ROW_PX;
     last.origin = origin;
     if (feed.following) element.scrollTop = element.scrollHeight;
     else if (jump !== last.jump && rows.length > 0) {
@@ -57,10 +64,9 @@ export function useFeedScroll(feed: Feed) {
     const element = ref.current;
     // Our own moves were measured when they were made.
     if (!element || element.scrollTop === seen.current.scrollTop) return;
-    const isAtEnd = element.scrollHeight - element.scrollTop - element.clientHeight < 2;
     const isDownward = element.scrollTop > seen.current.scrollTop;
     measure(element);
-    if (!isAtEnd) feed.setFollowing(false);
+    if (!isAtEnd(element)) feed.setFollowing(false);
     else if (isDownward && !feed.hasLater) feed.setFollowing(true);
   }
 

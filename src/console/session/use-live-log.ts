@@ -10,7 +10,7 @@ import { Histogram, SLOTS } from "./histogram.ts";
 const COLOURS = 8;
 
 /** A session's feed and chart, both fed by one tail. */
-export function useLiveLog({ id, message_count, counts }: SessionDetail) {
+export function useLiveLog({ id, message_count, counts, ended_at }: SessionDetail) {
   const [, redraw] = useReducer<number, void>((version) => version + 1, 0);
   const [isConnected, setConnected] = useState(true);
   const log = useMemo(
@@ -20,8 +20,8 @@ export function useLiveLog({ id, message_count, counts }: SessionDetail) {
       /** What arrived while the server was still scanning for the chart. */
       uncounted: [] as Pick<Entry, "seq" | "time" | "schema_id">[],
       histogram: undefined as Histogram | undefined,
-      /** In order of first sight, so that a schema keeps its colour. */
-      schemaIds: new Set(Object.keys(counts)),
+      /** The commonest first, then in order of first sight, so that a schema keeps its colour. */
+      schemaIds: new Set(Object.keys(counts).sort((a, b) => (counts[b] ?? 0) - (counts[a] ?? 0))),
     }),
     [id],
   );
@@ -60,6 +60,7 @@ export function useLiveLog({ id, message_count, counts }: SessionDetail) {
     histogram: log.histogram,
     chartError: timeline.error,
     isConnected,
+    hasEnded: ended_at !== null,
     schemaIds,
     /** The class that gives a schema its colour. */
     colourOf: (schemaId: string) => `colour-${Math.max(schemaIds.indexOf(schemaId), 0) % COLOURS}`,
