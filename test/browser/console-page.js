@@ -1,0 +1,77 @@
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { connectAgent } from "../e2e/cli/agent.js";
+import { launchBrowser } from "../support/browser.js";
+import { startServer } from "../support/server.js";
+
+export const STAGE = "zenlix-agent-stage-v1";
+export const EXACT = '{"2":9007199254740993,"1":1e400,"__proto__":{"a":1}}';
+
+/** `expect`, tried until the page has caught up. */
+export const soon = (read) => expect.poll(read, { timeout: 20_000, interval: 50 });
+
+/** One server and one browser for a test file. */
+export function useConsole(options) {
+  let browser;
+  const cookies = new Map();
+  const world = {
+    server: undefined,
+    agent: (name, key = world.server.keys.alice) => connectAgent(world.server.url, key, name),
+    open,
+  };
+  beforeAll(async () => {
+    browser = await launchBrowser();
+    world.server = await startServer({ ...options, env: { RATE_LIMIT: "0", ...options?.env } });
+  });
+  afterAll(() => Promise.all([browser?.close(), world.server?.stop()]));
+
+  /** A signed-in page. Its test fails on an uncaught error or a breach of the CSP. */
+  async function open(path, { key = world.server.keys.olga, ...contextOptions } = {}) {
+    const context = await browser.newContext({
+      baseURL: world.server.url,
+      viewport: { width: 1280, height: 800 },
+      locale: "en-US",
+      permissions: ["clipboard-read", "clipboard-write"],
+      storageState: cookies.get(key),
+      ...contextOptions,
+    });
+    const faults = [];
+    onTestFinished(async () => {
+      await context.close();
+      expect(faults).toEqual([]);
+    });
+    await context.exposeFunction("reportFault", (fault) => faults.push(fault));
+    await context.addInitScript(() =>
+      addEventListener("securitypolicyviolation", (event) =>
+        window.reportFault(`${event.violatedDirective} blocked ${event.blockedURI}`),
+      ),
+    );
+    const page = await context.newPage();
+    page.setDefaultTimeout(20_000);
+    page.on("pageerror", (error) => faults.push(error.stack));
+    await page.goto(path);
+    if (page.url().includes("/sign-in")) {
+      await page.getByLabel("Access key").fill(key);
+      await page.getByRole("button", { name: "Sign in" }).click();
+    }
+    await page.getByRole("navigation", { name: "Console" }).waitFor();
+    cookies.set(key, await context.storageState());
+    return page;
+  }
+  return world;
+}
+
+export const feedOf = (page) => page.getByRole("listbox", { name: "Messages" });
+export const paneOf = (page) => page.getByRole("region", { name: "Message", exact: true });
+export const clipboardOf = (page) => page.evaluate(() => navigator.clipboard.readText());
+
+/** The seqs of the rows that are wholly in view. */
+export const visibleSeqs = (page) =>
+  feedOf(page).evaluate((list) => {
+    const { top, bottom } = list.getBoundingClientRect();
+    return [...list.querySelectorAll("[role=option]")]
+      .filter((row) => {
+        const box = row.getBoundingClientRect();
+        return box.top >= top - 1 && box.bottom <= bottom + 1;
+      })
+      .map((row) => Number(row.dataset.seq));
+  });

@@ -1,0 +1,133 @@
+import { readFile } from "node:fs/promises";
+import { expect, test } from "vitest";
+import { ECHO_KEYS } from "../support/keys.js";
+import { EXACT, paneOf, STAGE, soon, useConsole } from "./console-page.js";
+
+const MARKUP = "<img src=x onerror=alert(1)>";
+const MARKUP_KEY = "markup-test-secret-0123456789abcdef";
+const world = useConsole({ env: { ECHO_KEYS: `${ECHO_KEYS},${MARKUP}:agent:${MARKUP_KEY}` } });
+
+const users = (page) => page.locator("td.col-user").allTextContents();
+
+test("the empty page says how to connect, and gives way to the first session", async () => {
+  const page = await world.open("/console", { key: world.server.keys.bob });
+  await page.getByText(`${world.server.url}/mcp`, { exact: true }).waitFor();
+  const agent = await world.agent("first-agent", world.server.keys.bob);
+  await agent.echo({ hello: 1 });
+  await page.getByRole("link", { name: "first-agent" }).click();
+  await paneOf(page).getByText('"hello": 1').waitFor();
+  expect(await page.getByRole("button", { name: "Delete" }).count()).toBe(0);
+});
+
+test("filters the list by user, transport and time, and keeps them in the address", async () => {
+  await (await world.agent("one", world.server.keys.bob)).echo({});
+  await (await world.agent("two", world.server.keys.olga)).echo({});
+  const page = await world.open("/console");
+  await soon(() => users(page)).toEqual(expect.arrayContaining(["olga", "bob"]));
+  await page.getByLabel("User").fill("olga");
+  await soon(() => users(page)).toEqual(["olga"]);
+  await page.getByLabel("Time").selectOption("Last hour");
+  await page.reload();
+  await soon(() => users(page)).toEqual(["olga"]);
+
+  await page.getByLabel("Transport").selectOption("SSE");
+  await page.getByText("No session matches").waitFor();
+  await page.getByLabel("Transport").selectOption("Streamable HTTP");
+  await soon(() => users(page)).toEqual(["olga"]);
+  await page.getByLabel("Time").selectOption("Between…");
+  await page.getByLabel("To", { exact: true }).fill("2020-01-01T00:00");
+  await page.getByRole("link", { name: "Clear the filters" }).click();
+  await soon(() => users(page)).toContain("bob");
+});
+
+test("one click from the list says why a call was refused, and later refusals arrive", async () => {
+  const agent = await world.agent("refused-agent");
+  await agent.echo({ stage: 7 }, STAGE);
+  const page = await world.open("/console");
+  await page.getByRole("row", { name: "refused-agent" }).getByText("1 refused").click();
+  await page.getByRole("listitem").getByText("must be string").waitFor();
+  expect(await page.locator(".faulty").allTextContents()).toEqual(['"stage": 7']);
+
+  await agent.echo({ stage: "a", stage_status: "x".repeat(5000) }, STAGE);
+  await soon(() => page.locator(".failure code").allTextContents()).toEqual([
+    "/stage_status",
+    "/stage",
+  ]);
+});
+
+test("markup in a payload, a user name or a client name shows as text", async () => {
+  const agent = await world.agent(`client ${MARKUP}`, MARKUP_KEY);
+  await agent.echo({ [MARKUP]: "</div><script>alert(1)</script>" });
+  await agent.echo({ [MARKUP]: 1 }, STAGE);
+  await agent.echo({}, `schema ${MARKUP}`);
+  const page = await world.open("/console", { key: MARKUP_KEY });
+  async function expectText(text, within = page) {
+    await within.getByText(text).first().waitFor();
+    expect(await page.locator("body :is(img:not(.brand img), script)").count()).toBe(0);
+  }
+  await expectText(MARKUP, page.getByRole("banner"));
+  await soon(() => users(page)).toEqual([MARKUP]);
+  await expectText(`client ${MARKUP}`);
+  await page.getByRole("link", { name: `client ${MARKUP}` }).click();
+  await expectText(`"${MARKUP}": "</div><script>alert(1)</script>"`, paneOf(page));
+  await page.getByLabel("Search payloads").fill(MARKUP);
+  await expectText(MARKUP, page.locator("mark"));
+  await page.getByRole("link", { name: "Rejections" }).click();
+  await expectText(`/${MARKUP}`);
+  await expectText(`schema ${MARKUP}`);
+});
+
+test("exports a log as JSONL and as CSV", async () => {
+  const agent = await world.agent();
+  await agent.echo(EXACT);
+  const page = await world.open(`/console/sessions/${agent.id}`);
+  async function download(format) {
+    const started = page.waitForEvent("download");
+    await page.getByRole("link", { name: `Export ${format}` }).click();
+    const file = await started;
+    expect(file.suggestedFilename()).toMatch(new RegExp(`\\.${format}$`, "i"));
+    return readFile(await file.path(), "utf8");
+  }
+  expect(await download("JSONL")).toContain(`"payload":${EXACT}`);
+  expect(await download("CSV")).toContain(EXACT.replaceAll('"', '""'));
+});
+
+test("deletes a session only when asked twice, and its other viewers learn of it", async () => {
+  const agent = await world.agent("doomed-agent");
+  await agent.echo({});
+  const watcher = await world.open(`/console/sessions/${agent.id}`);
+  const page = await world.open("/console");
+  await page.getByLabel("Open a session by id").fill(agent.id);
+  await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "Delete" }).click();
+  // The dialog opens on the harmless button.
+  await page.keyboard.press("Enter");
+  await page.getByRole("dialog").waitFor({ state: "detached" });
+  expect((await page.request.get(`/api/sessions/${agent.id}`)).status()).toBe(200);
+
+  await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "Delete session" }).click();
+  await page.getByRole("heading", { name: "Sessions" }).waitFor();
+  expect((await page.request.get(`/api/sessions/${agent.id}`)).status()).toBe(404);
+  await watcher.getByText("There is no such session").waitFor();
+  await soon(() => page.getByText("doomed-agent").count()).toBe(0);
+});
+
+test("pages through more sessions than fit", async () => {
+  for (let made = 0; made < 51; made++) await (await world.agent(`agent-${made}`)).echo({});
+  const page = await world.open("/console?user=alice");
+  await page.getByRole("link", { name: "agent-50" }).waitFor();
+  await page.getByRole("link", { name: "Older" }).click();
+  await page.getByRole("link", { name: "agent-0" }).waitFor();
+  await page.getByRole("link", { name: "Newest" }).click();
+  await page.getByRole("link", { name: "agent-50" }).waitFor();
+});
+
+test("signing out sends every open page to the sign-in form", async () => {
+  const page = await world.open("/console");
+  const other = await page.context().newPage();
+  await other.goto("/console");
+  await page.getByRole("button", { name: "Sign out" }).click();
+  for (const tab of [page, other]) await tab.getByLabel("Access key").waitFor();
+  expect((await page.request.get("/api/sessions")).status()).toBe(401);
+});
