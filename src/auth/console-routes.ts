@@ -8,7 +8,7 @@ import type { Source } from "./origins.ts";
 import { signInPage } from "./pages/sign-in.ts";
 import { returnPath } from "./return-path.ts";
 import type { Public, Site } from "./site.ts";
-import { readForm, redirect, setting } from "./web.ts";
+import { cookieHeaders, readForm, redirect } from "./web.ts";
 
 export function toSignIn({ pathname, search }: URL): Response {
   const next = pathname + search;
@@ -25,7 +25,7 @@ export async function submitSignIn({ req, env: site }: Context<Public>): Promise
   const next = returnPath(form.get("next"));
   const outcome = await checkTypedKey(req.raw, site, form);
   if ("status" in outcome) return signInPage(site, next, outcome);
-  return redirect(next, setting(await startSignIn(site, outcome)));
+  return redirect(next, cookieHeaders(await startSignIn(site, outcome)));
 }
 
 export async function serveSignOut(
@@ -34,7 +34,7 @@ export async function serveSignOut(
   source: Source,
 ): Promise<Response> {
   requireOwnPage(request, source);
-  const headers = setting(await endSignIn(site, request));
+  const headers = cookieHeaders(await endSignIn(site, request));
   adaptCookies(headers, site.origin);
   return redirect("/console/sign-in", headers);
 }

@@ -1,4 +1,5 @@
 import {
+  AuthorizationError,
   type AuthRequest,
   getOAuthApi,
   OAuthError,
@@ -39,16 +40,18 @@ export function createOAuth(kv: KVNamespace, settings: Settings, origin: string)
       // Unknown scopes are dropped, not refused (RFC 6749 §3.3): some clients ask for `openid`.
       const admin =
         request.scope.includes(ADMIN_SCOPE) && roleOf(identity, settings) === "operator";
-      const { redirectTo } = await helpers.completeAuthorization({
-        request,
-        // It becomes part of each token, where a name's own characters could not go.
-        userId: digest(identity.user).slice(0, 32),
-        scope: admin ? [AGENT_SCOPE, ADMIN_SCOPE] : [AGENT_SCOPE],
-        props: identity,
-        metadata: {},
-        // The default signs out the user's other devices.
-        revokeExistingGrants: false,
-      });
+      const { redirectTo } = await helpers
+        .completeAuthorization({
+          request,
+          // It becomes part of each token, where a name's own characters could not go.
+          userId: digest(identity.user).slice(0, 32),
+          scope: admin ? [AGENT_SCOPE, ADMIN_SCOPE] : [AGENT_SCOPE],
+          props: identity,
+          metadata: {},
+          // The default signs out the user's other devices.
+          revokeExistingGrants: false,
+        })
+        .catch(blameChangedClient);
       logEvent("info", "client_authorized", {
         user: identity.user,
         client: request.clientId,
@@ -57,6 +60,14 @@ export function createOAuth(kv: KVNamespace, settings: Settings, origin: string)
       return redirectTo;
     },
   };
+}
+
+/** The provider throws a plain error when a client has changed since its consent page was shown. */
+function blameChangedClient(error: unknown): never {
+  if (!(error instanceof Error && error.message.startsWith("Invalid redirect URI"))) throw error;
+  throw new AuthorizationError("invalid_request", {
+    description: "The app’s details have changed",
+  });
 }
 
 /** Whether `text` has the form of the provider's tokens: `user:grant:secret`. */

@@ -16,7 +16,7 @@ import { returnPath } from "./return-path.ts";
 import { randomSecret } from "./secrets.ts";
 import type { Public, Site } from "./site.ts";
 import { countFailure, logRefusal } from "./throttle.ts";
-import { redirect, setting } from "./web.ts";
+import { cookieHeaders, redirect } from "./web.ts";
 
 export const CALLBACK_PATH = "/oidc/callback";
 
@@ -81,7 +81,7 @@ export async function startConsoleOidc({ req, env: site }: Context<Public>): Pro
       roundOf(site, attempt, state),
       req.query("account") === "other",
     ),
-    setting(cookie(attemptCookie(state), kept, ATTEMPT_SECONDS)),
+    cookieHeaders(cookie(attemptCookie(state), kept, ATTEMPT_SECONDS)),
   );
 }
 
@@ -113,7 +113,7 @@ async function finishForConsole(request: Request, site: Site, state: string): Pr
   const response =
     "status" in outcome
       ? await signInPage(site, returnPath(next), outcome)
-      : redirect(returnPath(next), setting(await startSignIn(site, outcome)));
+      : redirect(returnPath(next), cookieHeaders(await startSignIn(site, outcome)));
   response.headers.append("Set-Cookie", cookie(attemptCookie(state), "", 0));
   return response;
 }

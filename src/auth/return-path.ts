@@ -1,4 +1,5 @@
-const MAX_LENGTH = 2000;
+/** It waits out an OIDC sign-in in a 4 KB cookie, where escaping can triple it. */
+const MAX_LENGTH = 1200;
 const BASE = "https://console.invalid";
 
 /** Where to go after signing in: the page that was asked for, if it is one of the console's. */

@@ -16,4 +16,4 @@ export function redirect(location: string, headers = new Headers()): Response {
   return new Response(null, { status: 303, headers });
 }
 
-export const setting = (cookie: string): Headers => new Headers({ "Set-Cookie": cookie });
+export const cookieHeaders = (cookie: string): Headers => new Headers({ "Set-Cookie": cookie });
