@@ -1,0 +1,167 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { ECHO_KEYS, keys } from "../../support/keys.js";
+import { startMockedServer } from "../../support/mocked-server.js";
+import {
+  authorization,
+  bearer,
+  consoleToken,
+  consoleVisitor,
+  oauthTokens,
+  REDIRECT_URI,
+  refresh,
+} from "../../support/oauth.js";
+import { Visitor } from "../../support/visitor.js";
+import { statusOf, userOf } from "./probes.js";
+
+const SITE = "https://echo.example.com";
+const DOCUMENT = "https://app.example.com/client.json";
+const COPIED = "https://copy.example.com/client.json";
+const metadata = {
+  client_id: DOCUMENT,
+  client_name: "Published app",
+  redirect_uris: [REDIRECT_URI],
+  token_endpoint_auth_method: "none",
+};
+
+const web = { [DOCUMENT]: metadata, [COPIED]: metadata };
+
+let server, url;
+
+beforeAll(async () => {
+  server = await startMockedServer({ web });
+  ({ url } = server);
+});
+afterAll(() => server?.stop());
+
+describe("Client ID Metadata Documents", () => {
+  const open = (id, params) => new Visitor().open(authorization(url, id, params).url);
+
+  test("a client signs in without registering, and its publisher is shown", async () => {
+    expect((await open(DOCUMENT)).text).toMatch(
+      /Published app.*published by <strong>app\.example\.com/s,
+    );
+    const tokens = await oauthTokens(url, keys.alice, { client_id: DOCUMENT });
+    expect(await userOf(url, bearer((await refresh(url, tokens)).access_token))).toBe("alice");
+  });
+
+  test("a document that changes while the page is open gets no code", async () => {
+    const client_id = "https://app.example.com/changing.json";
+    web[client_id] = { ...metadata, client_id };
+    const visitor = new Visitor();
+    const page = await visitor.open(authorization(url, client_id).url);
+    web[client_id].redirect_uris = ["https://app.example.com/other"];
+    const answer = await visitor.submit(page, { key: keys.alice, decision: "approve" });
+    expect(answer).toMatchObject({ status: 400, location: null });
+  });
+
+  test.each([
+    ["a missing document", "https://app.example.com/missing.json"],
+    ["another client's document", COPIED],
+    [
+      "a redirect URI that it does not list",
+      DOCUMENT,
+      { redirect_uri: "https://copy.example.com/" },
+    ],
+  ])("%s is refused", async (_name, id, params) => {
+    expect(await open(id, params)).toMatchObject({ status: 400, location: null });
+  });
+});
+
+test("neither KV nor the log holds a credential", async () => {
+  const { access_token, refresh_token } = await oauthTokens(url, keys.olga);
+  const visitor = await consoleVisitor(url, keys.olga);
+  const inspector = await consoleToken(url, visitor);
+  const kept = (await server.storedText()) + server.output();
+  expect(kept).toContain("console-token:");
+  const secrets = [
+    access_token,
+    refresh_token,
+    inspector.access_token,
+    ...visitor.cookies.values(),
+  ];
+  for (const secret of [keys.olga, ...secrets]) expect(kept).not.toContain(secret.slice(-24));
+});
+
+describe("on a public host name", () => {
+  test("the request's origin is the issuer", async () => {
+    const response = await server.fetchAs(`${SITE}/.well-known/oauth-authorization-server`);
+    expect(await response.json()).toMatchObject({ issuer: SITE, token_endpoint: `${SITE}/token` });
+  });
+
+  test("the cookie is Secure and bound to the host", async () => {
+    const body = `key=${keys.alice}`;
+    const { headers } = await server.fetchAs(`${SITE}/console/sign-in`, { method: "POST", body });
+    expect(headers.get("Set-Cookie")).toMatch(
+      /^__Host-echo-console=.*; HttpOnly; Secure; SameSite=Lax$/,
+    );
+    const Cookie = headers.get("Set-Cookie").split(";")[0];
+    const list = (Cookie) => server.fetchAs(`${SITE}/api/sessions`, { headers: { Cookie } });
+    expect((await list(Cookie)).status).toBe(200);
+    expect((await list(Cookie.replace("__Host-", ""))).status).toBe(401);
+  });
+
+  test("plain HTTP is refused", async () => {
+    const headers = bearer(keys.alice);
+    expect((await server.fetchAs("http://echo.example.com/api/sessions", { headers })).status).toBe(
+      403,
+    );
+  });
+
+  test("a token from another origin is refused", async () => {
+    const headers = bearer((await oauthTokens(url, keys.alice)).access_token);
+    expect((await server.fetchAs(`${SITE}/api/sessions`, { headers })).status).toBe(401);
+  });
+});
+
+describe("a local server behind PUBLIC_URL", () => {
+  beforeAll(() => server.configure({ ECHO_KEYS, ECHO_LOCAL: "1", PUBLIC_URL: `${SITE}/` }));
+
+  test("goes by that URL, whichever Host the proxy passes on", async () => {
+    for (const base of [url, "http://echo.example.com"]) {
+      const init = { headers: { Origin: SITE } };
+      const response = await server.fetchAs(`${base}/.well-known/oauth-protected-resource`, init);
+      expect(await response.json()).toMatchObject({
+        resource: SITE,
+        authorization_servers: [SITE],
+      });
+    }
+    expect((await server.fetchAs("http://other.example.com/health")).status).toBe(403);
+    const headers = { Origin: "http://echo.example.com" };
+    expect((await server.fetchAs("http://echo.example.com/health", { headers })).status).toBe(403);
+  });
+
+  test("issues tokens for it", async () => {
+    const tokens = await oauthTokens(url, keys.alice, { resource: SITE });
+    expect(tokens.resource).toBe(SITE);
+    expect(await userOf(url, bearer(tokens.access_token))).toBe("alice");
+  });
+});
+
+describe("nobody gets in, and the answer says why", () => {
+  const OIDC = {
+    OIDC_ISSUER: "https://id.example.com",
+    OIDC_CLIENT_ID: "a",
+    OIDC_CLIENT_SECRET: "b",
+  };
+
+  test.each([
+    ["no sign-in method", {}, "Set ECHO_KEYS"],
+    ["OIDC that allows nobody", OIDC, "Set ALLOWED_USERS"],
+    [
+      "one bad key among good ones",
+      { ECHO_KEYS: `${ECHO_KEYS},x:agent:tooshort` },
+      "ECHO_KEYS entry 4",
+    ],
+    ["a bad number", { ECHO_KEYS, RATE_LIMIT: "fast" }, "RATE_LIMIT must be a number"],
+  ])("with %s", async (_name, bindings, why) => {
+    await server.configure(bindings);
+    const health = await fetch(`${url}/health`);
+    const { error } = await health.json();
+    expect(health.status).toBe(503);
+    expect(error.message).toContain(why);
+    expect(error.message + server.output()).not.toMatch(/tooshort|test-secret/);
+    for (const path of ["/mcp", "/sse", "/api/sessions", "/console", "/authorize", "/token"]) {
+      expect(await statusOf(url + path, bearer(keys.olga))).toBe(503);
+    }
+  });
+});

@@ -1,0 +1,223 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import {
+  approve,
+  authorization,
+  bearer,
+  newAddress,
+  oauthTokens,
+  postRegistration,
+  REDIRECT_URI,
+  refresh,
+  register,
+  revoke,
+} from "../../support/oauth.js";
+import { startServer } from "../../support/server.js";
+import { Visitor } from "../../support/visitor.js";
+import { emit, rightsOf, wrongKey } from "./probes.js";
+
+let server, url, keys, client, bobsSession;
+
+beforeAll(async () => {
+  server = await startServer();
+  ({ url, keys } = server);
+  client = await register(url);
+  bobsSession = await emit(url, bearer(keys.bob));
+});
+afterAll(() => server?.stop());
+
+const rights = ({ access_token }) => rightsOf(url, bearer(access_token), bobsSession);
+const json = async (address) => (await fetch(address)).json();
+
+async function openConsent(params) {
+  const visitor = new Visitor(newAddress());
+  const request = authorization(url, client, params);
+  return { visitor, request, page: await visitor.open(request.url) };
+}
+
+describe("discovery", () => {
+  test.each(["127.0.0.1", "localhost"])("leads from a 401 to the endpoints at %s", async (host) => {
+    const origin = `http://${host}:${server.port}`;
+    const challenge = (await fetch(`${origin}/mcp`)).headers.get("WWW-Authenticate");
+    const resource = await json(/resource_metadata="([^"]+)"/.exec(challenge)[1]);
+    expect(resource).toMatchObject({
+      resource: origin,
+      authorization_servers: [origin],
+      scopes_supported: ["echo"],
+    });
+    expect(await json(`${origin}/.well-known/oauth-authorization-server`)).toMatchObject({
+      issuer: origin,
+      authorization_endpoint: `${origin}/authorize`,
+      token_endpoint: `${origin}/token`,
+      revocation_endpoint: `${origin}/token`,
+      registration_endpoint: `${origin}/register`,
+      code_challenge_methods_supported: ["S256"],
+      scopes_supported: ["echo", "logs:admin"],
+      client_id_metadata_document_supported: true,
+    });
+    expect(await rights(await oauthTokens(origin, keys.alice))).toBe("agent");
+  });
+
+  test.each(["mcp", "sse"])("a client may take /%s for the resource", async (endpoint) => {
+    const { resource } = await json(`${url}/.well-known/oauth-protected-resource/${endpoint}`);
+    expect(resource).toBe(`${url}/${endpoint}`);
+    const request = authorization(url, client, { resource });
+    const tokens = await request.redeem(await approve(request.url, keys.alice), { resource });
+    expect(await rights(tokens)).toBe("agent");
+  });
+});
+
+describe("the consent page", () => {
+  test("returns the code, the state and the issuer", async () => {
+    const callback = await approve(authorization(url, client).url, ` ${keys.alice}\n`);
+    expect(callback.origin + callback.pathname).toBe(REDIRECT_URI);
+    expect(Object.fromEntries(callback.searchParams)).toEqual({
+      code: expect.any(String),
+      state: "the state",
+      iss: url,
+    });
+  });
+
+  test("cannot be framed or cached, and sets a cookie that works on plain HTTP", async () => {
+    const { headers } = (await openConsent()).page;
+    expect(headers.get("Content-Security-Policy")).toMatch(
+      /default-src 'none'.*frame-ancestors 'none'/,
+    );
+    expect(headers.get("Cache-Control")).toBe("no-store");
+    expect(headers.get("Set-Cookie")).toMatch(
+      new RegExp(`^echo-${server.port}-consent-.*HttpOnly`),
+    );
+    expect(headers.get("Set-Cookie")).not.toContain("Secure");
+  });
+
+  test("asks again after a wrong key, without showing it", async () => {
+    const { visitor, page } = await openConsent();
+    const key = wrongKey();
+    const again = await visitor.submit(page, { key, decision: "approve" });
+    expect(again.status).toBe(401);
+    expect(again.text).toContain("not valid");
+    expect(again.text + server.output()).not.toContain(key);
+    const answer = await visitor.submit(again, { key: keys.alice, decision: "approve" });
+    expect(answer.location.searchParams.has("code")).toBe(true);
+  });
+
+  test.each([{ decision: "deny" }, {}])("gives no code for %o, even with a key", async (choice) => {
+    const { visitor, page } = await openConsent();
+    const { location } = await visitor.submit(page, { key: keys.alice, ...choice });
+    expect(Object.fromEntries(location.searchParams)).toEqual({
+      error: "access_denied",
+      state: "the state",
+      iss: url,
+    });
+  });
+
+  test("works once, and only in the browser that opened it", async () => {
+    const { visitor, page } = await openConsent();
+    const fields = { key: keys.alice, decision: "approve" };
+    const Cookie = visitor.cookie;
+    expect((await new Visitor().submit(page, fields)).status).toBe(400);
+    expect((await visitor.submit(page, fields)).status).toBe(303);
+    expect((await visitor.submit(page, fields, { Cookie })).status).toBe(400);
+  });
+
+  test("lets a loopback client change its port after registering", async () => {
+    const redirect_uri = "http://127.0.0.1:40001/callback";
+    expect(await rights(await oauthTokens(url, keys.alice, { redirect_uri }))).toBe("agent");
+  });
+
+  test.each([
+    { client_id: "unknown" },
+    { client_id: undefined },
+    { redirect_uri: "https://elsewhere.example.com/callback" },
+    { redirect_uri: "http://127.0.0.1:33418/other" },
+  ])("does not redirect for %o", async (params) => {
+    expect((await openConsent(params)).page).toMatchObject({ status: 400, location: null });
+  });
+
+  test.each([
+    [{ code_challenge: undefined, code_challenge_method: undefined }, "invalid_request"],
+    [{ code_challenge_method: "plain" }, "invalid_request"],
+    [{ response_type: "token" }, "unsupported_response_type"],
+    [{ resource: "https://elsewhere.example.com/mcp" }, "invalid_target"],
+  ])("tells the client about %o", async (params, error) => {
+    expect((await openConsent(params)).page.location.searchParams.get("error")).toBe(error);
+  });
+
+  test("requires PKCE of a client with a secret too", async () => {
+    const client_id = await register(url, { token_endpoint_auth_method: "client_secret_post" });
+    const without = { code_challenge: undefined, code_challenge_method: undefined };
+    const { page } = await openConsent({ client_id, ...without });
+    expect(page.location.searchParams.get("error")).toBe("invalid_request");
+  });
+});
+
+describe("tokens", () => {
+  test("a code needs its verifier, and a second use revokes the first", async () => {
+    const request = authorization(url, client);
+    const callback = await approve(request.url, keys.alice);
+    const wrong = await request.redeem(callback, { code_verifier: "x".repeat(43) });
+    expect(wrong.error).toBe("invalid_grant");
+    const tokens = await request.redeem(callback);
+    expect(await rights(tokens)).toBe("agent");
+    expect((await request.redeem(callback)).error).toBe("invalid_grant");
+    expect(await rights(tokens)).toBe("nobody");
+  });
+
+  test("a client with a secret can authenticate with Basic", async () => {
+    const metadata = { token_endpoint_auth_method: "client_secret_basic" };
+    const { client_id, client_secret } = await (await postRegistration(url, metadata)).json();
+    const revokeWith = (secret) =>
+      fetch(`${url}/token`, {
+        method: "POST",
+        headers: { Authorization: `Basic ${btoa(`${client_id}:${secret}`)}` },
+        body: new URLSearchParams({ token: "any" }),
+      });
+    expect((await revokeWith(client_secret)).status).toBe(200);
+    expect((await revokeWith("wrong")).status).toBe(401);
+  });
+
+  test.each([
+    ["olga", undefined, "echo", "agent"],
+    ["olga", "openid email profile", "echo", "agent"],
+    ["olga", "logs:admin", "echo logs:admin", "operator"],
+    ["alice", "echo logs:admin", "echo", "agent"],
+  ])("%s asking for %s gets %s, also on refresh", async (name, scope, granted, role) => {
+    const tokens = await oauthTokens(url, keys[name], { scope });
+    const renewed = await refresh(url, tokens, scope && { scope });
+    expect([tokens.scope, renewed.scope]).toEqual([granted, granted]);
+    expect([await rights(tokens), await rights(renewed)]).toEqual([role, role]);
+  });
+
+  test("a refresh can give up logs:admin, but not gain it", async () => {
+    const admin = await oauthTokens(url, keys.olga, { scope: "logs:admin" });
+    expect(await rights(await refresh(url, admin, { scope: "echo" }))).toBe("agent");
+    const plain = await oauthTokens(url, keys.olga);
+    expect(await rights(await refresh(url, plain, { scope: "logs:admin" }))).toBe("agent");
+  });
+
+  test("a refresh token rotates, and is not a bearer", async () => {
+    const first = await oauthTokens(url, keys.alice);
+    const second = { ...first, ...(await refresh(url, first)) };
+    expect((await refresh(url, second)).status).toBe(200);
+    expect((await refresh(url, first)).error).toBe("invalid_grant");
+    expect(await rights({ access_token: second.refresh_token })).toBe("nobody");
+  });
+
+  test.each(["access_token", "refresh_token"])(
+    "revoking the %s ends access at once",
+    async (kind) => {
+      const tokens = await oauthTokens(url, keys.alice);
+      expect(await rights(tokens)).toBe("agent");
+      expect((await revoke(url, tokens.client_id, tokens[kind])).status).toBe(200);
+      expect(await rights(tokens)).toBe("nobody");
+    },
+  );
+
+  test("two devices with one client id stay signed in, and sign out apart", async () => {
+    const laptop = await oauthTokens(url, keys.alice, { client_id: client });
+    const phone = await oauthTokens(url, keys.alice, { client_id: client });
+    expect([await rights(laptop), await rights(phone)]).toEqual(["agent", "agent"]);
+    await revoke(url, client, phone.refresh_token);
+    expect(await rights(await refresh(url, laptop))).toBe("agent");
+    expect((await refresh(url, phone)).error).toBe("invalid_grant");
+  });
+});

@@ -1,0 +1,234 @@
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { startMockedServer } from "../../support/mocked-server.js";
+import {
+  authorization,
+  bearer,
+  consoleToken,
+  consoleVisitor,
+  oauthTokens,
+  register,
+  revoke,
+} from "../../support/oauth.js";
+import {
+  ECHO,
+  emit,
+  INITIALIZE,
+  MCP_HEADERS,
+  openStream,
+  rpc,
+  statusOf,
+  wrongKey,
+} from "./probes.js";
+
+let server, url, client, session, sse, sseEndpoint;
+const credentials = {};
+
+const token = async (key, params) => bearer((await oauthTokens(url, key, params)).access_token);
+const cookie = async (key) => ({ Cookie: (await consoleVisitor(url, key)).cookie });
+const inspector = async (key) =>
+  bearer((await consoleToken(url, await consoleVisitor(url, key))).access_token);
+
+const ADMIN = { scope: "logs:admin" };
+
+// Each caller: its standing towards the sessions, which are alice's; its kind; how to become it.
+const EXPIRED = {
+  "an expired token": ["nobody", "bearer", ({ olga }) => token(olga, ADMIN)],
+  "an expired inspector token": ["nobody", "bearer", ({ alice }) => inspector(alice)],
+  "an expired cookie": ["nobody", "cookie", ({ olga }) => cookie(olga)],
+};
+const CURRENT = {
+  "no credential": ["nobody", "bearer", () => ({})],
+  "a wrong key": ["nobody", "bearer", () => bearer(wrongKey())],
+  "a revoked token": [
+    "nobody",
+    "bearer",
+    async ({ olga }) => {
+      const { client_id, access_token, refresh_token } = await oauthTokens(url, olga, ADMIN);
+      await revoke(url, client_id, refresh_token);
+      return bearer(access_token);
+    },
+  ],
+  "a signed-out cookie": [
+    "nobody",
+    "cookie",
+    async ({ olga }) => {
+      const headers = await cookie(olga);
+      await statusOf(`${url}/console/sign-out`, { ...headers, Origin: url }, { method: "POST" });
+      return headers;
+    },
+  ],
+  "the agent's key": ["owner", "bearer", ({ alice }) => bearer(alice)],
+  "the agent's token": ["owner", "bearer", ({ alice }) => token(alice)],
+  "the agent's cookie": ["owner", "cookie", ({ alice }) => cookie(alice)],
+  "another agent's key": ["other", "bearer", ({ bob }) => bearer(bob)],
+  "another agent's token, asked for logs:admin": [
+    "other",
+    "bearer",
+    ({ bob }) => token(bob, ADMIN),
+  ],
+  "another agent's cookie": ["other", "cookie", ({ bob }) => cookie(bob)],
+  "an operator's key": ["operator", "bearer", ({ olga }) => bearer(olga)],
+  "an operator's logs:admin token": ["operator", "bearer", ({ olga }) => token(olga, ADMIN)],
+  "an operator's cookie": ["operator", "cookie", ({ olga }) => cookie(olga)],
+  "an operator's ordinary token": ["other", "bearer", ({ olga }) => token(olga)],
+  "an operator's inspector token": ["other", "bearer", ({ olga }) => inspector(olga)],
+};
+
+beforeAll(async () => {
+  server = await startMockedServer();
+  ({ url } = server);
+  async function signIn(callers) {
+    for (const [name, [, , become]] of Object.entries(callers)) {
+      credentials[name] = await become(server.keys);
+    }
+  }
+  await signIn(EXPIRED);
+  await server.expireCredentials();
+  await signIn(CURRENT);
+  client = await register(url);
+  session = await newSession();
+  sse = await openStream(`${url}/sse`, bearer(server.keys.alice));
+  sseEndpoint = await vi.waitUntil(() => /data: (\S+)\n/.exec(sse.text)?.[1], 15_000);
+});
+afterAll(() => {
+  sse?.close();
+  return server?.stop();
+});
+
+const newSession = () => emit(url, bearer(server.keys.alice));
+const inSession = ({ mcpId }) => ({ "Mcp-Session-Id": mcpId });
+const log = (rest) => () => ({ path: `/api/sessions/${session.id}${rest}` });
+const at = (path) => () => ({ path });
+const modern = () => ({
+  path: "/mcp",
+  headers: { "MCP-Protocol-Version": "2026-07-28", "Mcp-Method": "tools/list" },
+  body: rpc("tools/list", {
+    _meta: {
+      "io.modelcontextprotocol/protocolVersion": "2026-07-28",
+      "io.modelcontextprotocol/clientCapabilities": {},
+    },
+  }),
+});
+
+// Each route: its request; the kinds of credential it takes; the statuses for nobody, the owner,
+// another agent and an operator. A caller with another kind of credential counts as nobody.
+const [BEARER, COOKIE, EITHER] = [["bearer"], ["cookie"], ["bearer", "cookie"]];
+const ROUTES = [
+  ["GET /health", at("/health"), EITHER, [200, 200, 200, 200]],
+  ["GET /", at("/"), EITHER, [303, 303, 303, 303]],
+  [
+    "GET server metadata",
+    at("/.well-known/oauth-authorization-server"),
+    EITHER,
+    [200, 200, 200, 200],
+  ],
+  [
+    "GET resource metadata",
+    at("/.well-known/oauth-protected-resource"),
+    EITHER,
+    [200, 200, 200, 200],
+  ],
+  [
+    "GET /authorize",
+    () => ({ path: authorization(url, client).url }),
+    EITHER,
+    [200, 200, 200, 200],
+  ],
+  [
+    "POST /authorize, with no key",
+    () => ({ path: "/authorize", body: "decision=approve" }),
+    EITHER,
+    [401, 401, 401, 401],
+  ],
+  ["POST /register, empty", at("/register"), EITHER, [400, 400, 400, 400]],
+  ["POST /token, empty", at("/token"), EITHER, [400, 400, 400, 400]],
+  ["GET /console/sign-in", at("/console/sign-in"), EITHER, [200, 200, 200, 200]],
+  ["POST /console/sign-in, empty", at("/console/sign-in"), EITHER, [401, 401, 401, 401]],
+  ["GET /oidc/start, with OIDC off", at("/oidc/start"), EITHER, [404, 404, 404, 404]],
+  ["GET /oidc/callback", at("/oidc/callback"), EITHER, [400, 400, 400, 400]],
+  ["GET an unknown route", at("/index.html"), EITHER, [404, 404, 404, 404]],
+
+  [
+    "POST /mcp, initialize",
+    () => ({ path: "/mcp", body: INITIALIZE }),
+    BEARER,
+    [401, 200, 200, 200],
+  ],
+  ["POST /mcp, 2026-07-28", modern, BEARER, [401, 200, 200, 200]],
+  [
+    "POST /mcp, in the session",
+    () => ({ path: "/mcp", headers: inSession(session), body: ECHO }),
+    BEARER,
+    [401, 200, 404, 404],
+  ],
+  ["GET /mcp", () => ({ path: "/mcp", headers: inSession(session) }), BEARER, [401, 405, 404, 404]],
+  [
+    "DELETE /mcp",
+    async () => ({ path: "/mcp", headers: inSession(await newSession()) }),
+    BEARER,
+    [401, 204, 404, 404],
+  ],
+  ["GET /sse", at("/sse"), BEARER, [401, 200, 200, 200]],
+  [
+    "GET /sse, resuming",
+    () => ({ path: sseEndpoint.replace("/message", "") }),
+    BEARER,
+    [401, 200, 404, 404],
+  ],
+  [
+    "POST /sse/message",
+    () => ({ path: sseEndpoint, body: rpc("ping") }),
+    BEARER,
+    [401, 202, 404, 404],
+  ],
+
+  ["GET /api/me", at("/api/me"), EITHER, [401, 200, 200, 200]],
+  ["GET /api/openapi.json", at("/api/openapi.json"), EITHER, [401, 200, 200, 200]],
+  ["GET /api/sessions", at("/api/sessions"), EITHER, [401, 200, 200, 200]],
+  ["GET a session", log(""), EITHER, [401, 200, 404, 200]],
+  ["GET its messages", log("/messages"), EITHER, [401, 200, 404, 200]],
+  ["GET its rejections", log("/rejections"), EITHER, [401, 200, 404, 200]],
+  ["GET its timeline", log("/timeline"), EITHER, [401, 200, 404, 200]],
+  ["GET its tail", log("/tail"), EITHER, [401, 200, 404, 200]],
+  ["GET its export", log("/export?format=jsonl"), EITHER, [401, 200, 404, 200]],
+  [
+    "DELETE a session",
+    async () => ({ path: `/api/sessions/${(await newSession()).id}` }),
+    EITHER,
+    [401, 403, 404, 204],
+  ],
+  ["GET an unknown API route", at("/api/unknown"), EITHER, [401, 404, 404, 404]],
+
+  ["GET /console", at("/console"), COOKIE, [303, 200, 200, 200]],
+  ["GET a console page", at("/console/sessions/any"), COOKIE, [303, 200, 200, 200]],
+  ["GET a console file", at("/console/assets/icon.svg"), COOKIE, [303, 200, 200, 200]],
+  ["GET /inspector", at("/inspector"), COOKIE, [303, 200, 200, 200]],
+  ["POST /console/token", at("/console/token"), COOKIE, [401, 200, 200, 200]],
+];
+
+const STANDINGS = ["nobody", "owner", "other", "operator"];
+const CALLERS = Object.entries({ ...EXPIRED, ...CURRENT });
+
+describe("every route answers each kind of caller as it should", () => {
+  test.each(ROUTES)("%s", async (route, request, takes, statuses) => {
+    const [got, wanted] = [{}, {}];
+    for (const [caller, [standing, kind]] of CALLERS) {
+      const { path, headers, body } = await request();
+      const all = { ...MCP_HEADERS, Origin: url, ...credentials[caller], ...headers };
+      got[caller] = await statusOf(new URL(path, url), all, { method: route.split(" ")[0], body });
+      wanted[caller] = statuses[takes.includes(kind) ? STANDINGS.indexOf(standing) : 0];
+    }
+    expect(got).toEqual(wanted);
+  });
+});
+
+test("only its owner and operators find the session in the list", async () => {
+  async function isListedFor(caller) {
+    const response = await fetch(`${url}/api/sessions?limit=200`, { headers: credentials[caller] });
+    return (await response.text()).includes(session.id);
+  }
+  await expect.poll(() => isListedFor("the agent's key"), { timeout: 15_000 }).toBe(true);
+  for (const [caller, [standing]] of CALLERS) {
+    expect(await isListedFor(caller), caller).toBe(standing === "owner" || standing === "operator");
+  }
+});
