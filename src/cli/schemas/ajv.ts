@@ -13,6 +13,7 @@ import { own } from "../../echo/verdict/value.ts";
 
 const ERROR_COUNT = new Name("errors");
 const ERROR_LIST = new Name("vErrors");
+const EXPORTS = /^"use strict";module\.exports = (\w+);module\.exports\.default = \w+;/;
 const LENGTH_IMPORT = 'require("ajv/dist/runtime/ucs2length").default';
 
 /** Under these a child's failure is only a fact for the keyword to weigh. */
@@ -42,7 +43,8 @@ function newAjv(): Ajv2020 {
     logger: false,
     code: { source: true, optimize: false },
   });
-  ajv.opts.unevaluated = false;
+  // Nodes have neither, and Ajv2020 would otherwise keep books on both in every function.
+  Object.assign(ajv.opts, { unevaluated: false, dynamicRef: false });
   ajv.addKeyword({ keyword: "child", code: childCode });
   for (const name of Object.keys(EXACT_KEYWORDS)) {
     ajv.addKeyword({
@@ -92,13 +94,15 @@ function ajvSchema(node: Node, index: number): SchemaObject {
 /** The source of a `Generated["link"]` function for these nodes. */
 export function validatorsSource(nodes: readonly Node[]): string {
   const ajv = newAjv();
-  const names = nodes.map((node, index) => {
-    ajv.addSchema(ajvSchema(node, index), `node${index}`);
-    return [index, `node${index}`];
+  // One at a time, since Ajv's own joining of many takes quadratic time.
+  const validators = nodes.map((node, index) => {
+    const code = standalone.default(ajv, ajv.compile(ajvSchema(node, index)));
+    const [head, name] = EXPORTS.exec(code) ?? [];
+    if (!head) throw new Error("Ajv's standalone code has changed its form.");
+    const body = code.slice(head.length).replaceAll(LENGTH_IMPORT, "length");
+    return `(() => {${body} return ${name};})(),\n`;
   });
-  const code = standalone.default(ajv, Object.fromEntries(names));
-  const body = code.replace('"use strict";', "").replaceAll(LENGTH_IMPORT, "length");
-  return `(nodes, exact, length) => {const exports = [];${body}\nreturn exports;}`;
+  return `(nodes, exact, length) => [\n${validators.join("")}]`;
 }
 
 const META_SCHEMA =

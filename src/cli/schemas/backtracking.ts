@@ -10,7 +10,7 @@ const MOST_ALTERNATIVES = 12;
 
 /** How matching time can grow with a string's length, if it can grow faster than the length. */
 export function backtracking(source: string): Growth | undefined {
-  const literal = { source, flags: "u" };
+  const literal = { source: unbounded(source), flags: "u" };
   try {
     const { reports } = analyse(literal, { assumeRejectingSuffix: false });
     if (reports.some((report) => report.exponential)) return "exponential";
@@ -21,6 +21,10 @@ export function backtracking(source: string): Growth | undefined {
     return undefined;
   }
 }
+
+/** A group that repeats five times or more, as in `(.*,){20}`, is as bad as one with no bound. */
+const unbounded = (source: string) =>
+  source.replace(/(?<!\\)\)\{(?:\d+,)?(?:[5-9]|\d{2,})\}/g, ")+");
 
 /** Whether a repeated group can read one text in two ways, as `(a|aa)+` and `(\w|\d)*` can. */
 function repeatsAmbiguousChoice(literal: { source: string; flags: string }): boolean {

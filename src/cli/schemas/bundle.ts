@@ -7,12 +7,12 @@ import {
   type Value,
   type ValueObject,
 } from "../../echo/verdict/value.ts";
-import { ANNOTATIONS, DEFINITIONS, DIALECTS, subschemas } from "./dialects.ts";
+import { ANNOTATIONS, DEFINITIONS, DIALECTS } from "./dialects.ts";
 import type { Document } from "./documents.ts";
 import { Graph } from "./graph.ts";
 import type { Steps } from "./json-file.ts";
 import { CONFIRM } from "./lint.ts";
-import type { Location } from "./locations.ts";
+import { childAt, childrenOf, type Location } from "./locations.ts";
 
 type IsStandard = (document: Document) => boolean;
 
@@ -27,8 +27,8 @@ export function bundle(root: Location, isStandard: IsStandard): string {
   const own = [...resource.index.locations.values()];
   const reached = new Set(own);
   for (const location of reached) {
-    const inner = subschemas(location.keywords).flatMap(([steps]) =>
-      DEFINITIONS.includes(steps[0] ?? "") ? [] : (childAt(location, steps) ?? []),
+    const inner = childrenOf(location).filter(
+      ({ steps }) => !DEFINITIONS.includes(itemAt(steps, location.steps.length)),
     );
     for (const next of [...inner, ...location.targets.values()]) {
       if (!isStandard(next.document)) reached.add(next);
@@ -42,9 +42,6 @@ export function bundle(root: Location, isStandard: IsStandard): string {
     [...location.targets.keys()].every((keyword) => keyword === "$ref");
   return stringifyExact([...reached].every(movesFreely) ? embed(root, isStandard) : restate(root));
 }
-
-const childAt = (location: Location, steps: Steps) =>
-  location.resource.index.locations.get(pointer([...location.steps, ...steps]));
 
 /** The author's schema, with the parts of other files that it uses added to its definitions. */
 function embed(root: Location, isStandard: IsStandard): Value {

@@ -1,6 +1,12 @@
 // Follows a schema's references, and gives the nodes of all that it reaches.
 import { type Applicator, itemAt, mapChildren, type Node } from "../../echo/verdict/node.ts";
-import { type Location, percentDecoded, RECURSIVE_ANCHOR, splitFragment } from "./locations.ts";
+import {
+  childAt,
+  type Location,
+  percentDecoded,
+  RECURSIVE_ANCHOR,
+  splitFragment,
+} from "./locations.ts";
 import { lower } from "./lower.ts";
 
 const MOST_NODES = 20_000;
@@ -123,7 +129,7 @@ const sameScope = (a: Scope, b: Scope) =>
   a.size === b.size && [...a].every(([name, location]) => b.get(name) === location);
 
 function childOf(location: Location, steps: string[]): Location {
-  const child = location.resource.index.at([...location.steps, ...steps]);
+  const child = childAt(location, steps);
   if (!child) throw new Uncompilable(location, `has no schema under ${steps.join("/")}`);
   return child;
 }

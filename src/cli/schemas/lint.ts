@@ -25,7 +25,7 @@ export async function lint(location: Location) {
     const reason = whyIgnored(keyword, location);
     if (reason) document.warn(at(keyword), reason);
   }
-  if (steps.length === 0 && typeof (schema[CONFIRM] ?? false) !== "boolean") {
+  if (steps.length === 0 && CONFIRM in schema && typeof schema[CONFIRM] !== "boolean") {
     document.error(at(CONFIRM), "must be true or false");
   }
   if (typeof schema.$schema === "string") {
@@ -95,7 +95,7 @@ async function lintPattern(written: string, { document }: Location, at: Steps, i
     return;
   }
   // The analysis is slow to load, and only a repeat can backtrack.
-  if (!/[*+]|,\}/.test(pattern)) return;
+  if (!/[*+]|,\}|\)\{/.test(pattern)) return;
   const growth = (await import("./backtracking.ts")).backtracking(pattern);
   if (growth === "exponential") {
     document.warn(

@@ -53,6 +53,13 @@ export const pointerSteps = (text: string): string[] =>
     .slice(1)
     .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
 
+/** The subschema that is known to stand at `steps` below `location`. */
+export const childAt = (location: Location, steps: Steps): Location | undefined =>
+  location.resource.index.locations.get(pointer([...location.steps, ...steps]));
+
+export const childrenOf = (location: Location): Location[] =>
+  subschemas(location.keywords).flatMap(([steps]) => childAt(location, steps) ?? []);
+
 export class Index {
   readonly document: Document;
   readonly root: Location;

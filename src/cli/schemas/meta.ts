@@ -1,5 +1,6 @@
 // Checks a schema against its dialect's meta-schema, with the engine that judges payloads.
 import { dirname } from "node:path";
+import { LIMITS } from "../../echo/limits.ts";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
 import type { Program } from "../../echo/verdict/run.ts";
@@ -10,7 +11,7 @@ import { evaluate, generate } from "./generate.ts";
 import { Graph } from "./graph.ts";
 import type { Steps } from "./json-file.ts";
 import { Library } from "./library.ts";
-import { type Location, pointerSteps } from "./locations.ts";
+import { childrenOf, type Location, pointerSteps } from "./locations.ts";
 
 const programs = new Map<Dialect, Program>();
 
@@ -24,15 +25,19 @@ function compileMetaSchema(dialect: Dialect): Program {
   return evaluate(generate(unformatted, [0]));
 }
 
-export function checkAgainstMetaSchema({ document, schema, steps }: Location) {
+export function checkAgainstMetaSchema(location: Location) {
+  const { document, schema, steps } = location;
   const { dialect } = document;
   const program = programs.get(dialect) ?? compileMetaSchema(dialect);
   programs.set(dialect, program);
   const verdict = judge(program, 0, schema);
-  for (const { path, message } of verdict.kind === "valid" ? [] : verdict.details) {
+  const details = verdict.kind === "valid" ? [] : verdict.details;
+  for (const { path, message } of details) {
     const at = pointerSteps(path);
     document.error([...steps, ...at], message + advice(schema, at));
   }
+  // A full list may be cut short, so the parts are asked one by one. Repeats are dropped later.
+  if (details.length === LIMITS.details) childrenOf(location).forEach(checkAgainstMetaSchema);
 }
 
 /** For the habits of older dialects. */

@@ -1,35 +1,36 @@
 import { decimalOf } from "./numbers.ts";
 import type { Value } from "./value.ts";
 
+const LONGEST_SPELLING = 128;
+
 /**
- * Numbers values so that two get the same number exactly when they are equal as JSON. Each array
- * or object is read once, which keeps `uniqueItems` linear even where it applies at every level.
+ * Gives values short texts that are equal exactly when the values are equal as JSON. A large value
+ * is read once and then stands as a number, which keeps `uniqueItems` linear even where it applies
+ * at every level.
  */
 export class Identities {
-  /** Scalars by value, and what has been read by reference. */
-  readonly #seen = new Map<Value, number>();
-  readonly #bySpelling = new Map<string, number>();
-  #count = 0;
+  readonly #byReference = new Map<object, string>();
+  readonly #bySpelling = new Map<string, string>();
 
-  of(value: Value): number {
-    let identity = this.#seen.get(value);
-    if (identity !== undefined) return identity;
-    const spelling = this.#spell(value);
-    identity =
-      (spelling === undefined ? undefined : this.#bySpelling.get(spelling)) ?? this.#count++;
-    if (spelling !== undefined) this.#bySpelling.set(spelling, identity);
-    this.#seen.set(value, identity);
-    return identity;
-  }
-
-  #spell(value: Value): string | undefined {
+  of(value: Value): string {
     if (typeof value === "symbol") {
       const { negative, digits, exponent } = decimalOf(value);
-      return `${negative ? "-" : ""}${digits}e${exponent}`;
+      return `~${negative ? "-" : ""}${digits}e${exponent}`;
     }
-    if (typeof value !== "object" || value === null) return undefined;
-    if (Array.isArray(value)) return `[${value.map((item) => this.of(item)).join()}`;
-    const members = Object.entries(value).map(([key, item]) => `${this.of(key)}:${this.of(item)}`);
-    return `{${members.sort().join()}`;
+    if (typeof value !== "object" || value === null) return JSON.stringify(value);
+    const known = this.#byReference.get(value);
+    if (known !== undefined) return known;
+
+    const spelling = Array.isArray(value)
+      ? `[${value.map((item) => this.of(item)).join()}]`
+      : `{${Object.keys(value)
+          .sort()
+          .map((key) => `${JSON.stringify(key)}:${this.of(value[key] ?? null)}`)
+          .join()}}`;
+    if (spelling.length <= LONGEST_SPELLING) return spelling;
+    const identity = this.#bySpelling.get(spelling) ?? `#${this.#bySpelling.size}`;
+    this.#bySpelling.set(spelling, identity);
+    this.#byReference.set(value, identity);
+    return identity;
   }
 }

@@ -10,12 +10,11 @@ type Keyword = (value: Value, node: Node, run: Run) => boolean;
 
 const scalarSets = new WeakMap<Value[], Set<Value>>();
 
-export function isAmong(value: Value, allowed: Value[], run: Run): boolean {
+export function isAmong(value: Value, allowed: Value[], { identities }: Run): boolean {
   if (typeof value === "symbol" || (typeof value === "object" && value !== null)) {
-    const { identities } = run;
-    return allowed.some(
-      (other) => typeof other === typeof value && identities.of(other) === identities.of(value),
-    );
+    const alike = allowed.filter((other) => typeOf(other) === typeOf(value));
+    const identity = alike.length > 0 ? identities.of(value) : undefined;
+    return alike.some((other) => identities.of(other) === identity);
   }
   let scalars = scalarSets.get(allowed);
   if (!scalars) {
@@ -27,7 +26,7 @@ export function isAmong(value: Value, allowed: Value[], run: Run): boolean {
 
 /** Each item that repeats an earlier one, with the index of that one. */
 export function* repeats(items: Value[], run: Run): Generator<[index: number, first: number]> {
-  const firsts = new Map<number, number>();
+  const firsts = new Map<string, number>();
   for (const [index, item] of items.entries()) {
     const identity = run.identities.of(item);
     const first = firsts.get(identity);

@@ -1,0 +1,170 @@
+import { describe, expect, test } from "vitest";
+import { nearest } from "../../../src/echo/verdict/nearest.ts";
+import { built, digits, faults } from "./support.js";
+
+const object = (properties, required = Object.keys(properties)) => ({
+  type: "object",
+  properties,
+  required,
+  additionalProperties: false,
+});
+const string = { type: "string" };
+
+test.each([
+  [string, 1, ["must be string"]],
+  [{ type: ["integer", "null"] }, 0.5, ["must be integer or null"]],
+  [{ type: "string", enum: ["start", "failed"] }, 1, ['must be one of "start", "failed"']],
+  [
+    { enum: ["start", "failed"] },
+    "Fail",
+    ['must be one of "start", "failed"; did you mean "failed"?'],
+  ],
+  [{ const: digits("9007199254740993") }, 1, ["must be 9007199254740993"]],
+  [{ exclusiveMaximum: digits("1e400") }, digits("1e400"), ["must be < 1e400"]],
+  [{ multipleOf: 0.5, minimum: 1 }, 0.2, ["must be >= 1", "must be a multiple of 0.5"]],
+  [{ maxLength: 1 }, "🎉🎉", ["must have at most 1 character, not 2"]],
+  [{ maxLength: 5, pattern: "^a" }, "b", ["must match the pattern ^a"]],
+  [{ format: "date" }, "today", ['must be a valid date, such as "2030-01-31"']],
+  [{ minProperties: 2 }, {}, ["must have at least 2 properties, not 0"]],
+  [
+    { uniqueItems: true },
+    [{ a: 1, b: 2 }, 1, { b: 2, a: 1 }],
+    ["/2 repeats item 0; items must be unique"],
+  ],
+  [
+    { prefixItems: [string], items: false },
+    [1, 2],
+    ["/0 must be string", "/1 is not allowed; remove it"],
+  ],
+  [{ contains: string }, [1], ['must have at least 1 item matching {"type":"string"}']],
+  [{ not: { required: ["a"] } }, { a: 1 }, ['must not match {"required":["a"]}']],
+  [{ dependentRequired: { a: ["b"] } }, { a: 1 }, ['/b is required when "a" is present']],
+  [
+    { propertyNames: { pattern: "^a" } },
+    { b: 1 },
+    ["/b has a name that must match the pattern ^a"],
+  ],
+  [{ additionalProperties: string }, { "a/b~": 1 }, ["/a~1b~0 must be string"]],
+  [object({ a: string }, []), { zzz: 1 }, ['/zzz is not an allowed property; allowed: "a"']],
+  [
+    object({ stage: string }),
+    { stge: "a" },
+    [
+      "/stage is required and must be string",
+      '/stge is not an allowed property; did you mean "stage"?',
+    ],
+  ],
+  [
+    { allOf: [{ properties: { name: string, size: string } }], unevaluatedProperties: false },
+    { name: 1, sise: "a" },
+    ['/sise is not an allowed property; did you mean "size"?', "/name must be string"],
+  ],
+  [
+    JSON.parse('{"if":{"required":["a"]},"then":{"required":["b"]}}'),
+    { a: 1 },
+    ['/b is required, given {"required":["a"]}'],
+  ],
+])("%j on %j", async (schema, value, expected) => {
+  expect(await faults(schema, value)).toEqual(expected);
+});
+
+describe.each(["anyOf", "oneOf"])("%s reports the branch that was meant", (union) => {
+  const tagged = {
+    [union]: [{ $ref: "#/$defs/search" }, { $ref: "#/$defs/fetch" }, { type: "null" }],
+    $defs: {
+      search: object({ kind: { const: "search" }, query: string, mode: { enum: ["a", "b"] } }),
+      fetch: object({ kind: { const: "fetch" }, url: string }),
+    },
+  };
+  const of = (...branches) => ({ [union]: branches });
+
+  test.each([
+    [
+      "by its tag",
+      tagged,
+      { kind: "search", query: 1, mode: "c" },
+      ["/query must be string", '/mode must be one of "a", "b"'],
+    ],
+    [
+      "when no tag fits",
+      tagged,
+      { kind: "serch" },
+      ['/kind must be one of "search", "fetch"; did you mean "search"?'],
+    ],
+    [
+      "when the tag is missing",
+      tagged,
+      {},
+      ['/kind is required and must be one of "search", "fetch"'],
+    ],
+    ["when no type fits", tagged, 1, ["must be object or null"]],
+    [
+      "by its type",
+      of({ type: "null" }, { ...string, minLength: 2 }),
+      "a",
+      ["must have at least 2 characters, not 1"],
+    ],
+    [
+      "by its keys",
+      of(object({ a: string }), object({ b: string, c: string })),
+      { b: 1, c: 1 },
+      ["/b must be string", "/c must be string"],
+    ],
+    [
+      "by its faults",
+      of({ items: string }, { items: { type: "number" } }),
+      [1, 2, "a"],
+      ["/2 must be number"],
+    ],
+    [
+      "of constants",
+      of({ const: "a" }, of({ const: "b" }, { type: "null" })),
+      1,
+      ['must be one of "a", "b" or null'],
+    ],
+    [
+      "or the choice, when none is likelier",
+      of({ required: ["id", "a"] }, { required: ["id", "b"] }),
+      {},
+      ["/id is required", "must meet one of these: (1) /a is required; or (2) /b is required"],
+    ],
+  ])("%s", async (_name, schema, value, expected) => {
+    expect(await faults(schema, value)).toEqual(expected);
+  });
+});
+
+test("oneOf names the two branches that both match", async () => {
+  expect(
+    await faults({ oneOf: [{ required: ["a"] }, { required: ["b"] }] }, { a: 1, b: 1 }),
+  ).toEqual([
+    'must match only one alternative, not both {"required":["a"]} and {"required":["b"]}',
+  ]);
+});
+
+test.each([
+  ["items", { items: { $ref: "#/$defs/s" }, $defs: { s: string } }, Array(400_000).fill(0)],
+  ["repeats", { uniqueItems: true }, Array(400_000).fill(0)],
+  ["unevaluated items", { unevaluatedItems: false }, Array(400_000).fill(0)],
+  ["keys", object({}), Object.fromEntries(Array.from({ length: 60_000 }, (_, at) => [at, 0]))],
+  [
+    "a huge key",
+    { additionalProperties: { items: string } },
+    { ["k".repeat(900_000)]: Array(99).fill(0) },
+  ],
+])("a huge payload gets 50 short details: %s", async (_name, schema, value) => {
+  const { details } = (await built(schema)).verdict(value);
+  expect(details).toHaveLength(50);
+  expect(JSON.stringify(details).length).toBeLessThan(60_000);
+});
+
+test.each([
+  ["zenlix-agent-stage", ["zenlix-agent-stage-v1"]],
+  ["TASK_RESULT_V1", ["task-result-v1", "task-result-v2"]],
+  ["outline", ["report-outline-v1"]],
+  ["weather", []],
+  ["", []],
+  ["task".repeat(1_000_000), []],
+])("nearest, case %#", (word, expected) => {
+  const ids = ["report-outline-v1", "task-result-v2", "task-result-v1", "zenlix-agent-stage-v1"];
+  expect(nearest(word, ids, 3)).toEqual(expected);
+});
