@@ -1,10 +1,40 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { cloudflareTest } from "@cloudflare/vitest-plugin";
 import { defineConfig } from "vitest/config";
+import { buildCatalog } from "./src/cli/build/catalog.ts";
+import { workerOptions } from "./src/cli/serve/runtime.ts";
+import { ECHO_KEYS } from "./test/support/keys.js";
 
 const project = (name, more) => ({
   test: { name, include: [`test/${name}/**/*.test.js`], testTimeout: 60_000, hookTimeout: 120_000 },
   ...more,
 });
 
+const CATALOG = resolve(".echo/test/catalog.js");
+
+// The bindings of `serve`, around the test schemas and an agent that calls over RPC.
+const inWorkerd = cloudflareTest(async () => {
+  mkdirSync(".echo/test", { recursive: true });
+  writeFileSync(CATALOG, (await buildCatalog("test/fixtures/catalog")).module);
+  const parts = { script: "", catalog: "", consoleFiles: new Map(), settings: { ECHO_KEYS } };
+  const { name: _, modules: __, ...options } = workerOptions(parts);
+  options.durableObjects.CALLER = { className: "Caller", useSQLite: true };
+  return { main: "test/worker/support/worker.js", miniflare: options };
+});
+
 export default defineConfig({
-  test: { projects: [project("unit"), project("e2e"), project("browser"), project("package")] },
+  test: {
+    silent: "passed-only",
+    projects: [
+      project("unit"),
+      project("worker", {
+        plugins: [inWorkerd],
+        resolve: { alias: { "echo-mcp/catalog": CATALOG } },
+      }),
+      project("e2e"),
+      project("browser"),
+      project("package"),
+    ],
+  },
 });

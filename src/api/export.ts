@@ -1,6 +1,6 @@
 import type { Visit } from "../auth/principal.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
-import { isoTime, type MessageRow, messageJson } from "../session/records.ts";
+import { isoTime, type Message, messageJson } from "../session/records.ts";
 import { ask } from "./ask.ts";
 import { csvLine } from "./csv.ts";
 
@@ -12,12 +12,12 @@ const FORMATS = {
   jsonl: {
     type: "application/x-ndjson; charset=utf-8",
     head: "",
-    line: (row: MessageRow, user: string) => `${messageJson(row, user)}\n`,
+    line: (message: Message) => `${messageJson(message)}\n`,
   },
   csv: {
     type: "text/csv; charset=utf-8",
     head: csvLine(["seq", "time", "user", "schema_id", "confirmed", "payload"]),
-    line: ({ seq, time, schema_id, confirmed, payload }: MessageRow, user: string) =>
+    line: ({ seq, time, user, schema_id, confirmed, payload }: Message) =>
       csvLine([seq, isoTime(time), user, schema_id, confirmed === 1, payload]),
   },
 };
@@ -25,11 +25,9 @@ const FORMATS = {
 /** The messages that are there now, a page at a time as the reader takes them. */
 export async function exportLog(visit: Visit, id: string, format: keyof typeof FORMATS) {
   const { type, head, line } = FORMATS[format];
-  const {
-    user,
-    message_count: total,
-    created_at,
-  } = await ask(visit, id, (stub, viewer) => stub.summary(viewer));
+  const { message_count: total, created_at } = await ask(visit, id, (stub, viewer) =>
+    stub.summary(viewer),
+  );
   const encoder = new TextEncoder();
   let after = 0;
   let checkedAt = Date.now();
@@ -39,14 +37,14 @@ export async function exportLog(visit: Visit, id: string, format: keyof typeof F
       if (!(await visit.stillAllowed())) throw new Error("The caller's rights have lapsed.");
       checkedAt = Date.now();
     }
-    const { rows, summary } = await ask(visit, id, (stub, viewer) =>
+    const page = await ask(visit, id, (stub, viewer) =>
       stub.messages(viewer, { after, before: total + 1, ...PAGE }),
     );
-    if (rows.length === 0 || summary.created_at !== created_at) {
+    if (page.messages.length === 0 || page.created_at !== created_at) {
       throw new Error("The session was erased.");
     }
-    after += rows.length;
-    return rows.map((row) => line(row, user)).join("");
+    after += page.messages.length;
+    return page.messages.map(line).join("");
   }
 
   const body = new ReadableStream<Uint8Array>({

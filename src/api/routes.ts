@@ -76,14 +76,13 @@ export const apiRoutes = new Hono<Guarded>()
   .get("/sessions/:id/messages", async (c) => {
     const query = parseQuery(messagesQuery, c.req.query());
     const backward = query.before !== undefined && query.after === undefined;
-    const { rows, more, summary } = await ask(c.env, c.req.param("id"), (stub, viewer) =>
+    const { messages, more } = await ask(c.env, c.req.param("id"), (stub, viewer) =>
       stub.messages(viewer, { ...query, backward, maxBytes: PAGE_BYTES }),
     );
-    const messages = rows.map((row) => messageJson(row, summary.user));
-    const nextAfter = more && !backward ? rows.at(-1)?.seq : null;
-    const nextBefore = more && backward ? rows[0]?.seq : null;
+    const nextAfter = more && !backward ? messages.at(-1)?.seq : null;
+    const nextBefore = more && backward ? messages[0]?.seq : null;
     return jsonResponse(
-      `{"messages":[${messages}],"next_after":${nextAfter},"next_before":${nextBefore}}`,
+      `{"messages":[${messages.map(messageJson)}],"next_after":${nextAfter},"next_before":${nextBefore}}`,
     );
   })
 

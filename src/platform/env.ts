@@ -10,7 +10,7 @@ export interface Env extends RawSettings {
   SESSION_LIMIT: RateLimit;
   /** Failed sign-ins per address. */
   SIGN_IN_LIMIT: RateLimit;
-  /** Client registrations per address. */
+  /** Client registrations per address, and consent pages counted apart. */
   REGISTER_LIMIT: RateLimit;
   /** Set by `echo-mcp serve`: the server is on loopback, so `Host` must be too. */
   ECHO_LOCAL?: string;

@@ -3,12 +3,12 @@ import { Refusal } from "../echo/errors.ts";
 import { errorText, ProtocolFault } from "../mcp/json-rpc.ts";
 import { type Delivery, failAll, fromText, fromValue } from "../mcp/legacy-messages.ts";
 import type { EchoRequest, MalformedEcho } from "../mcp/session-port.ts";
-import { failureOf } from "../platform/server-log.ts";
+import { describeError, failureOf, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import { rpcServerName } from "./address.ts";
 import { streamableReply } from "./http-replies.ts";
 import type { Viewer } from "./records.ts";
-import { assertJurisdiction, nameTaken, rpcUser, SESSION_GONE } from "./rpc-caller.ts";
+import { assertJurisdiction, rpcUser, SESSION_GONE, SHARED_ADVICE } from "./rpc-caller.ts";
 import type { Session } from "./session.ts";
 import { SessionHost } from "./session-host.ts";
 import type { Opening, Posted, SessionObject } from "./session-object.ts";
@@ -81,8 +81,7 @@ export class EchoAgent extends SessionHost implements SessionObject {
   }
 
   async messages(viewer: Viewer, query: MessageQuery) {
-    const session = this.#visible(viewer);
-    return session && { ...(await session.store.reader.page(query)), summary: session.summary };
+    return this.#visible(viewer)?.messages(query);
   }
 
   async rejections(viewer: Viewer) {
@@ -112,11 +111,11 @@ export class EchoAgent extends SessionHost implements SessionObject {
   override async __unsafe_ensureInitialized(...args: [props?: Record<string, unknown>]) {
     await super.__unsafe_ensureInitialized();
     if (args.length === 0 || this.slot.address.transport !== "rpc") return;
-    assertJurisdiction(this.ctx.id, settingsOf(this.env));
-    const user = rpcUser(args[0]);
-    const name = rpcServerName(this.name);
-    await this.open({ user, name });
-    if (this.slot.live?.user !== user) throw nameTaken(name);
+    await this.#connectRpc(args[0]).catch((error) => {
+      // `addMcpServer` replaces the message with one of its own.
+      logEvent("error", "rpc_refused", { object: this.name, ...describeError(error) });
+      throw error;
+    });
   }
 
   /** A question ends this call, and the call that brings its answer gets the tool's result. */
@@ -128,6 +127,16 @@ export class EchoAgent extends SessionHost implements SessionObject {
     });
     const messages: JSONRPCMessage[] = texts.map((text) => JSON.parse(text));
     return delivery.batch && messages.length > 0 ? messages : messages[0];
+  }
+
+  // A second user is let in and marked, since a refusal's message would never reach it.
+  async #connectRpc(props: unknown): Promise<void> {
+    assertJurisdiction(this.ctx.id, settingsOf(this.env));
+    const user = rpcUser(props);
+    await this.open({ user, name: rpcServerName(this.name) });
+    if (!this.slot.live?.join(user)) return;
+    logEvent("warn", "rpc_session_shared", { session: this.slot.address.id, fix: SHARED_ADVICE });
+    await this.upkeep.changed();
   }
 
   async #receiveRpc(delivery: Delivery): Promise<string[]> {

@@ -35,6 +35,10 @@ export type MessageRow = {
   payload: string;
 };
 
+export interface Message extends MessageRow {
+  user: string;
+}
+
 export type RejectionRow = {
   time: number;
   schema_id: string | null;
@@ -46,10 +50,7 @@ export type RejectionRow = {
 export const isoTime = (time: number) => new Date(time).toISOString();
 
 /** A message as the API, the tail, the export and the resource all show it. */
-export function messageJson(
-  { seq, time, schema_id, confirmed, payload }: MessageRow,
-  user: string,
-) {
+export function messageJson({ seq, time, user, schema_id, confirmed, payload }: Message) {
   const head = { seq, time: isoTime(time), user, schema_id, confirmed: !!confirmed || undefined };
   return `${JSON.stringify(head).slice(0, -1)},"payload":${payload}}`;
 }

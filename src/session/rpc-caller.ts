@@ -2,10 +2,14 @@ import { z } from "zod";
 import { LIMITS } from "../echo/limits.ts";
 import type { Settings } from "../platform/settings.ts";
 
-/** No key or address can have this name. */
+// No key or address can have these names.
 const ANONYMOUS = "rpc:anonymous";
+export const SHARED_USER = "rpc:shared";
 
-const text = z.string().min(1).max(LIMITS.labelLength);
+export const SHARED_ADVICE =
+  'Callers with different users gave addMcpServer the same server name, and so share a session. Give each agent a name of its own, or use echoEmitter from "echo-mcp/rpc".';
+
+const text = z.union([z.string().min(1).max(LIMITS.labelLength), z.number().transform(String)]);
 const named = z.object({ user: text.optional(), userId: text.optional() }).optional();
 
 /** The user in the `props` of `addMcpServer`. */
@@ -24,11 +28,6 @@ export function assertJurisdiction(id: DurableObjectId, { jurisdiction }: Settin
       : "This server has no JURISDICTION, so it could not find this session. Connect without one.",
   );
 }
-
-export const nameTaken = (name: string) =>
-  new Error(
-    `The Echo server name "${name}" is in use by a caller with another props.user, and callers that share a name share a session. Give each agent a name of its own, as in addMcpServer(\`echo-\${this.name}\`, …), or use echoEmitter from "echo-mcp/rpc".`,
-  );
 
 export const SESSION_GONE =
   "This Echo session has expired. Call removeMcpServer, then addMcpServer, to start a new one.";

@@ -1,6 +1,6 @@
 import type { EchoRequest, MalformedEcho, Outcome } from "../mcp/session-port.ts";
-import type { RejectionRow, Summary, Viewer } from "./records.ts";
-import type { MessageQuery, Page } from "./store/log-reader.ts";
+import type { Message, RejectionRow, Summary, Viewer } from "./records.ts";
+import type { MessageQuery } from "./store/log-reader.ts";
 import type { Counts, Timeline } from "./store/log-statistics.ts";
 
 export interface Opening {
@@ -19,6 +19,14 @@ export interface Details extends Summary {
   counts: Counts;
   log_bytes: number;
   expires_at: number | null;
+}
+
+export interface MessagePage {
+  messages: Message[];
+  /** Whether a further message matches. */
+  more: boolean;
+  /** Tells this session from an erased one of the same name. */
+  created_at: number;
 }
 
 /** A result, or nothing: the session is unknown, or is not this caller's. */
@@ -43,7 +51,7 @@ export interface SessionObject {
   // For the owner or an operator.
   summary(viewer: Viewer): IfAllowed<Summary>;
   details(viewer: Viewer): IfAllowed<Details>;
-  messages(viewer: Viewer, query: MessageQuery): IfAllowed<Page & { summary: Summary }>;
+  messages(viewer: Viewer, query: MessageQuery): IfAllowed<MessagePage>;
   rejections(viewer: Viewer): IfAllowed<RejectionRow[]>;
   timeline(viewer: Viewer, buckets: number): IfAllowed<Timeline>;
   /** A ticket for a WebSocket that answers each `seq` with the messages after it. */

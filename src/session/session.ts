@@ -9,7 +9,9 @@ import type { Settings } from "../platform/settings.ts";
 import type { Address } from "./address.ts";
 import { emit } from "./emit.ts";
 import { messageJson, type Summary, type Viewer } from "./records.ts";
-import type { Details } from "./session-object.ts";
+import { SHARED_ADVICE, SHARED_USER } from "./rpc-caller.ts";
+import type { Details, MessagePage } from "./session-object.ts";
+import type { MessageQuery } from "./store/log-reader.ts";
 import type { Store } from "./store/store.ts";
 
 /** An empty session's last request is written down at most this often. */
@@ -35,7 +37,7 @@ export class Session {
   }
 
   get user(): string {
-    return this.store.record.user;
+    return this.#userAt(Infinity);
   }
 
   /** An RPC session's user is whatever its caller said, so no one outside is its owner. */
@@ -62,12 +64,12 @@ export class Session {
   }
 
   get summary(): Summary {
-    const { user, client, name, created_at, ended_at } = this.store.record;
+    const { client, name, created_at, ended_at } = this.store.record;
     const { seq, time } = this.store.log.end;
     const rejected = this.store.rejections.last;
     return {
       id: this.address.id,
-      user,
+      user: this.user,
       client,
       transport: this.address.transport,
       name,
@@ -106,13 +108,31 @@ export class Session {
     }
   }
 
+  async messages(query: MessageQuery): Promise<MessagePage> {
+    const { rows, more } = await this.store.reader.page(query);
+    const messages = rows.map((row) => ({ ...row, user: this.#userAt(row.seq) }));
+    return { messages, more, created_at: this.store.record.created_at };
+  }
+
   async latestMessages(): Promise<string> {
-    const { rows } = await this.store.reader.page({
-      limit: 50,
-      maxBytes: 256 * 1024,
-      backward: true,
-    });
-    return `{"messages":[${rows.map((row) => messageJson(row, this.user))}]}`;
+    if (this.store.record.shared_after !== null) {
+      throw new Refusal("INVALID_REQUEST", `Your messages cannot be told apart. ${SHARED_ADVICE}`);
+    }
+    const { messages } = await this.messages({ limit: 50, maxBytes: 256 * 1024, backward: true });
+    return `{"messages":[${messages.map(messageJson)}]}`;
+  }
+
+  /** Tells whether this is the first time that the session has two users. */
+  join(user: string): boolean {
+    const { record, log } = this.store;
+    if (user === record.user || record.shared_after !== null) return false;
+    this.store.update({ shared_after: log.end.seq });
+    return true;
+  }
+
+  #userAt(seq: number): string {
+    const { user, shared_after } = this.store.record;
+    return shared_after !== null && seq > shared_after ? SHARED_USER : user;
   }
 
   #takeTurn(): void {

@@ -50,6 +50,7 @@ export class Slot {
       user,
       client: client === undefined ? null : clientName(client),
       name: name?.toWellFormed() ?? null,
+      shared_after: null,
       can_ask: 0,
       created_at: now,
       seen_at: now,
@@ -60,7 +61,8 @@ export class Slot {
 
   /** A session with this record and nothing in its log. */
   reset(record: SessionRecord): Session {
-    return this.#hold(Store.create(this.#ctx.storage, record));
+    const shared_after = record.shared_after === null ? null : 0;
+    return this.#hold(Store.create(this.#ctx.storage, { ...record, shared_after }));
   }
 
   /** The storage is going: refuse all further use. */

@@ -54,9 +54,9 @@ export class Sockets {
     const waits = after >= session.store.log.end.seq;
     socket.serializeAttachment(waits ? after : null);
     if (waits) return;
-    const { rows } = await session.store.reader.page({ after, ...TAIL_PAGE });
+    const { messages } = await session.messages({ after, ...TAIL_PAGE });
     if (socket.readyState !== WebSocket.OPEN) return;
-    socket.send(rows.map((row) => messageJson(row, session.user)).join("\n"));
+    socket.send(messages.map(messageJson).join("\n"));
   }
 
   async feedWaiting(session: Session): Promise<void> {

@@ -58,7 +58,7 @@ export class Upkeep {
   async erase(session: Session): Promise<void> {
     this.#host.disconnect();
     const { record } = session.store;
-    // An RPC caller is known only when it connects, so its name must stay its own.
+    // An RPC caller is known only when it connects, so the session must remember who it is.
     if (session.address.transport === "rpc") {
       session = this.#host.slot.reset({ ...record, seen_at: Date.now() });
     } else session.store.update({ erased: 1 });

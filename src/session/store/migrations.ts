@@ -7,6 +7,7 @@ export const SESSION_MIGRATIONS = [
     user TEXT NOT NULL,
     client TEXT,
     name TEXT,
+    shared_after INTEGER,
     can_ask INTEGER NOT NULL,
     created_at INTEGER NOT NULL,
     seen_at INTEGER NOT NULL,

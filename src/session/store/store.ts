@@ -8,6 +8,8 @@ export type SessionRecord = {
   user: string;
   client: string | null;
   name: string | null;
+  /** For an RPC session that a second user has joined: the last `seq` that is surely `user`'s. */
+  shared_after: number | null;
   /** Whether the client can put a question to its person. */
   can_ask: number;
   created_at: number;
@@ -22,6 +24,7 @@ const COLUMNS = [
   "user",
   "client",
   "name",
+  "shared_after",
   "can_ask",
   "created_at",
   "seen_at",

@@ -1,0 +1,232 @@
+import { evictDurableObject } from "cloudflare:test";
+import { Validator } from "@cfworker/json-schema";
+import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
+import {
+  events,
+  getJson,
+  logOf,
+  modernClient,
+  request,
+  streamableClient,
+  upTo,
+} from "../support/wire.js";
+import {
+  ANY,
+  alice,
+  bob,
+  eventually,
+  listedIds,
+  objectOf,
+  olga,
+  STAGE,
+} from "./support/front-door.js";
+
+const START = Math.ceil(Date.now() / 60_000) * 60_000;
+const at = (seconds) => new Date(START + seconds * 1000).toISOString();
+
+afterEach(() => vi.useRealTimers());
+
+describe("a log of ten messages, a second apart", () => {
+  let base;
+  beforeAll(async () => {
+    const client = await streamableClient(alice);
+    for (const n of upTo(10)) {
+      vi.setSystemTime(at(n));
+      const stage = { 4: "100%_x", 6: 'say "hi"\n' }[n] ?? "s";
+      if (n === 7) await client.call("echo", `{"schema_id":"${ANY}","payload":"caf\\u00e9 a\\/b"}`);
+      else await client.echo(n % 2 ? ANY : STAGE, { stage });
+    }
+    await client.echo(STAGE, { stage: 1, extra: { long: "x".repeat(5000) } });
+    vi.useRealTimers();
+    base = `/api/sessions/${client.id}`;
+  });
+
+  test.each([
+    ["limit=3", [1, 2, 3], 3, null],
+    ["after=7&limit=3", [8, 9, 10], null, null],
+    ["after=10", [], null, null],
+    ["after=2&before=6&limit=2", [3, 4], 4, null],
+    ["before=6&limit=2", [4, 5], null, 4],
+    ["before=3", [1, 2], null, null],
+    [`schema_id=${STAGE}&after=4&limit=2`, [6, 8], 8, null],
+    [`schema_id=${STAGE}&before=99&limit=2`, [8, 10], null, 8],
+    ["q=%25_", [4], null, null],
+    ["q=_", [4], null, null],
+    ["q=%22hi%22%0A", [6], null, null],
+    ["q=caf%C3%A9+a/b", [7], null, null],
+    [`q=${"x".repeat(300)}`, [], null, null],
+    ["q=&schema_id=&limit=1", [1], 1, null],
+    [`since=${at(3)}&until=${at(6)}`, [3, 4, 5], null, null],
+    [`since=${at(9).replace("Z", "+00:00")}`, [9, 10], null, null],
+    ["until=2020-01-01", [], null, null],
+  ])("messages?%s", async (query, seqs, nextAfter, nextBefore) => {
+    const page = await getJson(alice, `${base}/messages?${query}`);
+    expect([page.messages.map(({ seq }) => seq), page.next_after, page.next_before]).toEqual([
+      seqs,
+      nextAfter,
+      nextBefore,
+    ]);
+  });
+
+  test.each([
+    ["/messages?limit=1001", "limit"],
+    ["/messages?limit=0", "limit"],
+    ["/messages?after=-1", "after"],
+    ["/messages?after=1e3", "after"],
+    ["/messages?since=yesterday", "since"],
+    ["/messages?until=2026-02-30", "until"],
+    ["/messages?schema=x", "schema_id"],
+    ["/tail?after=x", "after"],
+    ["/export?format=xml", "format"],
+  ])("%s is refused, naming %s", async (path, name) => {
+    const response = await request(alice, base + path);
+    const { error } = await response.json();
+    expect([response.status, error.code]).toEqual([400, "INVALID_REQUEST"]);
+    expect(error.message).toContain(name);
+  });
+
+  test("counts, timeline and rejections", async () => {
+    const counts = { [ANY]: 5, [STAGE]: 5 };
+    for (const _ of [1, 2]) {
+      expect(await getJson(alice, base)).toMatchObject({
+        counts,
+        last_message_at: at(10),
+        rejection_count: 1,
+      });
+    }
+    expect(await getJson(alice, `${base}/timeline?buckets=3`)).toEqual({
+      bucket_ms: 5000,
+      last_seq: 10,
+      buckets: [
+        { start: at(0), first_seq: 1, counts: { [ANY]: 2, [STAGE]: 2 } },
+        { start: at(5), first_seq: 5, counts: { [ANY]: 3, [STAGE]: 2 } },
+        { start: at(10), first_seq: 10, counts: { [STAGE]: 1 } },
+      ],
+    });
+    const [{ excerpt, schema_id, error }] = (await getJson(alice, `${base}/rejections`)).rejections;
+    expect([excerpt.length, schema_id, error.details[0].path]).toEqual([1000, STAGE, "/stage"]);
+  });
+
+  test("each JSON answer is as the OpenAPI document says", async () => {
+    const { paths, components } = await getJson(alice, "/api/openapi.json");
+    const described = Object.entries(paths).flatMap(([path, { get }]) => {
+      const schema = get.responses[200].content["application/json"]?.schema;
+      return schema
+        ? [[path.replace("/api/sessions/{id}", base), schema.$ref.split("/").pop()]]
+        : [];
+    });
+    expect(described).toHaveLength(6);
+    for (const [path, name] of described) {
+      const validator = new Validator(components.schemas[name], "2020-12");
+      expect(validator.validate(await getJson(alice, path)).errors).toEqual([]);
+    }
+    expect(paths["/api/sessions"].get.parameters).toContainEqual(
+      expect.objectContaining({
+        name: "limit",
+        schema: expect.objectContaining({ maximum: 1000 }),
+      }),
+    );
+  });
+});
+
+test("a page is bounded in bytes, and paging, search and export still reach every message", async () => {
+  const client = await streamableClient(alice);
+  for (const n of upTo(20)) await client.echo(ANY, `${"x".repeat(1_000_000)}<${n}>`);
+  const base = `/api/sessions/${client.id}`;
+  const page = await getJson(alice, `${base}/messages`);
+  expect([page.messages.length, page.next_after]).toEqual([4, 4]);
+  expect((await logOf(alice, client.id)).map(({ seq }) => seq)).toEqual(upTo(20));
+  for (const [query, seq] of [
+    ["q=<20>", 20],
+    ["q=<1>&before=99", 1],
+  ]) {
+    expect((await getJson(alice, `${base}/messages?${query}`)).messages.map((m) => m.seq)).toEqual([
+      seq,
+    ]);
+  }
+  const lines = (await (await request(alice, `${base}/export`)).text()).trimEnd().split("\n");
+  expect(lines.map((line) => JSON.parse(line).seq)).toEqual(upTo(20));
+});
+
+test("only the latest 100 rejections are kept", async () => {
+  const client = await streamableClient(alice);
+  await Promise.all(upTo(104).map(() => client.echo(STAGE, 0)));
+  await client.echo(STAGE, 105);
+  const { rejections } = await getJson(alice, `/api/sessions/${client.id}/rejections`);
+  expect([rejections.length, rejections[0].excerpt]).toEqual([100, "105"]);
+  await eventually(() => listedIds(alice)).toContain(client.id);
+});
+
+test("no CSV cell can become a formula", async () => {
+  const client = await streamableClient(alice);
+  for (const payload of [-1, "=1+1", { a: ';=2,"x"' }]) await client.echo(ANY, payload);
+  const response = await request(alice, `/api/sessions/${client.id}/export?format=csv`);
+  expect(response.headers.get("Content-Disposition")).toContain(`${client.id}.csv`);
+  expect((await response.text()).replace(/,[\d-]+T[\d:.]+Z,alice,__schemaless__/g, "")).toBe(
+    [
+      "seq,time,user,schema_id,confirmed,payload",
+      "1,false,'-1",
+      '2,false,"""=1+1"""',
+      '3,false,"{""a"":"";=2,\\""x\\""""}"\r\n',
+    ].join("\r\n"),
+  );
+});
+
+test("sessions are listed by latest activity, filtered and paged", async () => {
+  const ids = [];
+  for (const connect of [streamableClient, modernClient, streamableClient]) {
+    ids.unshift((await (await connect(bob)).echo(ANY, 1)).session);
+    await scheduler.wait(5);
+  }
+  await eventually(() => listedIds(bob)).toEqual(ids);
+  const paged = [];
+  for (let cursor = ""; cursor !== null; ) {
+    const page = await getJson(olga, `/api/sessions?user=bob&limit=1&cursor=${cursor}`);
+    paged.push(...page.sessions);
+    cursor = page.next_cursor;
+  }
+  expect(paged.map(({ id }) => id)).toEqual(ids);
+  expect(await listedIds(bob, "transport=stateless-http")).toEqual([ids[1]]);
+  expect(await listedIds(bob, `since=${paged[1].last_activity_at}`)).toEqual(ids.slice(0, 2));
+  expect(await listedIds(bob, `until=${paged[1].last_activity_at}`)).toEqual([ids[2]]);
+  for (const query of ["cursor=x", "transport=http"]) {
+    expect((await request(bob, `/api/sessions?${query}`)).status).toBe(400);
+  }
+});
+
+describe("the tail", () => {
+  const open = async (id, query = "", headers = {}) =>
+    events(await request(alice, `/api/sessions/${id}/tail${query}`, { headers })).getReader();
+
+  test("cut and resumed during concurrent writes, gives each seq exactly once", async () => {
+    const client = await streamableClient(alice);
+    const writers = upTo(4).map(async () => {
+      for (const n of upTo(40)) await client.echo(ANY, n);
+    });
+    const seen = [];
+    for (let round = 1; seen.length < 160; round++) {
+      const reader = await open(client.id, "?after=0", { "Last-Event-ID": `${seen.at(-1) ?? 0}` });
+      for (let taken = 0; taken < (round * 7) % 23 && seen.length < 160; taken++) {
+        const { id, data } = (await reader.read()).value;
+        expect(JSON.parse(data).seq).toBe(Number(id));
+        seen.push(Number(id));
+      }
+      await reader.cancel();
+    }
+    await Promise.all(writers);
+    expect(seen).toEqual(upTo(160));
+  });
+
+  test("lets its session's object sleep, and ends when the session is erased", async () => {
+    const client = await streamableClient(alice);
+    await client.echo(ANY, 1);
+    const reader = await open(client.id);
+    expect((await reader.read()).value.id).toBe("1");
+    // This waits for open requests and timers, so it returns only if the tail holds none.
+    await evictDurableObject(objectOf(client.id));
+    await client.echo(ANY, 2);
+    expect((await reader.read()).value.id).toBe("2");
+    await request(olga, `/api/sessions/${client.id}`, { method: "DELETE" });
+    expect((await reader.read()).done).toBe(true);
+  });
+});

@@ -1,0 +1,76 @@
+import { runInDurableObject } from "cloudflare:test";
+import { env, exports } from "cloudflare:workers";
+import { getAgentByName } from "agents";
+import { expect } from "vitest";
+import { parseId } from "../../../src/session/address.ts";
+import { keys } from "../../support/keys.js";
+import {
+  clientOf,
+  getJson,
+  modernClient,
+  sseClient,
+  streamableClient,
+} from "../../support/wire.js";
+
+const target = (key) => ({
+  url: "http://localhost",
+  key,
+  fetch: (url, init) => exports.default.fetch(url, init),
+});
+
+export const alice = target(keys.alice);
+export const bob = target(keys.bob);
+export const olga = target(keys.olga);
+
+export const ANY = "__schemaless__";
+export const STAGE = "zenlix-agent-stage-v1";
+
+export const objectOf = (session) => env.ECHO.getByName(parseId(session).objectName);
+
+export const sqlIn = (stub, query, ...values) =>
+  runInDurableObject(stub, (_, { storage }) => storage.sql.exec(query, ...values).toArray());
+
+export const listedIds = async (who, query = "") =>
+  (await getJson(who, `/api/sessions?limit=1000&${query}`)).sessions.map(({ id }) => id);
+
+export const eventually = (read) => expect.poll(read, { timeout: 20_000, interval: 100 });
+
+/** Gives a function that runs its argument inside one new agent. */
+export async function newAgent(name = crypto.randomUUID()) {
+  const stub = await getAgentByName(env.CALLER, name);
+  return (work) => runInDurableObject(stub, work);
+}
+
+/** A real agent that calls `addMcpServer`, behind the same face as the wire clients. */
+export async function rpcClient(_target, { onElicit, name, props = { user: "alice" } } = {}) {
+  const inAgent = await newAgent();
+  const { id } = await inAgent((agent) => {
+    if (onElicit)
+      agent.mcp.configureElicitationHandlers({ form: async ({ params }) => onElicit(params) });
+    return agent.addMcpServer(name ?? crypto.randomUUID(), env.ECHO, props ? { props } : undefined);
+  });
+  const send = (method, params) =>
+    inAgent(({ mcp }) =>
+      mcp.mcpConnections[id].client.request({ method, params }).then(
+        (result) => JSON.stringify({ result }),
+        ({ code, message }) => JSON.stringify({ error: { code, message } }),
+      ),
+    );
+  return clientOf(
+    (method, params, text) =>
+      send(method, { ...params, ...(text && { arguments: JSON.parse(text) }) }),
+    {
+      echoValue: async (payload) => {
+        const params = { name: "echo", arguments: { schema_id: ANY, payload } };
+        return JSON.parse(await send("tools/call", params)).result.structuredContent;
+      },
+    },
+  );
+}
+
+export const TRANSPORTS = [
+  ["streamable-http", streamableClient],
+  ["sse", sseClient],
+  ["stateless-http", modernClient],
+  ["rpc", rpcClient],
+];
