@@ -1,14 +1,31 @@
 import { Command } from "commander";
 import { VERSION } from "../echo/version.ts";
 import { buildCommand } from "./commands/build.ts";
+import { checkCommand } from "./commands/check.ts";
+import { exportCommand } from "./commands/export.ts";
+import { initCommand } from "./commands/init.ts";
+import { keysCommand } from "./commands/keys.ts";
+import { logsCommand } from "./commands/logs.ts";
 import { serveCommand } from "./commands/serve.ts";
+import { sessionsCommand } from "./commands/sessions.ts";
+import { typesCommand } from "./commands/types.ts";
 import { CliError } from "./errors.ts";
 
 const program = new Command("echo-mcp")
   .description("Structured, validated and logged messages from AI agents, over MCP.")
   .version(VERSION);
 
-for (const command of [serveCommand, buildCommand]) {
+for (const command of [
+  serveCommand,
+  checkCommand,
+  typesCommand,
+  sessionsCommand,
+  logsCommand,
+  exportCommand,
+  initCommand,
+  keysCommand,
+  buildCommand,
+]) {
   program.addCommand(command.showHelpAfterError(`Try: echo-mcp ${command.name()} --help`));
 }
 

@@ -5,20 +5,19 @@ interface Started {
   origin: string;
   data: string;
   schemaIds: string[];
-  newKeys: string[];
+  madeKeys: string | undefined;
 }
 
-export function banner({ origin, data, schemaIds, newKeys }: Started): string {
+export function banner({ origin, data, schemaIds, madeKeys }: Started): string {
   const desktop = {
     mcpServers: { echo: { command: "npx", args: ["mcp-remote", `${origin}/mcp`] } },
   };
-  const keys =
-    newKeys.length > 0
-      ? [
-          `New access keys (name:role:secret), saved in ${DEV_VARS}. Sign in with the secret alone.`,
-          ...newKeys.map((key) => `  ${key}`),
-        ]
-      : [`Access keys are in ECHO_KEYS: the environment's, or else the one in ${DEV_VARS}.`];
+  const keys = madeKeys
+    ? [
+        `New access keys (name:role:secret), saved in ${DEV_VARS}. Sign in with the secret alone.`,
+        ...madeKeys.split(",").map((key) => `  ${key}`),
+      ]
+    : [`Access keys are in ECHO_KEYS, from the environment or else ${DEV_VARS}.`];
   return [
     "Echo MCP is running. Ctrl+C stops it.",
     "",

@@ -1,13 +1,21 @@
 import { randomBytes } from "node:crypto";
-import { appendFileSync, existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { parseEnv } from "node:util";
 import { SETTING_NAMES } from "../../platform/settings.ts";
+import { CliError } from "../errors.ts";
+import { decode } from "../schemas/decode.ts";
 
 export const DEV_VARS = ".dev.vars";
 
 export type LocalSettings = Record<string, string>;
 
-const savedText = () => (existsSync(DEV_VARS) ? readFileSync(DEV_VARS, "utf8") : "");
+function savedText(): string {
+  try {
+    return existsSync(DEV_VARS) ? decode(readFileSync(DEV_VARS)).replace(/\r\n?/g, "\n") : "";
+  } catch (error) {
+    throw new CliError(`${DEV_VARS}: ${(error as Error).message}`);
+  }
+}
 
 /** The settings of a local server: the process environment wins over `.dev.vars`. */
 export function localSettings(): LocalSettings {
@@ -26,12 +34,14 @@ export function localKey(role: "agent" | "operator"): string | undefined {
   return undefined;
 }
 
-/** Makes one key of each role and saves them, as `name:role:secret`. */
-export function makeKeys(): string[] {
-  const keys = ["agent", "operator"].map(
-    (role) => `${role}:${role}:${randomBytes(24).toString("hex")}`,
-  );
-  const lead = /[^\n]$/.test(savedText()) ? "\n" : "";
-  appendFileSync(DEV_VARS, `${lead}ECHO_KEYS=${keys.join(",")}\n`, { mode: 0o600 });
+/** A value for ECHO_KEYS, with one random key of each role. */
+export const newKeys = (): string =>
+  ["agent", "operator"].map((role) => `${role}:${role}:${randomBytes(24).toString("hex")}`).join();
+
+export function saveKeys(keys: string): string {
+  const saved = savedText();
+  const lead = /[^\n]$/.test(saved) ? "\n" : "";
+  // Written whole, since the file may have been in another encoding.
+  writeFileSync(DEV_VARS, `${saved}${lead}ECHO_KEYS=${keys}\n`, { mode: 0o600 });
   return keys;
 }

@@ -7,7 +7,13 @@ import { bundleWorker } from "../build/worker.ts";
 import { CliError } from "../errors.ts";
 import { banner } from "./banner.ts";
 import { claimDataFolder } from "./data-folder.ts";
-import { DEV_VARS, type LocalSettings, localSettings, makeKeys } from "./local-settings.ts";
+import {
+  DEV_VARS,
+  type LocalSettings,
+  localSettings,
+  newKeys,
+  saveKeys,
+} from "./local-settings.ts";
 import { freePort } from "./port.ts";
 import { runtimeOptions, workerOptions } from "./runtime.ts";
 import { fingerprint, watch } from "./watch.ts";
@@ -15,7 +21,7 @@ import { fingerprint, watch } from "./watch.ts";
 export async function serve(options: { port: number; data?: string; schemas: string }) {
   const port = await freePort(options.port);
   const watched = [options.schemas, DEV_VARS];
-  const schemasAtStart = fingerprint(watched);
+  const atStart = fingerprint(watched);
   const [catalog, script, consoleFiles] = await Promise.all([
     buildCatalog(options.schemas),
     bundleWorker(),
@@ -24,8 +30,8 @@ export async function serve(options: { port: number; data?: string; schemas: str
   const data = claimDataFolder(options.data, port);
 
   const settings = localSettings();
-  const newKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? [] : makeKeys();
-  if (newKeys.length > 0) settings.ECHO_KEYS = newKeys.join(",");
+  const madeKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? undefined : saveKeys(newKeys());
+  if (madeKeys) settings.ECHO_KEYS = madeKeys;
 
   let running = { catalog: catalog.module, settings: checked(settings) };
   const configured = () =>
@@ -33,10 +39,10 @@ export async function serve(options: { port: number; data?: string; schemas: str
   const runtime = new Miniflare(configured());
   await runtime.ready;
   const origin = settings.PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
-  console.log(banner({ origin, data, schemaIds: catalog.ids, newKeys }));
+  console.log(banner({ origin, data, schemaIds: catalog.ids, madeKeys }));
 
   // Each falls back alone, so that a broken schema cannot keep a removed key alive.
-  await watch(watched, schemasAtStart, async () => {
+  await watch(watched, atStart, async () => {
     const next = {
       catalog: await orKeep("schemas", running.catalog, async () => {
         return (await buildCatalog(options.schemas)).module;
@@ -53,7 +59,9 @@ export async function serve(options: { port: number; data?: string; schemas: str
 function checked(settings: LocalSettings): LocalSettings {
   try {
     settingsOf(settings);
-    return settings;
+    const { JURISDICTION, ...usable } = settings;
+    if (JURISDICTION) console.error("JURISDICTION has no effect here: local workerd lacks it.");
+    return usable;
   } catch (error) {
     throw error instanceof SettingsError ? new CliError(error.message) : error;
   }

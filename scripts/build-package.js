@@ -1,0 +1,13 @@
+// Writes dist/: what the package exports, and its CLI, which Node cannot run as TypeScript from
+// under node_modules.
+import { execSync } from "node:child_process";
+import { rmSync, writeFileSync } from "node:fs";
+import { buildCatalog } from "../src/cli/build/catalog.ts";
+
+rmSync("dist", { recursive: true, force: true });
+for (const project of ["src/cli", ". --declaration"]) {
+  const emit = "--noEmit false --noCheck --rootDir src --outDir dist";
+  execSync(`tsc -p ${project} ${emit}`, { stdio: ["ignore", 2, 2] });
+}
+// For a project that has no schemas, and so no `alias`, of its own.
+writeFileSync("dist/catalog.js", (await buildCatalog("schemas")).module);

@@ -1,0 +1,55 @@
+import { existsSync, readFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { CliError } from "../errors.ts";
+import { PACKAGE_ROOT } from "../paths.ts";
+
+type Section = "scripts" | "dependencies" | "devDependencies" | "allowScripts";
+type Manifest = { [section in Section]?: Record<string, string | boolean> };
+
+function read(folder: string): Manifest {
+  const file = join(folder, "package.json");
+  try {
+    return existsSync(file) ? JSON.parse(readFileSync(file, "utf8").replace(/^\ufeff/, "")) : {};
+  } catch (error) {
+    throw new CliError(`Cannot read ${file}: ${(error as Error).message}`);
+  }
+}
+
+/** The project's package.json. What one that is there already says is kept. */
+export function projectManifest(folder: string, name: string): string {
+  const ours = read(PACKAGE_ROOT);
+  const theirs = read(folder);
+  const manifest = {
+    name,
+    private: true,
+    type: "module",
+    ...theirs,
+    scripts: {
+      start: "echo-mcp serve",
+      check: "echo-mcp check",
+      deploy: "wrangler deploy",
+      secret: "wrangler secret put",
+      ...theirs.scripts,
+    },
+    dependencies: { "echo-mcp": thisPackage(), ...theirs.dependencies },
+    // `node` gives the scripts a Node that is new enough for Wrangler.
+    devDependencies: {
+      node: ours.devDependencies?.node,
+      wrangler: ours.dependencies?.wrangler,
+      ...theirs.devDependencies,
+    },
+    allowScripts: { ...ours.allowScripts, ...theirs.allowScripts },
+  };
+  return `${JSON.stringify(manifest, null, 2)}\n`;
+}
+
+/** How this copy was installed, so that the project gets the same: tarball, git or registry. */
+function thisPackage(): string {
+  const root = resolve(PACKAGE_ROOT);
+  if (basename(dirname(root)) !== "node_modules") return `file:${root}`;
+  const host = dirname(dirname(root));
+  const { dependencies, devDependencies } = read(host);
+  const spec = { ...devDependencies, ...dependencies }["echo-mcp"];
+  if (typeof spec !== "string") return `file:${root}`;
+  return spec.startsWith("file:") ? `file:${resolve(host, spec.slice("file:".length))}` : spec;
+}
