@@ -1,3 +1,5 @@
+import { echoText, post, rpcText } from "../../support/wire.js";
+
 const BATCH = 100;
 
 /**
@@ -5,26 +7,21 @@ const BATCH = 100;
  * It speaks 2025-03-26, the revision with batches.
  */
 export async function connectAgent(url, key, name = "test-agent") {
-  const headers = {
-    Authorization: `Bearer ${key}`,
-    Accept: "application/json, text/event-stream",
-    "Content-Type": "application/json",
-  };
-  async function post(body) {
-    const response = await fetch(`${url}/mcp`, { method: "POST", headers, body });
+  const headers = {};
+  async function send(body) {
+    const response = await post({ url, key }, "/mcp", body, headers);
     if (!response.ok) throw new Error(`/mcp answered ${response.status}: ${await response.text()}`);
     headers["Mcp-Session-Id"] ??= response.headers.get("Mcp-Session-Id");
     return response.json();
   }
   const clientInfo = { name, version: "1.0.0" };
   const params = { protocolVersion: "2025-03-26", capabilities: {}, clientInfo };
-  await post(JSON.stringify({ jsonrpc: "2.0", id: 0, method: "initialize", params }));
+  await send(rpcText(0, "initialize", JSON.stringify(params)));
 
   let lastId = 0;
   function call(payload, schemaId = "__schemaless__") {
     const text = typeof payload === "string" ? payload : JSON.stringify(payload);
-    const args = `{"schema_id":${JSON.stringify(schemaId)},"payload":${text}}`;
-    return `{"jsonrpc":"2.0","id":${++lastId},"method":"tools/call","params":{"name":"echo","arguments":${args}}}`;
+    return echoText(++lastId, `{"schema_id":${JSON.stringify(schemaId)},"payload":${text}}`);
   }
 
   const agent = {
@@ -32,7 +29,7 @@ export async function connectAgent(url, key, name = "test-agent") {
     id: undefined,
     /** `payload` is JSON text, or a value that is not a string. */
     async echo(payload, schemaId) {
-      const { result } = await post(call(payload, schemaId));
+      const { result } = await send(call(payload, schemaId));
       agent.id ??= result._meta?.["echo-mcp/session"];
       return result;
     },
@@ -41,7 +38,7 @@ export async function connectAgent(url, key, name = "test-agent") {
       for (let from = first; from <= last; from += BATCH) {
         const length = Math.min(BATCH, last - from + 1);
         const calls = Array.from({ length }, (_, at) => call({ n: from + at }));
-        const replies = await post(`[${calls}]`);
+        const replies = await send(`[${calls}]`);
         const refused = replies.find(({ result }) => !result || result.isError);
         if (refused) throw new Error(`An echo was refused: ${JSON.stringify(refused)}`);
         agent.id ??= replies[0].result._meta["echo-mcp/session"];
