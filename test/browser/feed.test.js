@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { modernClient, request } from "../support/wire.js";
 import {
   clipboardOf,
   EXACT,
@@ -185,6 +186,28 @@ test("a reader who has scrolled up is left in place by a flood", async () => {
   await page.getByRole("link", { name: "Messages 3,000" }).waitFor();
   expect(await lastVisible(page)).toBe(295);
   expect(await shown(page)).toBe("Message 300");
+});
+
+test("a session that is deleted and made anew shows only its new log", async () => {
+  const { url, keys } = world.server;
+  const client = await modernClient({ url, key: keys.alice });
+  await client.echo("__schemaless__", "old");
+  const { session } = await client.echo("__schemaless__", "old");
+  const page = await openSession({ id: session });
+  await soon(() => visibleSeqs(page)).toEqual([1, 2]);
+
+  // The page's requests wait, so that it cannot see the moment when there is no session.
+  const [held, remade] = [Promise.withResolvers(), Promise.withResolvers()];
+  await page.route(`/api/sessions/${session}`, async (route) => {
+    held.resolve();
+    await remade.promise;
+    await route.continue();
+  });
+  await held.promise;
+  await request({ url, key: keys.olga }, `/api/sessions/${session}`, { method: "DELETE" });
+  await client.echo("__schemaless__", "new");
+  remade.resolve();
+  await soon(() => feedOf(page).locator("code").allTextContents()).toEqual(['"new"']);
 });
 
 test("the feed outlives a crash of the server, with no gap and no repeat", async () => {

@@ -85,3 +85,13 @@ test("starts a new session when its own is deleted", async () => {
   await soon(() => messageLink(page).getAttribute("href")).not.toBe(first);
   expect(await messageLink(page).textContent()).toContain("message 1 ");
 });
+
+test("gets a new token when its own is refused, and sends the echo once", async () => {
+  const page = await world.open("/inspector?schema=step-v1");
+  await editorOf(page).waitFor();
+  const lapse = (route) =>
+    route.continue({ headers: { ...route.request().headers(), authorization: "Bearer lapsed" } });
+  await page.route("/mcp", lapse, { times: 1 });
+  await Promise.all([page.waitForResponse("/console/token"), send(page)]);
+  expect(await messageLink(page).textContent()).toContain("message 1 ");
+});

@@ -53,6 +53,9 @@ test("one click from the list says why a call was refused, and later refusals ar
     "/stage_status",
     "/stage",
   ]);
+
+  await agent.echo({ extra: {} }, STAGE);
+  await soon(() => page.locator(".faulty").allTextContents()).toEqual(["{", '"stage": 7']);
 });
 
 test("markup in a payload, a user name or a client name shows as text", async () => {
