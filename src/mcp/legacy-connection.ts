@@ -9,6 +9,7 @@ import { errorText, failureText, ProtocolFault, resultText } from "./json-rpc.ts
 import type { Delivery, Incoming } from "./legacy-messages.ts";
 import { connect, type Exchange } from "./legacy-server.ts";
 import { callIdOf, OpenQuestions, questionId } from "./open-questions.ts";
+import { invalidParams } from "./params.ts";
 import type { Answer, Channel, SessionPort } from "./session-port.ts";
 import { toolResultText } from "./tool-result.ts";
 import { callTool } from "./tools/index.ts";
@@ -93,6 +94,8 @@ export class LegacyConnection {
   }
 
   async #other(request: JSONRPCRequest): Promise<string> {
+    const refusal = invalidParams(request);
+    if (refusal) return refusal;
     if (isInitializeRequest(request)) {
       const { clientInfo, capabilities } = request.params;
       this.#session.meet({ name: clientInfo.name, canAsk: canAsk(capabilities) });

@@ -14,6 +14,9 @@ const STATUS: Record<ErrorCode, number> = {
   INTERNAL_ERROR: 500,
 };
 
+const DISCARD_MS = 2000;
+const DISCARD_BYTES = 8 * LIMITS.bodyBytes;
+
 /** A response whose body is JSON text already. */
 export const jsonResponse = (text: string, status = 200, headers?: Record<string, string>) =>
   new Response(text, {
@@ -32,18 +35,29 @@ export function failureResponse(failure: Failure, status?: number): Response {
 
 /** The request's body, counted as it arrives: `Content-Length` may be absent. */
 export async function readBody(request: Request, limit = LIMITS.bodyBytes): Promise<Uint8Array> {
-  const declared = request.headers.get("Content-Length");
-  if (declared !== null && Number(declared) <= limit) {
-    return new Uint8Array(await request.arrayBuffer());
-  }
+  const declared = Number(request.headers.get("Content-Length") ?? Number.NaN);
+  if (declared <= limit) return new Uint8Array(await request.arrayBuffer());
+  const reader = request.body?.getReader();
   const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of request.body ?? []) {
-    size += chunk.length;
-    if (size > limit) {
+  for (let size = 0; reader; ) {
+    if (size > limit || declared > limit) {
+      await discardRest(reader);
       throw new Refusal("LIMIT_EXCEEDED", `The request body is over the limit of ${limit} bytes.`);
     }
-    chunks.push(chunk);
+    const { done, value } = await reader.read();
+    if (done) break;
+    size += value.length;
+    chunks.push(value);
   }
   return new Blob(chunks).bytes();
+}
+
+/** Many clients that are still sending see a broken pipe in place of the answer. */
+async function discardRest(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<void> {
+  const deadline = scheduler.wait(DISCARD_MS);
+  for (let size = 0; size < DISCARD_BYTES; ) {
+    const chunk = await Promise.race([reader.read(), deadline]).catch(() => undefined);
+    if (!chunk || chunk.done) return;
+    size += chunk.value.length;
+  }
 }

@@ -45,24 +45,24 @@ export class Slot {
   }
 
   open({ user, client, name }: Opening): Session {
-    const now = Date.now();
     return this.reset({
       user,
       client: client === undefined ? null : clientName(client),
       name: name?.toWellFormed() ?? null,
       shared_after: null,
-      can_ask: 0,
-      created_at: now,
-      seen_at: now,
+      // An SSE client that reconnects to a new session sends no `initialize`, so it is tried.
+      can_ask: Number(this.address.transport === "sse"),
       ended_at: null,
       erased: 0,
     });
   }
 
-  /** A session with this record and nothing in its log. */
-  reset(record: SessionRecord): Session {
+  /** A session with nothing in its log. Readers tell it from the last one by `created_at`. */
+  reset(record: Omit<SessionRecord, "created_at" | "seen_at">): Session {
+    const now = Date.now();
     const shared_after = record.shared_after === null ? null : 0;
-    return this.#hold(Store.create(this.#ctx.storage, { ...record, shared_after }));
+    const fresh = { ...record, shared_after, created_at: now, seen_at: now };
+    return this.#hold(Store.create(this.#ctx.storage, fresh));
   }
 
   /** The storage is going: refuse all further use. */

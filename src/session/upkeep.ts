@@ -60,7 +60,7 @@ export class Upkeep {
     const { record } = session.store;
     // An RPC caller is known only when it connects, so the session must remember who it is.
     if (session.address.transport === "rpc") {
-      session = this.#host.slot.reset({ ...record, seen_at: Date.now() });
+      session = this.#host.slot.reset(record);
     } else session.store.update({ erased: 1 });
     await this.timer.by(Date.now() + SYNC_DELAY_MS);
     await this.#sync(session);

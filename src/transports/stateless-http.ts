@@ -4,6 +4,7 @@ import type { Visit } from "../auth/principal.ts";
 import type { JsonRpcRequest } from "../mcp/json-rpc.ts";
 import { label, META } from "../mcp/meta.ts";
 import { MODERN_VERSION, modernHandler, modernToolCall } from "../mcp/modern.ts";
+import { invalidParams } from "../mcp/params.ts";
 import type { SessionPort } from "../mcp/session-port.ts";
 import { jsonResponse } from "../platform/http.ts";
 import { derivedAddress } from "../session/address.ts";
@@ -30,6 +31,8 @@ export async function serveModern(request: Request, text: string, body: unknown,
     headers.mcpMethodHeader === "tools/call" &&
     decodeHeader(headers.mcpNameHeader) === message.params?.name;
   if (isToolCall) return jsonResponse(await modernToolCall(message, text, session));
+  const refusal = message && invalidParams(message);
+  if (refusal) return jsonResponse(refusal, 400);
   return modernHandler(session).fetch(request, { parsedBody: body });
 }
 

@@ -1,11 +1,9 @@
-import {
-  isInitializeRequest,
-  isJSONRPCRequest,
-  SUPPORTED_PROTOCOL_VERSIONS,
-} from "@modelcontextprotocol/sdk/types.js";
+import { isJSONRPCRequest, SUPPORTED_PROTOCOL_VERSIONS } from "@modelcontextprotocol/sdk/types.js";
 import type { Visit } from "../auth/principal.ts";
-import { INVALID_REQUEST, ProtocolFault, parseBody, SERVER_ERROR } from "../mcp/json-rpc.ts";
+import { ProtocolFault, parseBody, SERVER_ERROR } from "../mcp/json-rpc.ts";
 import { failAll, fromText } from "../mcp/legacy-messages.ts";
+import { invalidParams } from "../mcp/params.ts";
+import { jsonResponse } from "../platform/http.ts";
 import { failureOf } from "../platform/server-log.ts";
 import { type Address, newAddress } from "../session/address.ts";
 import { streamableReply } from "../session/http-replies.ts";
@@ -58,10 +56,8 @@ async function post(request: Request, visit: Visit): Promise<Response> {
     throw new ProtocolFault(SERVER_ERROR, `MCP-Protocol-Version must be one of ${supported}.`);
   }
   if (!isJSONRPCRequest(body) || body.method !== "initialize") throw sessionRequired();
-  if (!isInitializeRequest(body)) {
-    const message = "initialize needs protocolVersion, capabilities and clientInfo.";
-    throw new ProtocolFault(INVALID_REQUEST, message);
-  }
+  const refusal = invalidParams(body);
+  if (refusal) return jsonResponse(refusal, 400);
 
   await admitNewSession(visit);
   const address = newAddress("streamable-http");
