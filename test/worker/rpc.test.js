@@ -36,10 +36,13 @@ describe("addMcpServer", () => {
     const { error } = await second.ask("resources/read", { uri: "echo://messages/latest" });
     expect(error.message).toContain("name of its own");
 
+    const createdAt = async () => (await getJson(olga, `/api/sessions/${session}`)).created_at;
+    const before = await createdAt();
     await request(olga, `/api/sessions/${session}`, { method: "DELETE" });
     expect((await request(olga, `/api/sessions/${session}`)).status).toBe(404);
     await second.echo(ANY, 4);
     expect(await users()).toEqual(["rpc:shared"]);
+    expect(await createdAt()).not.toBe(before);
   });
 
   test("tells a caller with no props from the first", async () => {

@@ -5,6 +5,7 @@ import { newAddress } from "../../src/session/address.ts";
 import {
   echoText,
   getJson,
+  initializeText,
   logOf,
   modernClient,
   modernRequest,
@@ -93,6 +94,20 @@ describe.each([
     expect(await listedIds(bob, "user=alice")).toEqual([]);
     await client.close();
   });
+});
+
+test("a user over the limit on new sessions is told to wait, and keeps the old ones", async () => {
+  const old = await modernClient(bob);
+  await old.echo(ANY, 1);
+  const limit = vi.spyOn(env.SESSION_LIMIT, "limit").mockResolvedValue({ success: false });
+  for (const response of [await post(bob, "/mcp", initializeText()), await request(bob, "/sse")]) {
+    expect([response.status, response.headers.get("Retry-After")]).toEqual([429, "60"]);
+    expect((await response.json()).error.data.code).toBe("LIMIT_EXCEEDED");
+  }
+  expect((await (await modernClient(bob)).echo(ANY, 1)).error.message).toContain("wait 60 seconds");
+  expect((await old.echo(ANY, 2)).seq).toBe(2);
+  expect(limit.mock.calls).toEqual(Array(3).fill([{ key: "bob" }]));
+  limit.mockRestore();
 });
 
 test("the object's fetch, which agent routing could expose, gives nothing away", async () => {

@@ -87,7 +87,9 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
     const values = fc
       .jsonValue({ stringUnit: "binary" })
       .filter((v) => !/^"\s*[[{]/.test(JSON.stringify(v)));
-    const sent = [...fc.sample(values, { seed: 20261220, numRuns: 60 })].map((v) => JSON.stringify(v));
+    const sent = (await fc.sample(values, { seed: 20261220, numRuns: 60 })).map((v) =>
+      JSON.stringify(v),
+    );
     let session;
     for (const text of sent) {
       const reply = await client.call("echo", args(ANY, text));

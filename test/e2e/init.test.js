@@ -1,0 +1,35 @@
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "jsonc-parser";
+import { expect, test } from "vitest";
+import { run } from "../support/run.js";
+import { BIN, tempFolder } from "../support/server.js";
+
+test("init adds to what is there, and overwrites nothing", async ({ onTestFinished }) => {
+  const parent = tempFolder();
+  onTestFinished(() => rmSync(parent, { recursive: true }));
+  const cwd = join(parent, "Team Echo_2");
+  mkdirSync(join(cwd, "schemas"), { recursive: true });
+  writeFileSync(join(cwd, "package.json"), '{"name":"mine","scripts":{"start":"mine"}}');
+  writeFileSync(join(cwd, ".gitignore"), "mine");
+  writeFileSync(join(cwd, "README.md"), "mine");
+  const read = (file) => readFileSync(join(cwd, file), "utf8");
+  const init = () => run(process.execPath, [BIN, "init"], { cwd });
+
+  expect((await init()).code).toBe(0);
+  expect(JSON.parse(read("package.json"))).toMatchObject({
+    name: "mine",
+    scripts: { start: "mine", deploy: "wrangler deploy" },
+    dependencies: { "echo-mcp": expect.stringMatching(/^file:/) },
+  });
+  expect(read(".gitignore")).toMatch(/^mine\n.*\.dev\.vars\n$/s);
+  expect([read("README.md"), readdirSync(join(cwd, "schemas"))]).toEqual(["mine", []]);
+  expect(parse(read("wrangler.jsonc")).name).toBe("team-echo-2");
+
+  writeFileSync(join(cwd, "src/index.ts"), "mine");
+  expect(await init()).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("Nothing was written"),
+  });
+  expect(read("src/index.ts")).toBe("mine");
+});

@@ -1,0 +1,134 @@
+import { cpSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterEach, expect, test } from "vitest";
+import { run } from "../support/run.js";
+import { BIN, ROOT, startServer, tempFolder } from "../support/server.js";
+import { getJson, logOf, modernClient, request, streamableClient } from "../support/wire.js";
+
+const PATIENT = { timeout: 30_000, interval: 100 };
+const cleanups = [];
+
+afterEach(async () => {
+  for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+});
+
+async function start(options) {
+  const server = await startServer(options);
+  cleanups.push(server.stop);
+  return { ...server, alice: { url: server.url, key: server.keys.alice } };
+}
+
+function folderWith(files) {
+  const folder = tempFolder();
+  cleanups.push(() => rmSync(folder, { recursive: true }));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  return folder;
+}
+
+const serve = (args, options) => run(process.execPath, [BIN, "serve", ...args], options);
+
+test("the first run makes, prints and saves keys; they and the log outlive a restart", async () => {
+  // As PowerShell writes it.
+  const cwd = folderWith({
+    ".dev.vars": Buffer.from("\ufeffRETENTION_DAYS=0\r\nRATE_LIMIT=9", "utf16le"),
+  });
+  const server = await start({ cwd, env: { ECHO_KEYS: undefined } });
+  const [, key] = server.output().match(/agent:agent:(\w{48})/);
+  expect(server.output()).toContain(`http://localhost:${server.port}/console`);
+  expect(JSON.parse(server.output().match(/^\{.*^\}/ms)[0]).mcpServers.echo.args).toContain(
+    `http://localhost:${server.port}/mcp`,
+  );
+  const agent = { url: server.url, key };
+  const client = await streamableClient(agent);
+  await client.echo("__schemaless__", "kept out of the server's log");
+  await server.restart();
+  expect((await client.echo("__schemaless__", 2)).seq).toBe(2);
+  expect((await getJson(agent, `/api/sessions/${client.id}`)).expires_at).toBeNull();
+  expect(server.devVars()).toMatch(/^RETENTION_DAYS=0\nRATE_LIMIT=9\nECHO_KEYS=agent:.*\n$/);
+  expect(server.output().split(key)).toHaveLength(2);
+  expect(server.output()).not.toContain("kept out");
+  expect(statSync(server.data).mode & 0o077).toBe(0);
+});
+
+test("a taken port, a used data folder, a bad setting and a bad schema are each named", async () => {
+  const server = await start();
+  const cwd = folderWith({ "bad.json": '{"type":"strng"}' });
+  for (const [args, env, message] of [
+    [["--port", `${server.port}`], {}, `Port ${server.port} is already in use`],
+    [["--port", "http"], {}, "Give a number"],
+    [["--port", "0", "--data", server.data], {}, "Another server is using"],
+    [["--port", "0"], { RETENTION_DAYS: "soon" }, "RETENTION_DAYS must be a number"],
+    [["--port", "0", "--schemas", "bad.json"], {}, "INVALID_SCHEMA_DEFINITION"],
+  ]) {
+    const { code, stderr } = await serve(args, { cwd, env });
+    expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
+    expect(stderr).not.toContain("    at ");
+  }
+});
+
+test("a schema edit is picked up, and a broken one keeps the last good set", async () => {
+  const schemas = folderWith({ "a.json": '{"type":"object","required":["old"]}' });
+  const server = await start({ schemas });
+  const client = await streamableClient(server.alice);
+  const payloadType = async () =>
+    (await client.ask("tools/list")).result.tools[2].inputSchema.properties.payload.type;
+  expect(await payloadType()).toBe("object");
+
+  writeFileSync(join(schemas, "a.json"), '{"type":');
+  await expect.poll(server.output, PATIENT).toContain("Keeping the last good schemas");
+  expect((await client.echo("a", { old: 1 })).seq).toBe(1);
+
+  mkdirSync(join(schemas, "unused"));
+  writeFileSync(join(schemas, "a.json"), '{"type":"array"}');
+  await expect.poll(server.output, PATIENT).toContain("Reloaded");
+  expect((await client.echo("a", [])).seq).toBe(2);
+  expect(await payloadType()).toContain("array");
+});
+
+test("RETENTION_DAYS erases a log from the disk, with its row", async () => {
+  const server = await start({ env: { RETENTION_DAYS: `${3 / 86_400}` } });
+  const { session } = await (await modernClient(server.alice)).echo(
+    "__schemaless__",
+    "needle-0451",
+  );
+  const onDisk = async () => (await run("grep", ["-rl", "needle-0451", server.data])).stdout;
+  const listed = async () => (await getJson(server.alice, "/api/sessions")).sessions.length;
+  expect(await onDisk()).not.toBe("");
+  await expect.poll(listed, PATIENT).toBe(1);
+  await expect.poll(listed, PATIENT).toBe(0);
+  await expect.poll(onDisk, PATIENT).toBe("");
+  expect((await request(server.alice, `/api/sessions/${session}`)).status).toBe(404);
+});
+
+// A data folder as the first release wrote it. Never regenerate it: add one for each new version.
+test("data of format version 1 opens whole, and can be added to", async () => {
+  const fixture = join(ROOT, "test/fixtures/format-1");
+  const server = await start({ env: { RETENTION_DAYS: "0" } });
+  await server.kill();
+  rmSync(server.data, { recursive: true });
+  cpSync(join(fixture, "data"), server.data, { recursive: true });
+  await server.restart();
+
+  const olga = { url: server.url, key: server.keys.olga };
+  const expected = JSON.parse(readFileSync(join(fixture, "expected.json"), "utf8"));
+  expect((await getJson(olga, "/api/sessions")).sessions).toMatchObject(expected.sessions);
+  for (const { id } of expected.sessions) {
+    expect(await getJson(olga, `/api/sessions/${id}`)).toMatchObject(expected[id].details);
+    expect(await getJson(olga, `/api/sessions/${id}/rejections`)).toMatchObject(
+      expected[id].rejections,
+    );
+    const lines = await (await request(olga, `/api/sessions/${id}/export`)).text();
+    expect(lines.match(/"payload":.*/g)).toEqual(expected[id].lines.match(/"payload":.*/g));
+    expect(await logOf(olga, id)).toMatchObject(
+      expected[id].lines
+        .trim()
+        .split("\n")
+        .map((line) => JSON.parse(line)),
+    );
+  }
+  const named = await modernClient(server.alice, { name: "fixture" });
+  expect(
+    (await named.echo("__schemaless__", "keyed", { "echo-mcp/idempotency-key": "k" })).seq,
+  ).toBe(1);
+  expect((await named.echo("__schemaless__", "new")).seq).toBe(3);
+});

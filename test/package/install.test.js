@@ -1,0 +1,90 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { nodeIsRecent } from "../../bin/newer-node.js";
+import { consoleVisitor } from "../support/oauth.js";
+import { run } from "../support/run.js";
+import { ROOT, startServer, tempFolder } from "../support/server.js";
+import { streamableClient } from "../support/wire.js";
+
+const LONG = 900_000;
+const scratch = tempFolder();
+
+// A user's shell: the machine's own Node, and nothing of this checkout or of the npm that runs us.
+const env = {
+  ...Object.fromEntries(
+    Object.keys(process.env)
+      .filter((name) => /^npm_(?!config_)|^npm_config_(local_prefix|allow_scripts)/.test(name))
+      .map((name) => [name, undefined]),
+  ),
+  PATH: process.env.PATH.split(delimiter)
+    .filter((folder) => !folder.includes("node_modules"))
+    .join(delimiter),
+  CLOUDFLARE_CF_FETCH_ENABLED: "false",
+  WRANGLER_SEND_METRICS: "false",
+};
+
+async function succeed(cwd, program, ...args) {
+  const { code, stdout, stderr } = await run(program, args, { cwd, env });
+  expect(code, `${program} ${args.join(" ")}\n${stdout}${stderr}`).toBe(0);
+  return stdout;
+}
+
+afterAll(() => rmSync(scratch, { recursive: true }), LONG);
+
+describe.each([
+  [
+    "tarball",
+    async () =>
+      join(
+        scratch,
+        (await succeed(ROOT, "npm", "pack", "-s", "--pack-destination", scratch)).trim(),
+      ),
+  ],
+  // This installs the last commit, not the working tree.
+  ["git URL", async () => `git+${pathToFileURL(ROOT).href.replace(/\/$/, "")}`],
+])("installed from a %s", { timeout: LONG }, (name, source) => {
+  const cwd = join(scratch, name.replace(" ", "-"));
+
+  beforeAll(async () => {
+    mkdirSync(cwd);
+    writeFileSync(join(cwd, "package.json"), "{}");
+    await succeed(cwd, "npm", "install", "--prefer-offline", await source());
+  }, LONG);
+
+  test("npx echo-mcp serve serves an echo and the console", async ({ onTestFinished }) => {
+    const server = await startServer({ command: ["npx", "--no", "echo-mcp", "serve"], cwd, env });
+    onTestFinished(server.stop);
+    const client = await streamableClient({ url: server.url, key: server.keys.alice });
+    expect((await client.echo("zenlix-agent-stage-v1", { stage: "installed" })).seq).toBe(1);
+    const browser = await consoleVisitor(server.url, server.keys.olga);
+    const page = (await browser.open(`${server.url}/console`)).text;
+    const [script] = page.match(/\/console\/assets\/[\w.-]+\.js/);
+    expect((await browser.open(server.url + script)).headers.get("Content-Type")).toContain(
+      "javascript",
+    );
+    const ownNode = await succeed(cwd, "node", "-p", "process.versions.node");
+    expect(server.output().includes("running under Node 24")).toBe(!nodeIsRecent(ownNode));
+  });
+
+  test("the project from init builds for Cloudflare with its own schemas, or not at all", async () => {
+    const project = join(scratch, `My ${name} project`);
+    await succeed(cwd, "npx", "--no", "echo-mcp", "init", project);
+    await succeed(project, "npm", "install", "--prefer-offline");
+    const deploy = ["run", "deploy", "--", "--dry-run", "--outdir", "out"];
+    writeFileSync(join(project, "schemas/own-v1.json"), '{"type":"objekt"}');
+    expect((await run("npm", deploy, { cwd: project, env })).code).not.toBe(0);
+    expect(existsSync(join(project, "out/index.js"))).toBe(false);
+
+    writeFileSync(join(project, "schemas/own-v1.json"), '{"type":"object"}');
+    await succeed(project, "npm", ...deploy);
+    const script = readFileSync(join(project, "out/index.js"), "utf8");
+    expect([script.includes("own-v1"), /preact|jsonc-parser/.test(script)]).toEqual([true, false]);
+    expect(existsSync(join(project, "node_modules/echo-mcp/dist/index.d.ts"))).toBe(true);
+  });
+});
+
+test("a checkout builds for Cloudflare", { timeout: LONG }, async () => {
+  expect(await succeed(ROOT, "npm", "run", "deploy", "--", "--dry-run")).toContain("OAUTH_KV");
+});
