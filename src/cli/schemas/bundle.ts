@@ -12,7 +12,7 @@ import type { Document } from "./documents.ts";
 import { Graph } from "./graph.ts";
 import type { Steps } from "./json-file.ts";
 import { CONFIRM } from "./lint.ts";
-import { childAt, childrenOf, type Location } from "./locations.ts";
+import { childAt, childrenOf, type Location, resolveUri, splitFragment } from "./locations.ts";
 
 type IsStandard = (document: Document) => boolean;
 
@@ -34,13 +34,24 @@ export function bundle(root: Location, isStandard: IsStandard): string {
       if (!isStandard(next.document)) reached.add(next);
     }
   }
-  if (reached.size === own.length) return document.source;
+  if (reached.size === own.length && !own.some(refersByFileName)) return document.source;
 
   const movesFreely = (location: Location) =>
     location.document.dialect === document.dialect &&
     location.resource.dynamicAnchors.size === 0 &&
     [...location.targets.keys()].every((keyword) => keyword === "$ref");
   return stringifyExact([...reached].every(movesFreely) ? embed(root, isStandard) : restate(root));
+}
+
+/** Whether a reference finds its own document only through the name that the document has here. */
+function refersByFileName({ document, keywords, resource, targets }: Location): boolean {
+  const { root, resources } = resource.index;
+  return [...targets].some(([keyword, target]) => {
+    const [address] = splitFragment(String(keywords[keyword]));
+    if (address === "" || target.document !== document) return false;
+    const named = resources.get(resolveUri(address, resource.uri) ?? "");
+    return !named || (named === root.resource && root.keywords.$id === undefined);
+  });
 }
 
 /** The author's schema, with the parts of other files that it uses added to its definitions. */
@@ -80,6 +91,7 @@ function embed(root: Location, isStandard: IsStandard): Value {
   };
 
   const schema = copy(root.schema, root, []) as ValueObject;
+  if (names.size === 0) return schema;
   const definitions = Object.entries(Object(schema[container]));
   for (const [target, name] of names) definitions.push([name, copy(target.schema, target, [])]);
   return { ...schema, [container]: Object.fromEntries(definitions) as ValueObject };

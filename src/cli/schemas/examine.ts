@@ -1,5 +1,5 @@
 // Reads, links and checks the schemas at a path, and reports every fault in one pass.
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
@@ -162,7 +162,7 @@ function passedOver(folder: string, library: Library): Problem[] {
         "The file is not loaded: a schema is JSON, named <id>.json.",
       );
     }
-    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [];
+    if (!existsSync(path) || !statSync(path).isDirectory()) return [];
     return aboutPath(
       "warning",
       path,

@@ -70,12 +70,14 @@ const CAUSES: Record<string, string> = {
 
 function syntaxCause(code: string, token: string): string {
   const found = token === "" ? "the end of the file" : clip(token, 40);
+  if (token === "-") return "a minus sign needs digits after it; JSON has no -Infinity";
   if (code !== "InvalidSymbol") {
     const words = code.replace(/(?<=.)[A-Z]/g, " $&").toLowerCase();
     return CAUSES[code] ?? `${words}, at ${found}`;
   }
   if (/^['‘’“”„]/.test(token)) return `${found} needs straight double quotes`;
   if (/^(True|False|None)$/.test(token)) return `${found} is Python; write the file with json.dump`;
+  if (/^(NaN|Infinity)$/.test(token)) return `${found} is not a JSON number; leave the keyword out`;
   if (token.startsWith("`")) return "remove the Markdown code fence";
   if (token.startsWith("#")) return "a comment starts with //, not #";
   const invisible = /[\p{Z}\p{C}]/u.exec(token)?.[0].codePointAt(0);

@@ -34,18 +34,21 @@ export function checkAgainstMetaSchema(location: Location) {
   const details = verdict.kind === "valid" ? [] : verdict.details;
   for (const { path, message } of details) {
     const at = pointerSteps(path);
-    document.error([...steps, ...at], message + advice(schema, at));
+    document.error([...steps, ...at], message + advice(schema, at, message));
   }
   // A full list may be cut short, so the parts are asked one by one. Repeats are dropped later.
   if (details.length === LIMITS.details) childrenOf(location).forEach(checkAgainstMetaSchema);
 }
 
-/** For the habits of older dialects. */
-function advice(schema: Value, at: Steps): string {
+/** For common slips, and the habits of older dialects. */
+function advice(schema: Value, at: Steps, message: string): string {
   const value = at.reduce<Value | undefined>((outer, step) => own(Object(outer), step), schema);
   const keyword = at.at(-1) ?? "";
   if (keyword === "items" && Array.isArray(value) && value.every(isObject) && value.length > 0) {
     return `; for a tuple use prefixItems, or set $schema to "${DIALECTS["draft-07"]}#"`;
+  }
+  if (typeof value === "string" && /^(-?[\d.]+|true|false)$/.test(value)) {
+    return /^must be .*(number|integer|boolean)$/.test(message) ? "; remove the quotes" : "";
   }
   if (typeof value !== "boolean") return "";
   if (keyword === "required") return "; list the property's name in its parent's required";

@@ -59,7 +59,7 @@ describe("errors", () => {
     [{ $ref: "#/toString" }, /leads to no schema/],
     [{ $defs: { unused: { $ref: "gone.json" } } }, /names no file or schema here/],
     [
-      { $ref: "#/components/a", components: { a: { minimum: "1" } } },
+      { $ref: "#/components/a", components: { a: { minimum: "x" } } },
       /^\/components\/a\/minimum must be number$/,
     ],
     [{ $defs: { a: { $anchor: "x" }, b: { $anchor: "x" } } }, /repeats the anchor "x"/],

@@ -12,7 +12,7 @@ const run = (cwd, ...args) =>
   });
 
 const GOOD = { "schemas/good.json": { type: "string", format: "uri", requird: [] } };
-const MIXED = { ...GOOD, "schemas/bad.json": { minimum: "1" } };
+const MIXED = { ...GOOD, "schemas/bad.json": { minimum: "x" } };
 
 test("check passes with warnings, and reads ./schemas by default", () =>
   withFolder(GOOD, (folder) => {

@@ -105,7 +105,7 @@ test("a mutated schema file compiles, or is refused with a message", {
       for (const { source, judge } of module ? loadModule(module) : []) {
         const { kind } = judge(readPayload(JSON.stringify(payload)));
         expect(["valid", "invalid"]).toContain(kind);
-        if (source.includes("part"))
+        if (/part|s\.json/.test(source))
           expect((await compile({ "alone.json": source })).errors).toEqual([]);
       }
     }),

@@ -1,15 +1,6 @@
 import { basename } from "node:path";
 import { expect, test } from "vitest";
-import {
-  built,
-  compile,
-  DRAFT_07,
-  DRAFT_2019,
-  DRAFT_2020,
-  digits,
-  messages,
-  serve,
-} from "./support.js";
+import { compile, DRAFT_07, DRAFT_2019, DRAFT_2020, digits, messages, serve } from "./support.js";
 
 const common = {
   $id: "https://example.com/common",
@@ -27,6 +18,7 @@ test.each([
     [["a"]],
     [[1]],
   ],
+  ["its own file", { "s.json": { type: "array", items: { $ref: "s.json" } } }, [[[]]], [[1]]],
   ["an id", { "s.json": { $ref: "common#name" }, "common.schema.json": common }, ["a"], [1]],
   ["an $id", { "s.json": { $ref: `${common.$id}#name` }, "c.json": common }, ["a"], [1]],
   [
@@ -100,7 +92,8 @@ test.each([
     const inFolder = (await serve(files)).get("s");
     const asOneFile = await serve(files, "s.json");
     expect([...asOneFile.keys()]).toEqual(["s"]);
-    for (const { accepts } of [inFolder, asOneFile.get("s"), await built(inFolder.source)]) {
+    const alone = (await serve({ "alone.json": inFolder.source })).get("alone");
+    for (const { accepts } of [inFolder, asOneFile.get("s"), alone]) {
       expect(valid.map(accepts)).not.toContain(false);
       expect(invalid.map(accepts)).not.toContain(true);
     }
@@ -129,7 +122,7 @@ test("a fault in a shared part is reported once, in its own file", async () => {
   const { ids, errors } = await compile({
     "a.json": user,
     "b.json": user,
-    "parts/p.json": { minimum: "1" },
+    "parts/p.json": { minimum: "x" },
   });
   expect(errors.map(({ file, message }) => [basename(file), message])).toEqual([
     ["p.json", "/minimum must be number"],

@@ -129,6 +129,10 @@ test("the file passes strict tsc, and its types admit what the server accepts", 
   ];
   const { source, schemas } = await generate({
     ...listOf([...entries, ...odd.map((id) => [id, { description: `${id} */`, type: "integer" }])]),
+    "tuples.json": {
+      prefixItems: [{ prefixItems: [{ $ref: "#" }] }],
+      items: { items: { $ref: "#" } },
+    },
     "plan.json": readFileSync(join(PACKAGE_ROOT, "test/fixtures/schemas/pydantic-plan.json")),
   });
   expect(Object.keys(schemas)).toEqual(expect.arrayContaining(odd));

@@ -4,31 +4,7 @@ import { itemAt, mapChildren, type Node } from "../../../echo/verdict/node.ts";
 import { digitsOf, type Numeric, type TypeName, typeOf } from "../../../echo/verdict/value.ts";
 import { DEFINITIONS } from "../dialects.ts";
 import type { Graph } from "../graph.ts";
-
-export type Scalar = null | boolean | number | string;
-
-export interface Property {
-  name: string;
-  shape: Shape;
-  required: boolean;
-  description: string | undefined;
-}
-
-export type Shape =
-  | { kind: "unknown" | "never" | "null" | "boolean" }
-  | { kind: "named"; name: string }
-  | { kind: "union" | "all"; members: Shape[] }
-  | { kind: "values"; values: Scalar[] }
-  | { kind: "string"; node: Node }
-  | { kind: "number"; isInteger: boolean; bounds: Record<string, number> }
-  | { kind: "array"; node: Node; prefix: Shape[]; rest: Shape }
-  | { kind: "object"; properties: Property[]; rest: Shape };
-
-export interface Declaration {
-  name: string;
-  description: string | undefined;
-  shape: Shape;
-}
+import type { Declaration, Scalar, Shape } from "./shape.ts";
 
 const UNKNOWN: Shape = { kind: "unknown" };
 const ALL_TYPES: TypeName[] = ["object", "array", "string", "number", "boolean", "null"];
@@ -77,14 +53,27 @@ export class Shapes {
   /** @param types What the value is already known to be. */
   #child(index: number | undefined, types?: TypeName[]): Shape {
     if (index === undefined) return UNKNOWN;
-    const { steps, document } = itemAt(this.#graph.origins, index);
+    const { steps } = itemAt(this.#graph.origins, index);
     const isDefinition = steps.length === 0 || DEFINITIONS.includes(steps.at(-2) ?? "");
     if (!isDefinition && this.#uses[index] === 1 && index !== 0) {
       return this.#shape(itemAt(this.#graph.nodes, index), types);
     }
+    return this.#named(index);
+  }
+
+  #named(index: number): Shape {
+    const { steps, document } = itemAt(this.#graph.origins, index);
     const name = this.#names.get(index) ?? this.#newName(steps.at(-1) ?? document.id);
     this.#names.set(index, name);
     return { kind: "named", name };
+  }
+
+  /** TypeScript lets a tuple be recursive only through a member that is a type's name. */
+  #tupleMember(index: number | undefined): Shape {
+    if (index === undefined) return UNKNOWN;
+    const node = itemAt(this.#graph.nodes, index);
+    const nests = node.items ?? node.prefixItems ?? node.allOf ?? node.anyOf ?? node.oneOf;
+    return nests === undefined ? this.#child(index) : this.#named(index);
   }
 
   #shape(node: Node, known: TypeName[] | undefined): Shape {
@@ -141,8 +130,9 @@ export class Shapes {
       case "object":
         return this.#object(node);
       case "array": {
-        const prefix = (node.prefixItems ?? []).map((child) => this.#child(child));
-        return { kind: "array", node, prefix, rest: this.#child(node.items) };
+        const prefix = (node.prefixItems ?? []).map((child) => this.#tupleMember(child));
+        const rest = node.prefixItems ? this.#tupleMember(node.items) : this.#child(node.items);
+        return { kind: "array", node, prefix, rest };
       }
       case "string":
         return { kind: "string", node };

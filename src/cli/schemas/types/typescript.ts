@@ -1,6 +1,6 @@
 // Writes a shape as a TypeScript type. Zod cannot infer one for a recursive schema.
 import { printable } from "../../../echo/printable.ts";
-import type { Shape } from "./shapes.ts";
+import type { Shape } from "./shape.ts";
 
 export function docComment(text: string | undefined, indent = ""): string {
   if (!text?.trim()) return "";

@@ -1,6 +1,6 @@
 // Writes a shape as Zod, through json-schema-to-zod.
 import { type JsonSchema, jsonSchemaToZod } from "json-schema-to-zod";
-import type { Shape } from "./shapes.ts";
+import type { Shape } from "./shape.ts";
 
 /**
  * Zod's objects rebuild what they parse, which drops `__proto__` and reorders keys, and its
