@@ -1,0 +1,56 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { Miniflare } from "miniflare";
+import { buildCatalog } from "../../src/cli/build/catalog.ts";
+import { bundleWorker, WORKER_ENTRY } from "../../src/cli/build/worker.ts";
+import { SHIPPED_SCHEMAS } from "../../src/cli/paths.ts";
+import { runtimeOptions, workerOptions } from "../../src/cli/serve/runtime.ts";
+import { ECHO_KEYS, keys } from "../../test/support/keys.js";
+import { tempFolder } from "../../test/support/server.js";
+
+export const workerFile = (name) => join(import.meta.dirname, "../workers", `${name}.js`);
+
+const sqlite = (className, more) => ({ className, useSQLite: true, ...more });
+
+/** As `serve` runs it, but with no rate limit in the way. The limiters still run. */
+async function product(entry = WORKER_ENTRY) {
+  const options = workerOptions({
+    script: await bundleWorker(entry),
+    catalog: (await buildCatalog(SHIPPED_SCHEMAS)).module,
+    consoleFiles: new Map(),
+    settings: { ECHO_KEYS, RATE_LIMIT: "1000000" },
+  });
+  options.ratelimits.SESSION_LIMIT.simple.limit = 1_000_000;
+  return options;
+}
+
+async function other(name, durableObjects) {
+  const script = await bundleWorker(workerFile(name));
+  const options = workerOptions({ script, catalog: "", consoleFiles: new Map(), settings: {} });
+  return { ...options, name, durableObjects };
+}
+
+/** One workerd, with its data on disk. */
+async function start(workers, more) {
+  const data = tempFolder();
+  const runtime = new Miniflare({ ...runtimeOptions(0, data, workers), ...more });
+  const { origin: url } = await runtime.ready;
+  const stop = () => runtime.dispose().then(() => rmSync(data, { recursive: true }));
+  return { url, key: keys.olga, runtime, stop };
+}
+
+export const startOurs = async (more) => start([await product()], more);
+
+export const startMetered = async () =>
+  start([await product(workerFile("metered"))], { inspectorPort: 0 });
+
+export const startFloor = async () => start([await other("floor", { LOG: sqlite("Log") })]);
+
+export const startStock = async () =>
+  start([await other("stock", { MCP_OBJECT: sqlite("Stock") })]);
+
+export async function startCaller() {
+  const ours = await product();
+  const ECHO = sqlite("EchoAgent", { scriptName: ours.name });
+  return start([await other("caller", { CALLER: sqlite("Caller"), ECHO }), ours]);
+}
