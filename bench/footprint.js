@@ -40,8 +40,8 @@ async function memory(server) {
     return inspector.heldMb();
   };
   const held = {
-    after_2000_messages: await heldAfter(2),
-    after_20000_messages: await heldAfter(18),
+    after_1000_messages: await heldAfter(1),
+    after_10000_messages: await heldAfter(9),
   };
   inspector.close();
   return held;
@@ -75,8 +75,8 @@ export async function footprint() {
     progress("Rows written");
     const rows_per_echo = {
       at_16_busy_sessions: await rowsPerEcho(server, 16, 500, 0),
-      at_one_a_second: await rowsPerEcho(server, 4, 12, 1000),
-      alone: await rowsPerEcho(server, 4, 2, SETTLE_MS),
+      at_one_a_second: await rowsPerEcho(server, 4, 8, 1000),
+      alone: await rowsPerEcho(server, 4, 1, 0),
     };
     progress("Memory");
     const heap_mb_at_1000_sessions = await memory(server);

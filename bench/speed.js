@@ -23,8 +23,7 @@ import {
 import { startCaller, startFloor, startOurs, startStock } from "./support/servers.js";
 
 const SESSIONS = 16;
-const ROUNDS = 9;
-const ROUND_MS = 1200;
+const ROUND_MS = 1000;
 
 async function stockToken({ url }) {
   const flow = authorization(url, await register(url));
@@ -32,43 +31,50 @@ async function stockToken({ url }) {
   return (await flow.redeem(redirect.headers.get("Location"))).access_token;
 }
 
-async function throughput(openers, ours) {
-  const sessions = {};
-  for (const [name, open] of Object.entries(openers)) sessions[name] = await times(SESSIONS, open);
-  const run = (name) =>
-    rate(
-      sessions[name].map(
-        ({ echo }) =>
-          () =>
-            echo(SMALL),
-      ),
-      ROUND_MS,
-    );
-  const contenders = mapValues(sessions, (_, name) => () => run(name));
-
-  // The tails are open throughout, but only their own sessions' calls feed them.
-  const tailed = sessions.http_5_tails.slice(0, 5);
-  const seen = tailed.map(() => 0);
-  const tails = await times(5, (n) =>
-    listen(ours, `/api/sessions/${tailed[n].id}/tail`, ({ id }) => {
-      if (Number(id) !== ++seen[n]) throw new Error("A tail skipped or repeated a message.");
-    }),
-  );
-  await interleaved(contenders, 2);
-  const rounds = await interleaved(contenders, ROUNDS);
-  for (const close of [...tails, ...sessions.sse.map(({ close }) => close)]) close();
-  if (seen.includes(0)) throw new Error("A tail saw nothing.");
-  return rounds;
+/** Keep a group small: workerd evicts an object that waits ten seconds for its next turn. */
+async function throughput(openers, warmUps, rounds) {
+  const all = [];
+  const contenders = {};
+  for (const [name, open] of Object.entries(openers)) {
+    const sessions = await times(SESSIONS, open);
+    const calls = sessions.map(({ echo }) => echo.bind(null, SMALL));
+    contenders[name] = () => rate(calls, ROUND_MS);
+    all.push(...sessions);
+  }
+  await interleaved(contenders, warmUps);
+  const rates = await interleaved(contenders, rounds);
+  for (const { close } of all) close?.();
+  return rates;
 }
+
+async function tailed(target) {
+  const session = await streamable(target);
+  let seen = 0;
+  const stop = await listen(target, `/api/sessions/${session.id}/tail`, ({ id }) => {
+    if (Number(id) !== ++seen) throw new Error("A tail skipped or repeated a message.");
+  });
+  const close = () => {
+    stop();
+    if (seen === 0) throw new Error("A tail saw nothing.");
+  };
+  return { ...session, close };
+}
+
+// Of neighbours in time, so that a slow spell of the machine cancels out.
+const ratio = (a, b) => median(a.map((value, round) => value / b[round]));
 
 async function loneCalls(openers, payloads, rounds) {
   const calls = {};
+  const closers = [];
   for (const [name, open] of Object.entries(openers)) {
-    const { echo } = await open();
+    const { echo, close } = await open();
     calls[name] = () => echo(payloads[name] ?? payloads.all);
+    closers.push(close);
   }
-  await latencies(calls, 10);
-  return latencies(calls, rounds);
+  await latencies(calls, 5);
+  const results = await latencies(calls, rounds);
+  for (const close of closers) close?.();
+  return results;
 }
 
 async function sessionWith(target, messages) {
@@ -97,42 +103,40 @@ async function compare(ours, stock, floor, caller) {
     stock: () => streamable({ url: stock.url }, "/open/mcp"),
     http: () => streamable(ours),
   };
-  const all = {
-    ...main,
-    modern: () => modern(ours),
-    sse: () => sse(ours),
-    rpc: () => bare(caller),
+  const headline = { ...main, modern: () => modern(ours) };
+  const transports = { sse: () => sse(ours), rpc: () => bare(caller) };
+  const oauth = {
     http_oauth: () => streamable(oursOauth),
     stock_oauth: () => streamable(stockOauth),
   };
+  const http_5_tails = (n) => (n < 5 ? tailed : streamable)(ours);
 
   progress("Calls a second");
-  const rounds = await throughput({ ...all, http_5_tails: main.http }, ours);
+  const first = await throughput(headline, 3, 9);
+  const second = await throughput({ http: main.http, http_5_tails, ...transports, ...oauth }, 1, 3);
   progress("Lone calls");
-  const lone = await loneCalls(all, { all: SMALL }, 300);
+  const lone = await loneCalls({ ...headline, ...transports, ...oauth }, { all: SMALL }, 300);
   progress("Large payloads");
   const sizes = { all: payloadOf(100_000), http_1mb: payloadOf(1_000_000) };
-  const large = mapValues(await loneCalls({ ...main, http_1mb: main.http }, sizes, 40), median);
+  const large = mapValues(await loneCalls({ ...main, http_1mb: main.http }, sizes, 20), median);
   progress("Opening sessions");
   const firstCall = (open) => async () => (await open()).echo(SMALL);
-  const opening = await latencies(mapValues({ ...main, modern: all.modern }, firstCall), 40);
+  const opening = await latencies(mapValues(headline, firstCall), 25);
   progress("A log of 100,000 messages");
   const ages = { late: () => sessionWith(ours, 100_000), early: main.http };
   const aged = mapValues(await loneCalls(ages, { all: SMALL }, 500), median);
 
-  // Of neighbours in time, so that a slow spell of the machine cancels out.
-  const ratio = (a, b) => median(rounds[a].map((value, round) => value / rounds[b][round]));
   return {
     ratios: {
-      http_vs_stock: ratio("http", "stock"),
-      http_vs_floor: ratio("http", "floor"),
-      modern_vs_floor: ratio("modern", "floor"),
+      http_vs_stock: ratio(first.http, first.stock),
+      http_vs_floor: ratio(first.http, first.floor),
+      modern_vs_floor: ratio(first.modern, first.floor),
       late_vs_early: aged.late / aged.early,
-      oauth_vs_stock_oauth: ratio("http_oauth", "stock_oauth"),
-      tails_vs_none: ratio("http_5_tails", "http"),
+      oauth_vs_stock_oauth: ratio(second.http_oauth, second.stock_oauth),
+      tails_vs_none: ratio(second.http_5_tails, second.http),
       time_1mb_vs_100kb: large.http_1mb / large.http,
     },
-    small_calls: mapValues(rounds, (rates, name) => ({
+    small_calls: mapValues({ ...first, ...second, http: first.http }, (rates, name) => ({
       per_second: median(rates),
       ...(lone[name] && { p50_ms: median(lone[name]), p99_ms: percentile(lone[name], 0.99) }),
     })),

@@ -48,4 +48,4 @@ export const latencies = (calls, rounds) =>
     rounds,
   );
 
-export const progress = (text) => console.error(`${text}…`);
+export const progress = (text) => console.error(`${process.uptime().toFixed(0)} s: ${text}`);
