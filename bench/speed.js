@@ -23,7 +23,6 @@ import {
 import { startCaller, startFloor, startOurs, startStock } from "./support/servers.js";
 
 const SESSIONS = 16;
-const ROUND_MS = 1000;
 
 async function stockToken({ url }) {
   const flow = authorization(url, await register(url));
@@ -32,13 +31,13 @@ async function stockToken({ url }) {
 }
 
 /** Keep a group small: workerd evicts an object that waits ten seconds for its next turn. */
-async function throughput(openers, warmUps, rounds) {
+async function throughput(openers, { warmUps, rounds, ms }) {
   const all = [];
   const contenders = {};
   for (const [name, open] of Object.entries(openers)) {
     const sessions = await times(SESSIONS, open);
     const calls = sessions.map(({ echo }) => echo.bind(null, SMALL));
-    contenders[name] = () => rate(calls, ROUND_MS);
+    contenders[name] = () => rate(calls, ms);
     all.push(...sessions);
   }
   await interleaved(contenders, warmUps);
@@ -112,8 +111,11 @@ async function compare(ours, stock, floor, caller) {
   const http_5_tails = (n) => (n < 5 ? tailed : streamable)(ours);
 
   progress("Calls a second");
-  const first = await throughput(headline, 3, 9);
-  const second = await throughput({ http: main.http, http_5_tails, ...transports, ...oauth }, 1, 3);
+  const first = await throughput(headline, { warmUps: 2, rounds: 7, ms: 2000 });
+  const second = await throughput(
+    { http: main.http, http_5_tails, ...transports, ...oauth },
+    { warmUps: 1, rounds: 3, ms: 1000 },
+  );
   progress("Lone calls");
   const lone = await loneCalls({ ...headline, ...transports, ...oauth }, { all: SMALL }, 300);
   progress("Large payloads");

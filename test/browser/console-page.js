@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
-import { connectAgent } from "../e2e/cli/agent.js";
+import { connectAgent } from "../support/agent.js";
 import { launchBrowser } from "../support/browser.js";
 import { startServer } from "../support/server.js";
 

@@ -30,7 +30,7 @@ const serve = (args, options) => run(process.execPath, [BIN, "serve", ...args], 
 test("the first run makes, prints and saves keys; they and the log outlive a restart", async () => {
   // As PowerShell writes it.
   const cwd = folderWith({
-    ".dev.vars": Buffer.from("\ufeffRETENTION_DAYS=0\r\nRATE_LIMIT=9", "utf16le"),
+    ".dev.vars": Buffer.from("\ufeffRETENTION_DAYS=0\r\nRATE_LIMT=9", "utf16le"),
   });
   const server = await start({ cwd, env: { ECHO_KEYS: undefined } });
   const [, key] = server.output().match(/agent:agent:(\w{48})/);
@@ -38,13 +38,14 @@ test("the first run makes, prints and saves keys; they and the log outlive a res
   expect(JSON.parse(server.output().match(/^\{.*^\}/ms)[0]).mcpServers.echo.args).toContain(
     `http://localhost:${server.port}/mcp`,
   );
+  expect(server.output()).toContain("RATE_LIMT is ignored. Did you mean RATE_LIMIT?");
   const agent = { url: server.url, key };
   const client = await streamableClient(agent);
   await client.echo("__schemaless__", "kept out of the server's log");
   await server.restart();
   expect((await client.echo("__schemaless__", 2)).seq).toBe(2);
   expect((await getJson(agent, `/api/sessions/${client.id}`)).expires_at).toBeNull();
-  expect(server.devVars()).toMatch(/^RETENTION_DAYS=0\nRATE_LIMIT=9\nECHO_KEYS=agent:.*\n$/);
+  expect(server.devVars()).toMatch(/^RETENTION_DAYS=0\nRATE_LIMT=9\nECHO_KEYS=agent:.*\n$/);
   expect(server.output().split(key)).toHaveLength(2);
   expect(server.output()).not.toContain("kept out");
   expect(statSync(server.data).mode & 0o077).toBe(0);

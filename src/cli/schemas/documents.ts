@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { clip, pointer } from "../../echo/text.ts";
 import { isObject, parseExact, type Value } from "../../echo/verdict/value.ts";
-import { Unreadable } from "./decode.ts";
+import { Unreadable } from "../decode.ts";
 import { DEFAULT_DIALECT, type Dialect, dialectNamed } from "./dialects.ts";
 import {
   compact,

@@ -4,7 +4,7 @@ import jsonc from "jsonc-parser";
 import { clip } from "../../echo/text.ts";
 import { LARGEST_EXPONENT } from "../../echo/verdict/numbers.ts";
 import { toDecimal } from "../../echo/wide-number.ts";
-import { decode, Unreadable } from "./decode.ts";
+import { decode, Unreadable } from "../decode.ts";
 
 const DEEPEST = 200;
 

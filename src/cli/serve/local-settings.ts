@@ -1,9 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { parseEnv } from "node:util";
+import { printable } from "../../echo/printable.ts";
+import { nearest } from "../../echo/verdict/nearest.ts";
 import { SETTING_NAMES } from "../../platform/settings.ts";
+import { decode } from "../decode.ts";
 import { CliError } from "../errors.ts";
-import { decode } from "../schemas/decode.ts";
 
 export const DEV_VARS = ".dev.vars";
 
@@ -23,6 +25,15 @@ export function localSettings(): LocalSettings {
   return Object.fromEntries(
     SETTING_NAMES.flatMap((name) => (all[name] ? [[name, all[name]]] : [])),
   );
+}
+
+/** Warnings about names in `.dev.vars` that look like a setting's, since they would do nothing. */
+export function misspeltSettings(): string[] {
+  return Object.keys(parseEnv(savedText())).flatMap((name) => {
+    const [meant] = nearest(name.toUpperCase(), SETTING_NAMES, 1);
+    const isMisspelt = meant !== undefined && meant !== name && name !== "ECHO_KEY";
+    return isMisspelt ? `${DEV_VARS}: ${printable(name)} is ignored. Did you mean ${meant}?` : [];
+  });
 }
 
 /** The secret of a local key with that role. */

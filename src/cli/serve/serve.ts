@@ -57,6 +57,7 @@ export async function serve(options: { port: number; data?: string; schemas: str
 }
 
 function checked(settings: LocalSettings): LocalSettings {
+  for (const warning of misspeltSettings()) console.error(warning);
   try {
     settingsOf(settings);
     const { JURISDICTION, ...usable } = settings;

@@ -4,10 +4,10 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { keyFor } from "../../../src/cli/log-client/log-api.ts";
+import { connectAgent } from "../../support/agent.js";
 import { ECHO_KEYS } from "../../support/keys.js";
 import { startServer } from "../../support/server.js";
 import { modernClient } from "../../support/wire.js";
-import { connectAgent } from "./agent.js";
 import { PATIENT, range, run, seqsOf, start } from "./run.js";
 
 let server;

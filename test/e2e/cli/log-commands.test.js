@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { connectAgent } from "../../support/agent.js";
 import { ECHO_KEYS } from "../../support/keys.js";
 import { ROOT, startServer } from "../../support/server.js";
-import { connectAgent } from "./agent.js";
 import { PATIENT, range, run, seqsOf, start } from "./run.js";
 
 const STAGE = "zenlix-agent-stage-v1";
