@@ -12,8 +12,8 @@ async function filled(sessions, messages) {
   const server = await startMetered();
   const { id, echo } = await streamable(server);
   await echo(SMALL);
-  await fetch(`${server.url}/fill/directory/${sessions}`);
-  await fetch(`${server.url}/fill/${id}/${messages}`);
+  await request(server, `/fill/directory/${sessions}`).then((response) => response.json());
+  await request(server, `/fill/${id}/${messages}`).then((response) => response.json());
   const log = `/api/sessions/${id}`;
   const get = async (path) => JSON.parse((await send(server, "GET", path)).text);
   const { time } = (await get(`${log}/messages?after=${messages / 2}&limit=1`)).messages[0];

@@ -42,7 +42,11 @@ export class EchoAgent extends objects.EchoAgent {
   async fill(count) {
     const { log } = this.slot.live.store;
     const [{ schema_id, payload }] = this.sql`SELECT * FROM messages WHERE seq = 1`;
-    const message = { schemaId: schema_id, payload: { text: payload, bytes: payload.length } };
+    const message = {
+      schemaId: schema_id,
+      confirmed: false,
+      payload: { text: payload, bytes: payload.length },
+    };
     while (log.end.seq < count) {
       if (log.append(message) % 10_000 === 0) await this.ctx.storage.sync();
     }

@@ -1,4 +1,4 @@
-import { echoText, post, rpcText } from "../../support/wire.js";
+import { echoText, post, rpcText } from "./wire.js";
 
 const BATCH = 100;
 

@@ -11,6 +11,7 @@ import {
   DEV_VARS,
   type LocalSettings,
   localSettings,
+  misspeltSettings,
   newKeys,
   saveKeys,
 } from "./local-settings.ts";
