@@ -67,6 +67,21 @@ test("a taken port, a used data folder, a bad setting and a bad schema are each 
   }
 });
 
+test("stopping npm start alone stops the server", async () => {
+  const server = await start({ command: ["npm", "start", "--"], cwd: ROOT });
+  process.kill(server.pid());
+  await expect
+    .poll(
+      () =>
+        fetch(`${server.url}/health`).then(
+          () => "up",
+          () => "down",
+        ),
+      PATIENT,
+    )
+    .toBe("down");
+});
+
 test("a schema edit is picked up, and a broken one keeps the last good set", async () => {
   const schemas = folderWith({ "a.json": '{"type":"object","required":["old"]}' });
   const server = await start({ schemas });

@@ -70,6 +70,7 @@ export async function startServer({ env, schemas, port, cwd, command } = {}) {
   return {
     url: `http://127.0.0.1:${port}`,
     port,
+    pid: () => child.pid,
     folder,
     data,
     keys,
