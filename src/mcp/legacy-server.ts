@@ -52,7 +52,8 @@ export async function connect(server: Server): Promise<Exchange> {
     // Callers that share a session may use one id at the same time.
     const id = ++lastId;
     const response = new Promise<JSONRPCMessage>((resolve) => waiting.set(id, resolve));
-    await ours.send({ ...request, id });
+    // A server without tasks ignores `task` (MCP 2025-11-25, Tasks); the SDK would fail on it.
+    await ours.send({ ...request, id, params: { ...request.params, task: undefined } });
     return JSON.stringify({ ...(await response), id: request.id });
   };
 }

@@ -6,8 +6,9 @@ import {
   PingRequestSchema,
   ReadResourceRequestSchema,
 } from "@modelcontextprotocol/sdk/types.js";
+import { LIMITS } from "../echo/limits.ts";
 import { clip } from "../echo/text.ts";
-import { errorText, INVALID_PARAMS, type JsonRpcRequest } from "./json-rpc.ts";
+import { errorText, INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } from "./json-rpc.ts";
 
 const SCHEMAS = [
   InitializeRequestSchema,
@@ -17,6 +18,18 @@ const SCHEMAS = [
   ListResourceTemplatesRequestSchema,
   ReadResourceRequestSchema,
 ];
+
+/** SDK v2 walks `_meta` by recursion. A tool's arguments are left to the tool, and its envelope. */
+export function assertShallow(value: unknown, depth = 0, path = ""): void {
+  if (typeof value !== "object" || value === null || path === "/params/arguments") return;
+  if (depth > LIMITS.payloadDepth) {
+    const message = `The request nests deeper than the limit of ${LIMITS.payloadDepth} levels.`;
+    throw new ProtocolFault(INVALID_PARAMS, message);
+  }
+  for (const [key, inner] of Object.entries(value)) {
+    assertShallow(inner, depth + 1, depth < 2 ? `${path}/${key}` : "");
+  }
+}
 
 /**
  * The error response to a request with bad params, if they are. It can go once the SDKs stop

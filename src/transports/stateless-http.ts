@@ -4,7 +4,7 @@ import type { Visit } from "../auth/principal.ts";
 import type { JsonRpcRequest } from "../mcp/json-rpc.ts";
 import { label, META } from "../mcp/meta.ts";
 import { MODERN_VERSION, modernHandler, modernToolCall } from "../mcp/modern.ts";
-import { invalidParams } from "../mcp/params.ts";
+import { assertShallow, invalidParams } from "../mcp/params.ts";
 import type { SessionPort } from "../mcp/session-port.ts";
 import { jsonResponse } from "../platform/http.ts";
 import { derivedAddress } from "../session/address.ts";
@@ -19,6 +19,7 @@ export async function serveModern(request: Request, text: string, body: unknown,
     mcpMethodHeader: header("Mcp-Method"),
     mcpNameHeader: header("Mcp-Name"),
   };
+  assertShallow(body);
   const route = classifyInboundRequest({ httpMethod: "POST", body, ...headers });
   if (route.kind === "legacy") return undefined;
 

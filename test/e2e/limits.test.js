@@ -6,6 +6,7 @@ import {
   getJson,
   logOf,
   modernClient,
+  modernRequest,
   post,
   rpcText,
   sseClient,
@@ -84,6 +85,15 @@ test.each([streamableClient, sseClient, modernClient])(
     await client.close();
   },
 );
+
+test("deep capabilities are refused, and a task that was not offered is ignored", async () => {
+  const [body, headers] = modernRequest("tools/list", {}, undefined, { onElicit: true });
+  const deep = `"elicitation":${'{"a":'.repeat(20_000)}1${"}".repeat(20_000)}`;
+  const response = await post(alice, "/mcp", body.replace('"elicitation":{}', deep), headers);
+  expect(await faultOf(response)).toEqual([400, expect.stringContaining("128 levels")]);
+  const client = await streamableClient(alice);
+  expect((await client.ask("tools/list", { task: { ttl: 1 } })).result.tools).toHaveLength(3);
+});
 
 test("a chunked body of exactly 4 MiB arrives whole, whatever its chunks split", async () => {
   const client = await streamableClient(alice);
