@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Agent } from "agents";
-import type { ErrorEnvelope, Failure } from "./echo/errors.ts";
+import { type ErrorEnvelope, type Failure, Refusal } from "./echo/errors.ts";
+import { exactJson } from "./echo/json-value.ts";
 import { META } from "./mcp/meta.ts";
 
 // For an agent in any Worker. It imports none of the server.
@@ -35,7 +36,7 @@ export interface Emitter<Payloads> {
     payload: Payloads[Id],
     options?: { idempotencyKey?: string },
   ): Promise<Receipt<Payloads[Id]>>;
-  /** Connects now, so that the agent's model gets the three tools. Gives the MCP server's id. */
+  /** Gives the agent's model the three tools on a live connection, and gives the server's id. */
   connect(): Promise<string>;
 }
 
@@ -61,46 +62,46 @@ export function echoEmitter<Payloads = Record<string, unknown>>(
 ): Emitter<Payloads> {
   let connection: Promise<string> | undefined;
 
-  async function add(staleId?: string): Promise<string> {
-    if (staleId !== undefined) await agent.removeMcpServer(staleId);
-    const namespace = jurisdiction ? binding.jurisdiction(jurisdiction) : binding;
+  async function add(afresh: boolean): Promise<string> {
     const name = serverName(agent, user);
-    const added = await agent.addMcpServer(name, namespace as never, { props: { user } });
-    return added.id;
+    const stale = afresh ? agent.mcp.listServers().filter((server) => server.name === name) : [];
+    for (const { id } of stale) await agent.removeMcpServer(id);
+    const namespace = jurisdiction ? binding.jurisdiction(jurisdiction) : binding;
+    return (await agent.addMcpServer(name, namespace as never, { props: { user } })).id;
   }
 
-  function connect(staleId?: string): Promise<string> {
-    connection ??= add(staleId).catch((error) => {
-      connection = undefined;
-      throw error;
-    });
-    return connection;
-  }
-
-  async function call(params: {
-    arguments: Record<string, unknown>;
-    _meta: Record<string, string>;
-  }) {
-    const used = connect();
-    const serverId = await used;
+  /** A deploy, a reset or the session's expiry breaks the stub, so `work` gets a second try. */
+  async function connected<T>(work: (serverId: string) => Promise<T>): Promise<T> {
+    connection ??= add(false);
+    const used = connection;
     try {
-      return await agent.mcp.callTool({ serverId, name: "echo", ...params });
+      return await work(await used);
     } catch (error) {
       // A timeout is a person who has not answered: do not ask again.
       if (Object(error).code === "REQUEST_TIMEOUT") throw error;
-      // A deploy, a reset or the session's expiry breaks the stub. The key makes a retry safe.
-      if (connection === used) connection = undefined;
-      return agent.mcp.callTool({ serverId: await connect(serverId), name: "echo", ...params });
+      if (connection === used) connection = add(true);
+      return work(await connection);
     }
   }
 
   return {
-    connect: () => connect(),
+    connect: () =>
+      connected(async (serverId) => {
+        const server = agent.mcp.mcpConnections[serverId];
+        if (!server) throw new Error("The Echo server was removed from this agent.");
+        await server.client.ping();
+        return serverId;
+      }),
     async emit(schemaId, payload, { idempotencyKey = crypto.randomUUID() } = {}) {
-      const { isError, structuredContent, _meta } = await call({
-        arguments: { schema_id: schemaId, payload },
+      const params = {
+        name: "echo",
+        arguments: { schema_id: schemaId, payload: plainCopy(payload) },
+        // This is what makes the second try safe.
         _meta: { [META.idempotencyKey]: idempotencyKey },
-      });
+      };
+      const { isError, structuredContent, _meta } = await connected((serverId) =>
+        agent.mcp.callTool({ serverId, ...params }),
+      );
       if (isError) throw new EchoError((structuredContent as ErrorEnvelope).error);
       return {
         session: String(_meta?.[META.session]),
@@ -109,6 +110,15 @@ export function echoEmitter<Payloads = Record<string, unknown>>(
       };
     },
   };
+}
+
+/** Checked here, because RPC itself throws on a value that it cannot copy, and names no path. */
+function plainCopy(payload: unknown): unknown {
+  try {
+    return JSON.parse(exactJson(payload));
+  } catch (error) {
+    throw error instanceof Refusal ? new EchoError(error.failure) : error;
+  }
 }
 
 /** The object's id tells apart agents of one name in different classes or Workers. */

@@ -112,7 +112,7 @@ export const apiRoutes = new Hono<Guarded>()
     // An EventSource reconnects to its first URL, so the header must win over `after`.
     const lastEventId = c.req.header("Last-Event-ID");
     const query = { ...c.req.query(), ...(lastEventId && { after: lastEventId }) };
-    return tail(c.env, c.req.param("id"), parseQuery(tailQuery, query).after ?? 0);
+    return tail(c.env, c.req.param("id"), parseQuery(tailQuery, query).after ?? 0, !!lastEventId);
   })
 
   .get("/sessions/:id/export", (c) =>

@@ -13,8 +13,8 @@ const OPENS_CONTAINER = /^[ \t\r\n]*[[{]/;
 
 /** The payload in `source` if it conforms to `schema`; otherwise throws the refusal. */
 export function accept(schema: BuiltinSchema, source: string, carriesWide: boolean): Accepted {
-  const value: Json = JSON.parse(source);
-  const looksEncoded = typeof value === "string" && OPENS_CONTAINER.test(value);
+  const value: string | undefined = source.startsWith('"') ? JSON.parse(source) : undefined;
+  const looksEncoded = value !== undefined && OPENS_CONTAINER.test(value);
   const inner = looksEncoded && !acceptsString(schema, source, value) ? parse(value) : undefined;
   const decoded = looksEncoded && inner !== undefined;
   const payload = decoded ? readPayload(value, inner) : readPayload(source, value);

@@ -36,7 +36,7 @@ export function exactJson(root: unknown): string {
     if (value === undefined) throw notJson("is undefined; leave it out, or send null");
     if (typeof value === "bigint") throw notJson("is a BigInt; send it as a string");
     if (!isContainer(value)) {
-      const kind = Object.prototype.toString.call(value).slice(8, -1);
+      const kind = Object(value).constructor?.name ?? typeof value;
       throw notJson(`is of type ${kind}; send a string, a plain object or an array`);
     }
     if (ancestors.has(value)) throw notJson("contains itself; remove the cycle");

@@ -32,11 +32,12 @@ interface Frame {
  *
  * @param value `JSON.parse(source)`, when the caller has it already.
  */
-export function readPayload(source: string, value: Json = JSON.parse(source)): Payload {
+export function readPayload(source: string, value?: Json): Payload {
   const { text, firstWide } = scan(source);
   const bytes = utf8Length(text);
   if (bytes > LIMITS.payloadBytes) throw tooLarge();
-  return { text, value, bytes, hasWideNumbers: firstWide !== undefined };
+  // Parsed last: a few megabytes of small objects take tens of megabytes as values.
+  return { text, value: value ?? JSON.parse(text), bytes, hasWideNumbers: firstWide !== undefined };
 }
 
 /** The path of the first number that a double cannot carry. */

@@ -8,14 +8,14 @@ import { actionOf, canAsk, elicitation } from "./elicitation.ts";
 import { errorText, failureText, ProtocolFault, resultText } from "./json-rpc.ts";
 import type { Delivery, Incoming } from "./legacy-messages.ts";
 import { connect, type Exchange } from "./legacy-server.ts";
-import { callIdOf, OpenQuestions, questionId } from "./open-questions.ts";
+import { callIdOf, OpenQuestions } from "./open-questions.ts";
 import { invalidParams } from "./params.ts";
 import type { Answer, Channel, SessionPort } from "./session-port.ts";
 import { toolResultText } from "./tool-result.ts";
 import { callTool } from "./tools/index.ts";
 
-/** Small requests can have large replies, and a batch's are all in memory at once. */
-const BATCH_REPLY_LENGTH = 16 * 1024 * 1024;
+/** A batch's replies cross one RPC call, which carries 32 MiB at two bytes a character. */
+const BATCH_REPLY_LENGTH = 8_000_000;
 
 export interface LegacySession extends SessionPort {
   /** Keeps what `initialize` said, which a client does not say again after an eviction. */
@@ -30,6 +30,8 @@ export interface Replies {
   later: Promise<string>[];
   /** The responses to tool calls whose questions this delivery answered. */
   resumed: string[];
+  /** Those of them whose questions were lost in a restart, so that `later` has none. */
+  orphaned: string[];
 }
 
 /** MCP up to 2025-11-25 for one session, whichever transport carries it. */
@@ -45,13 +47,14 @@ export class LegacyConnection {
   }
 
   async receive({ items }: Delivery, channel: Channel): Promise<Replies> {
-    const replies: Replies = { now: [], later: [], resumed: [] };
+    const replies: Replies = { now: [], later: [], resumed: [], orphaned: [] };
     let length = 0;
     for (const item of items) {
       const { message } = item;
       if (!("method" in message)) {
         const reply = await this.#answered(message);
         if (reply) replies.resumed.push(reply);
+        if (reply && !this.questions.askedHere(message.id)) replies.orphaned.push(reply);
       } else if ("id" in message) {
         const reply =
           length > BATCH_REPLY_LENGTH
@@ -81,7 +84,7 @@ export class LegacyConnection {
       });
       if (!("question" in outcome)) return resultText(request.id, toolResultText(outcome));
       const { token } = outcome.question;
-      const id = questionId(token, request.id);
+      const id = this.questions.idOf(token, request.id);
       later.push(this.questions.wait(id, request.id, (action) => call({ token, action })));
       return JSON.stringify({ jsonrpc: "2.0", id, ...elicitation(outcome.question) });
     };
@@ -121,5 +124,6 @@ export class LegacyConnection {
 const notRun = (request: JSONRPCRequest) =>
   failureText(request, {
     code: "LIMIT_EXCEEDED",
-    message: "The replies to this batch are over the limit of 16 MiB. Send this request again.",
+    message:
+      "The replies to this batch are over the limit of 8 million characters. Send this request again.",
   });

@@ -9,10 +9,6 @@ interface Open {
   settle(action: Answer["action"]): Promise<string>;
 }
 
-/** It holds the call's id, so that even an answer that comes too late can end that call. */
-export const questionId = (token: string, callId: RequestId) =>
-  `confirm:${token}:${typeof callId}:${callId}`;
-
 export function callIdOf(id: unknown): RequestId | undefined {
   const [, type, callId = ""] = /^confirm:[^:]+:(string|number):(.*)$/s.exec(String(id)) ?? [];
   return type && (type === "number" ? Number(callId) : callId);
@@ -21,6 +17,16 @@ export function callIdOf(id: unknown): RequestId | undefined {
 /** The questions that were pushed to the client, and whose tool calls are waiting. */
 export class OpenQuestions {
   readonly #open = new Map<unknown, Open>();
+  readonly #prefix = `confirm:${crypto.randomUUID().slice(0, 8)}.`;
+
+  /** It holds the call's id, so that even an answer that comes too late can end that call. */
+  idOf(token: string, callId: RequestId): string {
+    return `${this.#prefix}${token}:${typeof callId}:${callId}`;
+  }
+
+  askedHere(id: unknown): boolean {
+    return String(id).startsWith(this.#prefix);
+  }
 
   /** Resolves to what `finish` makes of the answer, or of its absence. */
   wait(id: string, callId: RequestId, finish: Open["settle"]): Promise<string> {

@@ -1,6 +1,6 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/sdk/types.js";
 import { Refusal } from "../echo/errors.ts";
-import { errorText, ProtocolFault } from "../mcp/json-rpc.ts";
+import { errorText, ProtocolFault, SERVER_ERROR } from "../mcp/json-rpc.ts";
 import { type Delivery, failAll, fromText, fromValue } from "../mcp/legacy-messages.ts";
 import type { EchoRequest, MalformedEcho } from "../mcp/session-port.ts";
 import { describeError, failureOf, logEvent } from "../platform/server-log.ts";
@@ -26,8 +26,12 @@ export class EchoAgent extends SessionHost implements SessionObject {
   }
 
   async post(user: string, body: string, acceptsStream: boolean): Promise<Posted | undefined> {
+    const overSse = this.#owned(user)?.address.transport === "sse";
+    if (overSse && !(await this.sockets.roomForReplies())) {
+      const message = "Too many replies are unread. Read the stream, then send this again.";
+      return { status: 429, body: errorText(null, SERVER_ERROR, message) };
+    }
     const session = this.#owned(user);
-    const overSse = session?.address.transport === "sse";
     // With no stream, a message would be logged and never answered.
     if (!session || (overSse && !this.sockets.hasReplyStream)) return undefined;
     let delivery: Delivery;
@@ -42,7 +46,7 @@ export class EchoAgent extends SessionHost implements SessionObject {
       canAsk: session.store.record.can_ask === 1 && (overSse || acceptsStream),
     });
     if (!overSse) return streamableReply(replies, delivery.batch);
-    for (const text of replies.now) this.sockets.reply(text);
+    for (const text of [...replies.now, ...replies.orphaned]) this.sockets.reply(text);
     for (const reply of replies.later) void reply.then((text) => this.sockets.reply(text));
     return {};
   }
@@ -92,8 +96,10 @@ export class EchoAgent extends SessionHost implements SessionObject {
     return this.#visible(viewer)?.store.statistics.timeline(buckets);
   }
 
-  async tailTicket(viewer: Viewer) {
-    return this.#visible(viewer) && this.sockets.ticket("tail");
+  async tailTicket(viewer: Viewer, seen: number) {
+    const session = this.#visible(viewer);
+    // A reader who has seen more than there is was following an erased log of the same name.
+    return session && seen <= session.store.log.end.seq ? this.sockets.ticket("tail") : undefined;
   }
 
   async erase(viewer: Viewer) {

@@ -3,7 +3,10 @@ import { sseEvent } from "../platform/sse.ts";
 import type { Posted } from "./session-object.ts";
 
 /** Plain JSON, unless a question must reach the client before its call can end. */
-export function streamableReply({ now, later }: Replies, batch: boolean): Posted {
+export function streamableReply(
+  { now, later }: Pick<Replies, "now" | "later">,
+  batch: boolean,
+): Posted {
   if (later.length === 0) return { body: batch && now.length > 0 ? `[${now}]` : now[0] };
   const { readable, writable } = new IdentityTransformStream();
   const writer = writable.getWriter();

@@ -60,10 +60,9 @@ export class SessionHost extends McpAgent<Env> {
     return this.sockets.accept(request);
   }
 
-  /** Only a tail sends anything: the last `seq` that it has. */
-  override async webSocketMessage(socket: WebSocket, after: string | ArrayBuffer): Promise<void> {
+  override async webSocketMessage(socket: WebSocket, data: string | ArrayBuffer): Promise<void> {
     const session = this.slot.live;
-    if (session) await this.sockets.feed(socket, session, Number(after));
+    if (session) await this.sockets.receive(socket, session, Number(data));
     else socket.close(1000);
   }
 

@@ -55,7 +55,7 @@ export interface SessionObject {
   rejections(viewer: Viewer): IfAllowed<RejectionRow[]>;
   timeline(viewer: Viewer, buckets: number): IfAllowed<Timeline>;
   /** A ticket for a WebSocket that answers each `seq` with the messages after it. */
-  tailTicket(viewer: Viewer): IfAllowed<string>;
+  tailTicket(viewer: Viewer, seen: number): IfAllowed<string>;
 
   // For an operator.
   erase(viewer: Viewer): IfAllowed<true>;

@@ -11,6 +11,9 @@ import {
   readMessageText,
 } from "./requests.ts";
 
+/** The session hears how much its client has read, in steps of this many characters. */
+const REPORT_EVERY = 1_000_000;
+
 /** `GET /sse`: a new session's stream, or the caller's own session's again. */
 export async function openSseStream(request: Request, visit: Visit): Promise<Response> {
   const asked = new URL(request.url).searchParams.get("sessionId");
@@ -37,15 +40,22 @@ export async function postSseMessage(request: Request, visit: Visit): Promise<Re
 }
 
 // Every event's id is the session's, which a reconnecting client sends back as Last-Event-ID.
-const attach = (address: Address, visit: Visit) =>
-  relayStream(visit, address, {
+function attach(address: Address, visit: Visit) {
+  const { id } = address;
+  let read = 0;
+  return relayStream(visit, address, {
     ticket: (stub) => stub.replyTicket(visit.principal.user),
     onOpen: (relay) =>
-      relay.write(
-        sseEvent(`/sse/message?sessionId=${address.id}`, { event: "endpoint", id: address.id }),
-      ),
-    onMessage: (text, relay) => relay.write(sseEvent(text, { event: "message", id: address.id })),
+      relay.write(sseEvent(`/sse/message?sessionId=${id}`, { event: "endpoint", id })),
+    async onMessage(text, relay) {
+      await relay.write(sseEvent(text, { event: "message", id }));
+      read += text.length;
+      if (read < REPORT_EVERY) return;
+      relay.send(`${read}`);
+      read = 0;
+    },
   });
+}
 
 function orNotFound(response: Response | undefined): Response {
   if (!response) throw noSuchSession();

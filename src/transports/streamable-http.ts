@@ -75,7 +75,7 @@ async function forward(address: Address, text: string, request: Request, visit: 
     // A failed write resets the object, so it cannot give this answer itself.
     const delivery = fromText(text);
     const now = failAll(delivery, failureOf(error, { session: address.id }));
-    return streamableReply({ now, later: [], resumed: [] }, delivery.batch);
+    return streamableReply({ now, later: [] }, delivery.batch);
   });
   return postedResponse(posted);
 }

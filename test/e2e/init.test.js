@@ -24,7 +24,9 @@ test("init adds to what is there, and overwrites nothing", async ({ onTestFinish
   });
   expect(read(".gitignore")).toMatch(/^mine\n.*\.dev\.vars\n$/s);
   expect([read("README.md"), readdirSync(join(cwd, "schemas"))]).toEqual(["mine", []]);
-  expect(parse(read("wrangler.jsonc")).name).toBe("team-echo-2");
+  const { name, ratelimits } = parse(read("wrangler.jsonc"));
+  expect(name).toBe("team-echo-2");
+  expect(new Set(["7101", ...ratelimits.map((limit) => limit.namespace_id)]).size).toBe(4);
 
   writeFileSync(join(cwd, "src/index.ts"), "mine");
   expect(await init()).toMatchObject({

@@ -103,6 +103,13 @@ test("a chunked body of exactly 4 MiB arrives whole, whatever its chunks split",
   expect((await response.json()).result.structuredContent.payload === payload).toBe(true);
 });
 
+test("a burst of large echoes over SSE is all answered", async () => {
+  const client = await sseClient(alice);
+  const replies = await Promise.all(upTo(20).map(() => client.echo(ANY, "x".repeat(MiB - 2))));
+  expect(replies.map(({ seq }) => seq).sort((a, b) => a - b)).toEqual(upTo(20));
+  await client.close();
+});
+
 test("a batch is answered in order, and its replies are bounded", async () => {
   const client = await streamableClient(alice);
   const notice = '{"jsonrpc":"2.0","method":"notifications/initialized"}';
@@ -119,7 +126,7 @@ test("a batch is answered in order, and its replies are bounded", async () => {
     rpcText(id, "resources/read", '{"uri":"echo://messages/latest"}'),
   );
   const replies = await (await client.send(`[${reads}]`)).json();
-  expect(replies.filter(({ result }) => result)).toHaveLength(16);
+  expect(replies.filter(({ result }) => result)).toHaveLength(8);
   expect(replies[99].error.data.code).toBe("LIMIT_EXCEEDED");
 });
 

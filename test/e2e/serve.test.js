@@ -67,6 +67,18 @@ test("a taken port, a used data folder, a bad setting and a bad schema are each 
   }
 });
 
+test("a workerd that outlived its killed serve keeps the data folder", async ({
+  onTestFinished,
+}) => {
+  const server = await start();
+  process.kill(server.pid(), "SIGKILL");
+  onTestFinished(() => process.kill(-server.pid(), "SIGKILL"));
+  const again = async () =>
+    (await serve(["--port", "0", "--data", server.data], { cwd: server.folder, timeout: 20_000 }))
+      .stderr;
+  await expect.poll(again, PATIENT).toContain(`still be using this data, on port ${server.port}`);
+});
+
 test("stopping npm start alone stops the server", async () => {
   const server = await start({ command: ["npm", "start", "--"], cwd: ROOT });
   process.kill(server.pid());

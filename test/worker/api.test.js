@@ -157,6 +157,15 @@ test("only the latest 100 rejections are kept", async () => {
   await eventually(() => listedIds(alice)).toContain(client.id);
 });
 
+test("a rejection with huge paths is stored in part", async () => {
+  const client = await streamableClient(alice);
+  const keys = upTo(60).map((n) => [`${n}${"\u0001".repeat(900)}`, 1]);
+  const { error } = await client.echo(STAGE, Object.fromEntries(keys));
+  const [stored] = (await getJson(alice, `/api/sessions/${client.id}/rejections`)).rejections;
+  expect(JSON.stringify(stored.error).length).toBeLessThanOrEqual(32_000);
+  expect([error.details.length, stored.error.details[0]]).toEqual([50, error.details[0]]);
+});
+
 test("no CSV cell can become a formula", async () => {
   const client = await streamableClient(alice);
   for (const payload of [-1, "=1+1", { a: ';=2,"x"' }]) await client.echo(ANY, payload);
@@ -215,6 +224,16 @@ describe("the tail", () => {
     }
     await Promise.all(writers);
     expect(seen).toEqual(upTo(160));
+  });
+
+  test("does not resume into a new log of the same name", async () => {
+    const client = await modernClient(alice);
+    await client.echo(ANY, 1);
+    const { session } = await client.echo(ANY, 2);
+    await request(olga, `/api/sessions/${session}`, { method: "DELETE" });
+    await client.echo(ANY, 3);
+    const headers = { "Last-Event-ID": "2" };
+    expect((await request(alice, `/api/sessions/${session}/tail`, { headers })).status).toBe(404);
   });
 
   test("lets its session's object sleep, and ends when the session is erased", async () => {

@@ -6,6 +6,7 @@ import {
   events,
   logOf,
   modernClient,
+  post,
   request,
   streamableClient,
 } from "../support/wire.js";
@@ -71,6 +72,20 @@ describe.each(TRANSPORTS)("%s", (_, connect) => {
     ]);
     await client.close();
   });
+});
+
+test("over SSE, the answer to a question that was lost in a restart still ends its call", async () => {
+  const reader = events(await request(alice, "/sse")).getReader();
+  const { data: endpoint } = (await reader.read()).value;
+  const answer = {
+    jsonrpc: "2.0",
+    id: "confirm:earlier.token:number:7",
+    result: { action: "accept" },
+  };
+  await post(alice, endpoint, JSON.stringify(answer));
+  const { id, result } = JSON.parse((await reader.read()).value.data);
+  expect([id, result.structuredContent.error.code]).toEqual([7, "NOT_CONFIRMED"]);
+  await reader.cancel();
 });
 
 describe("a pushed question", () => {

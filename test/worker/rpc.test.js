@@ -120,6 +120,38 @@ describe("echoEmitter", () => {
     expect(error.message).toContain("/stage must be string");
   });
 
+  test("refuses what RPC cannot copy, without harm to other calls", async () => {
+    const inAgent = await newAgent();
+    const outcomes = await inAgent((agent) => {
+      const { emit } = echoEmitter(agent, env.ECHO, { user: "a" });
+      const values = [new URL("https://example.com"), Symbol(), new (class {})(), () => {}];
+      const payloads = [Object.create(null), ...values.map((value) => ({ value })), 2];
+      const outcome = (payload) =>
+        emit(ANY, payload).then(
+          ({ seq }) => seq,
+          ({ failure }) => failure.details[0].path,
+        );
+      return Promise.all(payloads.map(outcome));
+    });
+    expect(outcomes).toEqual([1, "/value", "/value", "/value", "/value", 2]);
+  });
+
+  test("recovers from a connection that failed on waking, or was broken", async () => {
+    const inAgent = await newAgent();
+    const { session } = await (await emitterIn(inAgent, "a"))(ANY, 1);
+    await inAgent(({ mcp }) => {
+      Object.values(mcp.mcpConnections)[0].connectionState = "failed";
+    });
+    const emitter = await inAgent((agent) => echoEmitter(agent, env.ECHO, { user: "a" }));
+    expect((await inAgent(() => emitter.emit(ANY, 2))).seq).toBe(2);
+
+    await runInDurableObject(objectOf(session), (_, ctx) => ctx.abort("reset")).catch(() => {});
+    const listed = await inAgent(async ({ mcp }) =>
+      mcp.callTool({ serverId: await emitter.connect(), name: "list_schemas" }),
+    );
+    expect(listed.structuredContent.schemas[0].schema_id).toBe(ANY);
+  });
+
   test("reconnects after its session's object was reset", async () => {
     const emit = await emitterIn(await newAgent(), "a");
     const { session } = await emit(ANY, 0);

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { applyEdits, modify } from "jsonc-parser";
@@ -68,11 +69,14 @@ function workerName(folder: string): string {
 }
 
 function wranglerConfig(name: string): string {
+  // Workers of one account that share a rate limit's id share its counters.
+  const limitId = createHash("sha256").update(name).digest().readUIntBE(0, 3) * 10;
   const changes = [
     [["name"], name],
     [["build", "command"], "npx --no echo-mcp build"],
     // A deploy from a checkout writes its own namespace's id here.
     [["kv_namespaces", 0, "id"], undefined],
+    ...[0, 1, 2].map((n) => [["ratelimits", n, "namespace_id"], `${limitId + n + 1}`] as const),
   ] as const;
   return changes.reduce(
     (text, [path, value]) => applyEdits(text, modify(text, [...path], value, {})),

@@ -1,7 +1,8 @@
-import { mkdirSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { CliError } from "../errors.ts";
+import { freePort } from "./port.ts";
 
 const DEFAULT = ".echo/data";
 const SQLITE_BUSY = 5;
@@ -10,7 +11,7 @@ const SQLITE_BUSY = 5;
 const locks: DatabaseSync[] = [];
 
 /** Takes a data folder for this process alone: two servers on one would both write each log. */
-export function claimDataFolder(asked: string | undefined, port: number): string {
+export async function claimDataFolder(asked: string | undefined, port: number) {
   const candidates = asked ? [asked] : [DEFAULT, `${DEFAULT}-${port}`];
   const folder = candidates.find(lock);
   if (folder === undefined) {
@@ -19,7 +20,20 @@ export function claimDataFolder(asked: string | undefined, port: number): string
   if (folder !== candidates[0]) {
     console.error(`Another server is using ${DEFAULT}, so this one keeps its data in ${folder}.`);
   }
+  await guardAgainstOrphan(resolve(folder, "port"), port);
   return resolve(folder);
+}
+
+/** A `serve` that is killed alone leaves its workerd running, which holds no lock. */
+async function guardAgainstOrphan(file: string, port: number): Promise<void> {
+  const last = existsSync(file) ? Number(readFileSync(file, "utf8")) : 0;
+  if (last > 0 && !(await freePort(last).catch(() => false))) {
+    throw new CliError(
+      `A server that was killed may still be using this data, on port ${last}. Stop its workerd process; if that port is another program's, delete ${file}.`,
+    );
+  }
+  writeFileSync(file, `${port}`);
+  process.once("exit", () => rmSync(file, { force: true }));
 }
 
 // SQLite's lock is the system's, so even a killed server leaves none behind.

@@ -28,7 +28,7 @@ export async function serve(options: { port: number; data?: string; schemas: str
     bundleWorker(),
     buildConsole(),
   ]);
-  const data = claimDataFolder(options.data, port);
+  const data = await claimDataFolder(options.data, port);
 
   const settings = localSettings();
   const madeKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? undefined : saveKeys(newKeys());

@@ -4,6 +4,15 @@ import { clip } from "../../echo/text.ts";
 import type { RejectionRow } from "../records.ts";
 
 const EXCERPT_LENGTH = 1000;
+const ERROR_LENGTH = 32_000;
+
+/** All the rejections are read in one call, so one with very long paths keeps only its first. */
+function boundedJson(failure: Failure): string {
+  const json = JSON.stringify(failure);
+  const { details = [] } = failure;
+  if (json.length <= ERROR_LENGTH || details.length <= 1) return json;
+  return boundedJson({ ...failure, details: details.slice(0, details.length / 2) });
+}
 
 /** The latest refused echoes, for an operator who asks why. */
 export class Rejections {
@@ -30,7 +39,7 @@ export class Rejections {
       last.number,
       last.time,
       schemaId === undefined ? null : clip(schemaId, 200),
-      JSON.stringify(failure),
+      boundedJson(failure),
       source === undefined ? null : clip(source, EXCERPT_LENGTH),
     );
     this.#last = last;
