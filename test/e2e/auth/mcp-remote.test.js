@@ -14,7 +14,7 @@ const STAGE = "zenlix-agent-stage-v1";
 let server;
 
 beforeAll(async () => {
-  server = await startServer();
+  server = await startServer({ command: ["npm", "start", "--"], cwd: ROOT });
 });
 afterAll(() => server?.stop());
 
