@@ -1,8 +1,8 @@
-import { createHash } from "node:crypto";
 import type { Agent } from "agents";
 import { type ErrorEnvelope, type Failure, Refusal } from "./echo/errors.ts";
 import { exactJson } from "./echo/json-value.ts";
 import { META } from "./mcp/meta.ts";
+import { digest } from "./platform/digest.ts";
 
 // For an agent in any Worker. It imports none of the server.
 
@@ -124,7 +124,7 @@ function plainCopy(payload: unknown): unknown {
 /** The object's id tells apart agents of one name in different classes or Workers. */
 function serverName(agent: Caller, user: string): string {
   const { id }: DurableObjectState = Reflect.get(agent, "ctx");
-  const hash = createHash("sha256").update(JSON.stringify([`${id}`, agent.name, user]));
+  const hash = digest(JSON.stringify([`${id}`, agent.name, user]));
   const readable = agent.name.replace(/[^a-z0-9]+/gi, "-").slice(0, 32);
-  return `${readable}-${hash.digest("hex").slice(0, 20)}`;
+  return `${readable}-${hash.slice(0, 20)}`;
 }

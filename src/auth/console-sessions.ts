@@ -1,7 +1,8 @@
+import { digest } from "../platform/digest.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { cookie, readCookie } from "./cookies.ts";
 import type { Identity } from "./identity.ts";
-import { digest, randomSecret } from "./secrets.ts";
+import { randomSecret } from "./secrets.ts";
 import type { Site } from "./site.ts";
 
 const COOKIE = "console";

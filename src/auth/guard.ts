@@ -10,12 +10,12 @@ import { countFailure, logRefusal } from "./throttle.ts";
 
 type Judge = () => Verdict | Promise<Verdict>;
 
-function visitOf({ env, settings, origin }: Site, principal: Principal, judge: Judge): Visit {
+function visitOf({ env, origin }: Site, principal: Principal, judge: Judge): Visit {
   async function stillAllowed() {
     const verdict = await judge();
     return typeof verdict !== "string" && verdict.role === principal.role;
   }
-  return { env, settings, origin, principal, stillAllowed };
+  return { env, origin, principal, stillAllowed };
 }
 
 /** The visit of a request's bearer, or the answer that turns it away. */

@@ -1,5 +1,4 @@
 import type { Env } from "../platform/env.ts";
-import type { Settings } from "../platform/settings.ts";
 
 export type Role = "agent" | "operator";
 
@@ -15,7 +14,6 @@ export interface Principal {
 /** What the routes behind the front door get as Hono's `c.env`. */
 export interface Visit {
   env: Env;
-  settings: Settings;
   /** `PUBLIC_URL`, or else the request's origin. */
   origin: string;
   principal: Principal;

@@ -91,3 +91,8 @@ function find(text: string, start: number, path: readonly string[]) {
 
 export const stringValue = (token: string): string =>
   token.includes("\\") ? JSON.parse(token) : token.slice(1, -1);
+
+/** What a search looks for in JSON text: `q` itself, and `q` as it is escaped inside a string. */
+export const searchSpellings = (q: string): string[] => [
+  ...new Set([q, JSON.stringify(q).slice(1, -1)]),
+];

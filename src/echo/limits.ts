@@ -6,6 +6,8 @@ export const LIMITS = {
   bodyBytes: 4 * MiB,
   batchMessages: 100,
   details: 50,
+  /** Characters in a fault's path. */
+  pathLength: 1000,
   logMessages: 1_000_000,
   logBytes: 2048 * MiB,
   emptySessionIdleMs: 24 * 60 * 60 * 1000,

@@ -17,7 +17,6 @@ import type { Json, Payload } from "./types.ts";
 import { isWide } from "./wide-number.ts";
 
 const COLON = 0x3a;
-const PATH_LENGTH = 1000;
 
 /** Where the scan is inside one open array (`step` is an index) or object (`step` is a key). */
 interface Frame {
@@ -56,7 +55,7 @@ export const tooDeep = () =>
   );
 
 export const faultAt = (steps: readonly (string | number)[], message: string) => ({
-  path: clip(pointer(steps), PATH_LENGTH),
+  path: clip(pointer(steps), LIMITS.pathLength),
   message,
 });
 

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
-import { createHash, randomBytes } from "node:crypto";
+import { randomBytes } from "node:crypto";
+import { digest } from "../platform/digest.ts";
 import type { Transport } from "./records.ts";
 
 // A session id is a letter for its transport, a body, and a checksum. Merely asking about an
@@ -26,10 +27,7 @@ export const newAddress = (transport: "streamable-http" | "sse"): Address =>
 
 /** The same `parts` always give the same session. */
 export const derivedAddress = (parts: (string | null)[]): Address =>
-  address(
-    "stateless-http",
-    createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 32),
-  );
+  address("stateless-http", digest(JSON.stringify(parts)).slice(0, 32));
 
 export function parseId(id: string): Address | undefined {
   const transport = TRANSPORT_OF.get(id[0] as "h") as Transport | undefined;

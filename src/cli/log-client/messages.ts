@@ -1,28 +1,23 @@
-import type { Message, MessagePage } from "../../api/shapes.ts";
-import { elementTexts, textAt } from "../../echo/json-text.ts";
+import * as shared from "../../api/entries.ts";
+import { searchSpellings } from "../../echo/json-text.ts";
 import { type LogApi, sessionPath } from "./log-api.ts";
 
 const PAGE = 1000;
 
-/** A message whose payload is still JSON text, so that its digits and key order survive. */
-export interface Entry extends Omit<Message, "payload"> {
-  payload: string;
+export interface Entry extends shared.Entry {
   /** The whole message, as the server wrote it. */
   text: string;
 }
 
 export type Filter = { schema_id?: string; q?: string; since?: string; until?: string };
 
-export function toEntry(text: string): Entry {
-  const message: Message = JSON.parse(text);
-  return { ...message, payload: textAt(text, ["payload"]) ?? "null", text };
-}
+export const toEntry = (text: string): Entry => ({ ...shared.toEntry(text), text });
 
 /** The server's rules for a page, applied to the tail, which takes no filter. */
 export function matches(entry: Entry, { schema_id, q, since, until }: Filter): boolean {
   if (schema_id !== undefined && entry.schema_id !== schema_id) return false;
   if ((since && entry.time < since) || (until && entry.time >= until)) return false;
-  return !q || entry.payload.includes(q) || entry.payload.includes(JSON.stringify(q).slice(1, -1));
+  return !q || searchSpellings(q).some((spelling) => entry.payload.includes(spelling));
 }
 
 /** The messages strictly between two seqs. */
@@ -30,9 +25,7 @@ export type Range = { after: number; before: number };
 
 async function readPage(api: LogApi, id: string, query: Filter & Partial<Range>, limit: number) {
   const text = await api.text(`${sessionPath(id)}/messages`, { ...query, limit });
-  const { next_after, next_before }: MessagePage = JSON.parse(text);
-  const entries = elementTexts(textAt(text, ["messages"]) ?? "[]").map(toEntry);
-  return { entries, next_after, next_before };
+  return shared.toPage(text, toEntry);
 }
 
 export async function* pages(api: LogApi, id: string, filter: Filter, range: Range) {

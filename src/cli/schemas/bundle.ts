@@ -9,7 +9,7 @@ import {
 } from "../../echo/verdict/value.ts";
 import { ANNOTATIONS, DEFINITIONS, DIALECTS } from "./dialects.ts";
 import type { Document } from "./documents.ts";
-import { Graph } from "./graph.ts";
+import { Graph, useCounts } from "./graph.ts";
 import type { Steps } from "./json-file.ts";
 import { CONFIRM } from "./lint.ts";
 import { childAt, childrenOf, type Location, resolveUri, splitFragment } from "./locations.ts";
@@ -100,8 +100,7 @@ function embed(root: Location, isStandard: IsStandard): Value {
 /** The same rules in 2020-12, for parts that would change their meaning if they were moved. */
 function restate(root: Location): unknown {
   const { nodes, origins } = new Graph(root);
-  const uses = nodes.map(() => 0);
-  for (const node of nodes) mapChildren(node, (child) => (uses[child] = itemAt(uses, child) + 1));
+  const uses = useCounts(nodes);
   const definitions = new Map<number, string>();
 
   const refer = (index: number): unknown => {

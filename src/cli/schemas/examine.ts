@@ -1,6 +1,7 @@
 // Reads, links and checks the schemas at a path, and reports every fault in one pass.
 import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
+import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
 import { isObject } from "../../echo/verdict/value.ts";
@@ -14,7 +15,6 @@ import type { Index } from "./locations.ts";
 import { checkAgainstMetaSchema } from "./meta.ts";
 import type { Problem } from "./problems.ts";
 
-const RESERVED_ID = "__schemaless__";
 const LOOKS_LIKE_A_SCHEMA = /\.(ya?ml|json5|json\.txt)$/i;
 
 /** A listed schema that has passed every check. */
@@ -64,7 +64,7 @@ export async function examine(path: string): Promise<Examination> {
   if (isFolder) problems.push(...passedOver(path, library));
   if (listed.length === 0 && problems.length === 0) {
     problems.push(
-      aboutPath("warning", path, `There are no schemas here, so only ${RESERVED_ID} is served.`),
+      aboutPath("warning", path, `There are no schemas here, so only ${SCHEMALESS_ID} is served.`),
     );
   }
   return {
@@ -92,7 +92,7 @@ function checkIds(documents: Document[]) {
   for (const document of documents) {
     const { id } = document;
     const first = firsts.get(id);
-    if (id === RESERVED_ID) document.error([], `The id "${id}" is reserved. Choose another.`);
+    if (id === SCHEMALESS_ID) document.error([], `The id "${id}" is reserved. Choose another.`);
     else if (id === "") document.error([], "The file's name gives an empty id. Rename it.");
     else if (first) document.error([], `The id "${id}" is a duplicate: ${first.file.path} has it.`);
     else firsts.set(id, document);

@@ -125,6 +125,13 @@ export class Graph {
   }
 }
 
+/** How many times each node is another's child. */
+export function useCounts(nodes: readonly Node[]): number[] {
+  const uses = nodes.map(() => 0);
+  for (const node of nodes) mapChildren(node, (child) => (uses[child] = itemAt(uses, child) + 1));
+  return uses;
+}
+
 const sameScope = (a: Scope, b: Scope) =>
   a.size === b.size && [...a].every(([name, location]) => b.get(name) === location);
 

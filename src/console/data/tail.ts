@@ -1,5 +1,5 @@
+import { type Entry, toEntry } from "../../api/entries.ts";
 import { sessionApi } from "./api.ts";
-import { type Entry, toEntry } from "./messages.ts";
 
 const BATCH_MS = 80;
 const RETRY_MS = 1500;

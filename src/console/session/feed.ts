@@ -1,5 +1,6 @@
+import type { Entry } from "../../api/entries.ts";
 import { asError } from "../data/api.ts";
-import type { Entry, Filter, Page, PageQuery } from "../data/messages.ts";
+import type { Filter, Page, PageQuery } from "../data/messages.ts";
 import { type Row, toRow } from "./row.ts";
 
 const PAGE = 200;

@@ -1,5 +1,5 @@
+import type { Entry } from "../../api/entries.ts";
 import type { Timeline } from "../../api/shapes.ts";
-import type { Entry } from "../data/messages.ts";
 
 export const SLOTS = 60;
 

@@ -1,7 +1,8 @@
 import { useMemo } from "preact/hooks";
+import type { Entry } from "../../api/entries.ts";
 import { printable } from "../../echo/printable.ts";
 import { utf8Length } from "../../echo/text.ts";
-import { type Entry, getEntry } from "../data/messages.ts";
+import { getEntry } from "../data/messages.ts";
 import { useResource } from "../data/use-resource.ts";
 import { OpenInInspector } from "../inspector/drafts.tsx";
 import { JsonView } from "../json/json-view.tsx";

@@ -1,5 +1,5 @@
+import type { Entry } from "../../api/entries.ts";
 import { clip } from "../../echo/text.ts";
-import type { Entry } from "../data/messages.ts";
 import { findMatch } from "../json/search.ts";
 
 const PREVIEW = 200;

@@ -1,7 +1,8 @@
 import { useEffect, useLayoutEffect, useMemo, useReducer, useState } from "preact/hooks";
+import type { Entry } from "../../api/entries.ts";
 import type { SessionDetail, Timeline } from "../../api/shapes.ts";
 import { getJson, sessionApi } from "../data/api.ts";
-import { type Entry, getPage } from "../data/messages.ts";
+import { getPage } from "../data/messages.ts";
 import { followTail } from "../data/tail.ts";
 import { useResource } from "../data/use-resource.ts";
 import { Feed } from "./feed.ts";

@@ -1,7 +1,6 @@
+import { LIMITS } from "../limits.ts";
 import { clip, pointer } from "../text.ts";
 import { isObject, own, type Value } from "./value.ts";
-
-const PATH_LENGTH = 1000;
 
 export interface Fault {
   place: Place;
@@ -29,7 +28,7 @@ export class Place {
       const { value } = this;
       const members = isObject(value) ? value : undefined;
       const member = Array.isArray(value) ? value[Number(step)] : own(members, key);
-      const path = clip(this.path + pointer([clip(key, PATH_LENGTH)]), PATH_LENGTH);
+      const path = clip(this.path + pointer([clip(key, LIMITS.pathLength)]), LIMITS.pathLength);
       child = new Place(member ?? null, path);
       this.#children.set(key, child);
     }

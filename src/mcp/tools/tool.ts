@@ -6,7 +6,7 @@ import type { Channel, Outcome, SessionPort } from "../session-port.ts";
 export interface ToolCall {
   args: unknown;
   meta: Record<string, unknown> | undefined;
-  /** The JSON text of `args.payload`. Throws a refusal if it has none. */
+  /** The JSON text of `args.payload`, if there is one. Throws a refusal if it is not JSON. */
   payloadSource(): string | undefined;
   channel: Channel;
   session: SessionPort;

@@ -1,3 +1,4 @@
+import { searchSpellings } from "../../echo/json-text.ts";
 import type { MessageRow } from "../records.ts";
 import { MESSAGE_COLUMNS, type MessageLog } from "./message-log.ts";
 
@@ -122,9 +123,8 @@ function filterOf({ schema_id, q }: MessageQuery) {
     values.push(schema_id);
   }
   if (q) {
-    // `instr`, because LIKE has wildcards and a 50-byte limit. A quote or newline in a string is
-    // stored escaped, so that spelling is tried too.
-    const spellings = [...new Set([q, JSON.stringify(q).slice(1, -1)])];
+    // `instr`, because LIKE has wildcards and a 50-byte limit.
+    const spellings = searchSpellings(q);
     conditions.push(`AND (${spellings.map(() => "instr(payload, ?) > 0").join(" OR ")})`);
     values.push(...spellings);
   }

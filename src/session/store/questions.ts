@@ -1,8 +1,6 @@
-import { createHash } from "node:crypto";
+import { digest } from "../../platform/digest.ts";
 
 const LIFETIME_MS = 5 * 60_000;
-
-const digestOf = (message: string) => createHash("sha256").update(message).digest("hex");
 
 /** Messages that were put to a person. A token stands for one message, once. */
 export class Questions {
@@ -19,7 +17,7 @@ export class Questions {
     this.#sql.exec(
       "INSERT INTO questions (token, digest, expires_at) VALUES (?, ?, ?)",
       token,
-      digestOf(message),
+      digest(message),
       now + LIFETIME_MS,
     );
     return token;
@@ -33,6 +31,6 @@ export class Questions {
         token,
       )
       .toArray();
-    return row !== undefined && row.expires_at > Date.now() && row.digest === digestOf(message);
+    return row !== undefined && row.expires_at > Date.now() && row.digest === digest(message);
   }
 }

@@ -1,9 +1,9 @@
 // Reduces a schema to the part that Zod and TypeScript can state. A rule that they would state
 // differently is left out, so a shape may accept more than the server does, but never less.
-import { itemAt, mapChildren, type Node } from "../../../echo/verdict/node.ts";
+import { itemAt, type Node } from "../../../echo/verdict/node.ts";
 import { digitsOf, type Numeric, type TypeName, typeOf } from "../../../echo/verdict/value.ts";
 import { DEFINITIONS } from "../dialects.ts";
-import type { Graph } from "../graph.ts";
+import { type Graph, useCounts } from "../graph.ts";
 import type { Declaration, Scalar, Shape } from "./shape.ts";
 
 const UNKNOWN: Shape = { kind: "unknown" };
@@ -34,10 +34,7 @@ export class Shapes {
   constructor(graph: Graph, rootName: string, newName: (hint: string) => string) {
     this.#graph = graph;
     this.#newName = newName;
-    this.#uses = graph.nodes.map(() => 0);
-    for (const node of graph.nodes) {
-      mapChildren(node, (child) => (this.#uses[child] = itemAt(this.#uses, child) + 1));
-    }
+    this.#uses = useCounts(graph.nodes);
     this.#names.set(0, rootName);
     for (const [index, name] of this.#names) {
       const shape = this.#shape(itemAt(graph.nodes, index), undefined);
