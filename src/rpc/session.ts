@@ -1,7 +1,7 @@
 import type { Answer, Outcome } from "../mcp/echo-request.ts";
 import type { ToolResult } from "../mcp/tool-result.ts";
 import { namedRpcObject } from "../platform/rpc-names.ts";
-import type { DirectCall, DirectCaller } from "../session/direct-entrance.ts";
+import type { DirectCall, DirectCaller } from "../session/connection/direct-entrance.ts";
 import { type Binding, type CallerOptions, hashOf, namespaceOf } from "./binding.ts";
 import { EchoError, payloadText, type Receipt, receiptOf } from "./receipt.ts";
 

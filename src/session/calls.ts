@@ -5,10 +5,10 @@ import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
 import type { Options } from "../mcp/options.ts";
 import { sessionCaller } from "../platform/objects.ts";
 import type { Transport } from "../platform/transport.ts";
+import type { MessageQuery, Page } from "./log/store/log-reader.ts";
+import type { Counts, Timeline } from "./log/store/log-statistics.ts";
+import type { SessionRecord } from "./log/store/store.ts";
 import type { Message, RejectionRow } from "./records.ts";
-import type { MessageQuery, Page } from "./store/log-reader.ts";
-import type { Counts, Timeline } from "./store/log-statistics.ts";
-import type { SessionRecord } from "./store/store.ts";
 
 export interface Opening {
   user: string;

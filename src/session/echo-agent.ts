@@ -9,20 +9,20 @@ import { isNamedRpcObject, isRpcConnection } from "../platform/rpc-names.ts";
 import { describeError, failureOf, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import type { Client, Opening, Reader, SessionCalls } from "./calls.ts";
-import { Connection } from "./connection.ts";
-import { Destinations } from "./destinations.ts";
-import { type DirectCall, type DirectCaller, serveDirect } from "./direct-entrance.ts";
-import { receivePost, TOO_MANY_UNREAD } from "./http-entrance.ts";
+import { Connection } from "./connection/connection.ts";
+import { Destinations } from "./connection/destinations.ts";
+import { type DirectCall, type DirectCaller, serveDirect } from "./connection/direct-entrance.ts";
+import { receivePost, TOO_MANY_UNREAD } from "./connection/http-entrance.ts";
+import { ReplyStream } from "./connection/reply-stream.ts";
+import { admitRpcCaller, receiveRpc } from "./connection/rpc-entrance.ts";
 import { LazyAgent } from "./lazy-agent.ts";
-import { Lifetime } from "./lifetime.ts";
-import { reportOf } from "./listing.ts";
-import { ReplyStream } from "./reply-stream.ts";
+import { Lifetime } from "./log/lifetime.ts";
+import { reportOf } from "./log/listing.ts";
+import type { Session } from "./log/session.ts";
+import { LogErased, type MessageQuery } from "./log/store/log-reader.ts";
+import { Tails } from "./log/tails.ts";
 import { assertJurisdiction } from "./rpc-caller.ts";
-import { admitRpcCaller, receiveRpc } from "./rpc-entrance.ts";
-import type { Session } from "./session.ts";
 import { Sockets } from "./sockets.ts";
-import { LogErased, type MessageQuery } from "./store/log-reader.ts";
-import { Tails } from "./tails.ts";
 
 /**
  * One session's Durable Object: its parts, and who may call what. No method here is `async`, since

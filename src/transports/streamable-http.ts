@@ -9,8 +9,8 @@ import { newAddress } from "../platform/address.ts";
 import { jsonResponse, singleHeader } from "../platform/http.ts";
 import { failureOf } from "../platform/server-log.ts";
 import { callSession } from "../session/calls.ts";
-import { clientIn } from "../session/connection.ts";
-import { streamableReply } from "../session/http-entrance.ts";
+import { clientIn } from "../session/connection/connection.ts";
+import { streamableReply } from "../session/connection/http-entrance.ts";
 import { admitNewSession } from "../session/named-sessions.ts";
 import {
   acceptsStream,

@@ -1,6 +1,6 @@
 import { evictDurableObject, runInDurableObject } from "cloudflare:test";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { ANSWER_TIMEOUT_MS } from "../../src/session/open-questions.ts";
+import { ANSWER_TIMEOUT_MS } from "../../src/session/connection/open-questions.ts";
 import {
   echoText,
   events,

@@ -6,9 +6,9 @@ import { directory } from "../../src/directory/session-directory.ts";
 import { newAddress } from "../../src/platform/address.ts";
 import { migrate } from "../../src/platform/migrate.ts";
 import { callSession } from "../../src/session/calls.ts";
+import { SESSION_MIGRATIONS } from "../../src/session/log/store/migrations.ts";
+import { DEFINITIONS, Tables } from "../../src/session/log/store/tables.ts";
 import { assertJurisdiction } from "../../src/session/rpc-caller.ts";
-import { SESSION_MIGRATIONS } from "../../src/session/store/migrations.ts";
-import { DEFINITIONS, Tables } from "../../src/session/store/tables.ts";
 import { getJson, logOf, request, streamableClient } from "../support/wire.js";
 import { ANY, alice, objectOf, olga, sqlIn, TRANSPORTS } from "./support/front-door.js";
 

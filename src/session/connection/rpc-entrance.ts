@@ -1,15 +1,15 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/sdk/types.js";
-import { catalog } from "../mcp/catalog.ts";
-import { bodyOfValue, type Delivery, deliveryOf, failAll } from "../mcp/delivery.ts";
-import { idOf, ProtocolFault } from "../mcp/json-rpc.ts";
-import { PROPS } from "../mcp/meta.ts";
-import { readOptions } from "../mcp/options.ts";
-import { rpcServerName } from "../platform/address.ts";
-import { failureOf, logEvent } from "../platform/server-log.ts";
+import { catalog } from "../../mcp/catalog.ts";
+import { bodyOfValue, type Delivery, deliveryOf, failAll } from "../../mcp/delivery.ts";
+import { idOf, ProtocolFault } from "../../mcp/json-rpc.ts";
+import { PROPS } from "../../mcp/meta.ts";
+import { readOptions } from "../../mcp/options.ts";
+import { rpcServerName } from "../../platform/address.ts";
+import { failureOf, logEvent } from "../../platform/server-log.ts";
+import type { Lifetime } from "../log/lifetime.ts";
+import { rpcUser, SHARED_ADVICE } from "../rpc-caller.ts";
 import type { Connection } from "./connection.ts";
-import type { Lifetime } from "./lifetime.ts";
 import { tooLate } from "./open-questions.ts";
-import { rpcUser, SHARED_ADVICE } from "./rpc-caller.ts";
 
 // How an agent that called `addMcpServer` reaches the connection.
 

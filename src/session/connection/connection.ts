@@ -4,20 +4,20 @@ import type {
   JSONRPCRequest,
   JSONRPCResponse,
 } from "@modelcontextprotocol/sdk/types.js";
-import type { Delivery, Incoming } from "../mcp/delivery.ts";
-import type { Answer, Emission } from "../mcp/echo-request.ts";
-import { actionOf, canAsk, elicitation } from "../mcp/elicitation.ts";
-import { errorText, failureText, ProtocolFault, resultText } from "../mcp/json-rpc.ts";
-import type { Options } from "../mcp/options.ts";
-import { invalidParams } from "../mcp/params.ts";
-import { asksForLatest, readLatest } from "../mcp/resources.ts";
-import { connect, type Exchange } from "../mcp/stateful.ts";
-import { toolResultText } from "../mcp/tool-result.ts";
-import { toolbox } from "../mcp/tools/index.ts";
-import type { Client } from "./calls.ts";
+import type { Delivery, Incoming } from "../../mcp/delivery.ts";
+import type { Answer, Emission } from "../../mcp/echo-request.ts";
+import { actionOf, canAsk, elicitation } from "../../mcp/elicitation.ts";
+import { errorText, failureText, ProtocolFault, resultText } from "../../mcp/json-rpc.ts";
+import type { Options } from "../../mcp/options.ts";
+import { invalidParams } from "../../mcp/params.ts";
+import { asksForLatest, readLatest } from "../../mcp/resources.ts";
+import { connect, type Exchange } from "../../mcp/stateful.ts";
+import { toolResultText } from "../../mcp/tool-result.ts";
+import { toolbox } from "../../mcp/tools/index.ts";
+import type { Client } from "../calls.ts";
+import { clientName, type Session } from "../log/session.ts";
 import type { Destinations } from "./destinations.ts";
 import { OpenQuestions, tooLate } from "./open-questions.ts";
-import { clientName, type Session } from "./session.ts";
 
 /** A batch's replies cross one RPC call, which carries 32 MiB at two bytes a character. */
 const BATCH_REPLY_LENGTH = 8_000_000;

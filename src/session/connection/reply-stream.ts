@@ -1,4 +1,4 @@
-import type { Sockets } from "./sockets.ts";
+import type { Sockets } from "../sockets.ts";
 
 /** How many characters of replies may be on their way before further messages wait. */
 const MAX_UNREAD = 8_000_000;

@@ -1,8 +1,8 @@
-import { type Delivery, deliveryOf } from "../mcp/delivery.ts";
-import { errorText, ProtocolFault, SERVER_ERROR } from "../mcp/json-rpc.ts";
-import { parseBody } from "../mcp/request-body.ts";
-import { sseEvent } from "../platform/sse.ts";
-import type { Posted } from "./calls.ts";
+import { type Delivery, deliveryOf } from "../../mcp/delivery.ts";
+import { errorText, ProtocolFault, SERVER_ERROR } from "../../mcp/json-rpc.ts";
+import { parseBody } from "../../mcp/request-body.ts";
+import { sseEvent } from "../../platform/sse.ts";
+import type { Posted } from "../calls.ts";
 import type { Connection, Line, Replies } from "./connection.ts";
 import type { ReplyStream } from "./reply-stream.ts";
 

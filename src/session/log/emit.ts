@@ -1,9 +1,9 @@
-import { accept } from "../echo/accept.ts";
-import { Refusal } from "../echo/errors.ts";
-import { printable } from "../echo/printable.ts";
-import { catalog } from "../mcp/catalog.ts";
-import type { Answer, Channel, EchoMessage, Outcome } from "../mcp/echo-request.ts";
-import { META } from "../mcp/meta.ts";
+import { accept } from "../../echo/accept.ts";
+import { Refusal } from "../../echo/errors.ts";
+import { printable } from "../../echo/printable.ts";
+import { catalog } from "../../mcp/catalog.ts";
+import type { Answer, Channel, EchoMessage, Outcome } from "../../mcp/echo-request.ts";
+import { META } from "../../mcp/meta.ts";
 import type { Store } from "./store/store.ts";
 
 const UNAPPROVED: Record<Answer["action"], string> = {

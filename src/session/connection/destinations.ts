@@ -1,12 +1,12 @@
-import type { Channel, Emission, Outcome } from "../mcp/echo-request.ts";
-import type { Options } from "../mcp/options.ts";
-import { failedResult } from "../mcp/tool-result.ts";
-import { namedAddress } from "../platform/address.ts";
-import type { Env } from "../platform/env.ts";
-import { failureOf } from "../platform/server-log.ts";
-import type { Lifetime } from "./lifetime.ts";
-import { echoIn, latestIn } from "./named-sessions.ts";
-import type { Session } from "./session.ts";
+import type { Channel, Emission, Outcome } from "../../mcp/echo-request.ts";
+import type { Options } from "../../mcp/options.ts";
+import { failedResult } from "../../mcp/tool-result.ts";
+import { namedAddress } from "../../platform/address.ts";
+import type { Env } from "../../platform/env.ts";
+import { failureOf } from "../../platform/server-log.ts";
+import type { Lifetime } from "../log/lifetime.ts";
+import type { Session } from "../log/session.ts";
+import { echoIn, latestIn } from "../named-sessions.ts";
 
 /** Which log a connection's call goes to: a named session's, or else the connection's own. */
 export class Destinations {

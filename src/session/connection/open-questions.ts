@@ -1,5 +1,5 @@
-import type { Answer } from "../mcp/echo-request.ts";
-import { failureText, type RequestId } from "../mcp/json-rpc.ts";
+import type { Answer } from "../../mcp/echo-request.ts";
+import { failureText, type RequestId } from "../../mcp/json-rpc.ts";
 
 /** Under the 60 seconds after which the SDKs' clients give up on the call. */
 export const ANSWER_TIMEOUT_MS = 55_000;

@@ -1,9 +1,9 @@
-import type { Report, Summary } from "../directory/records.ts";
-import { directory } from "../directory/session-directory.ts";
-import type { Env } from "../platform/env.ts";
-import { within } from "../platform/objects.ts";
-import { describeError, logEvent } from "../platform/server-log.ts";
-import type { Alarm } from "./lazy-agent.ts";
+import type { Report, Summary } from "../../directory/records.ts";
+import { directory } from "../../directory/session-directory.ts";
+import type { Env } from "../../platform/env.ts";
+import { within } from "../../platform/objects.ts";
+import { describeError, logEvent } from "../../platform/server-log.ts";
+import type { Alarm } from "../lazy-agent.ts";
 import type { Session } from "./session.ts";
 import { LogErased } from "./store/log-reader.ts";
 

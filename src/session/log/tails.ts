@@ -1,6 +1,6 @@
-import { messageJson } from "./records.ts";
+import { messageJson } from "../records.ts";
+import type { Sockets } from "../sockets.ts";
 import type { Session } from "./session.ts";
-import type { Sockets } from "./sockets.ts";
 
 const PAGE = { limit: 500, maxBytes: 512 * 1024 };
 

@@ -1,7 +1,7 @@
-import { Refusal } from "../../echo/errors.ts";
-import { LIMITS } from "../../echo/limits.ts";
-import type { Payload } from "../../echo/types.ts";
-import type { MessageRow } from "../records.ts";
+import { Refusal } from "../../../echo/errors.ts";
+import { LIMITS } from "../../../echo/limits.ts";
+import type { Payload } from "../../../echo/types.ts";
+import type { MessageRow } from "../../records.ts";
 import type { Tables } from "./tables.ts";
 
 type End = { seq: number; time: number; log_bytes: number };
