@@ -10,6 +10,8 @@ export interface EchoMessage {
   /** The payload's JSON text, as it was sent. */
   source: string;
   idempotencyKey?: string;
+  /** Whether the sender can choose another session's name. A program's choice binds its model. */
+  mayRename?: boolean;
 }
 
 /** A call whose arguments are unusable. It still goes to a session, to be seen there. */
@@ -22,6 +24,8 @@ export interface Emission {
   message: EchoMessage | MalformedEcho;
   /** None means the caller's own session. */
   sessionName: string | undefined;
+  /** Makes the tool's result of what the session answered. */
+  present(answer: ToolResult): ToolResult;
 }
 
 /** What became of a question to the person. Only `accept` approves. */

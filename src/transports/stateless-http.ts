@@ -81,7 +81,7 @@ async function callTool(
   const address = addressFor(visit, request, name);
   const opening = { user: visit.principal.user, name };
   const outcome = await echoIn(visit.env, address, opening, { ...message, ...channel });
-  return outcomeText(request, outcome, channel);
+  return outcomeText(request, "question" in outcome ? outcome : called.present(outcome), channel);
 }
 
 /** With no name, there is one session for each user, client and UTC day. */

@@ -49,7 +49,7 @@ export function readEmission(call: ToolCall, readSchemaId: () => string): Emissi
   const message = failure
     ? { schemaId, source, failure }
     : { schemaId: String(schemaId), source: String(source), idempotencyKey };
-  return { message, sessionName };
+  return { message, sessionName, present: (answer) => answer };
 }
 
 function nameOf({ args, meta, options }: ToolCall): string | undefined {

@@ -109,7 +109,9 @@ export class Connection {
     };
     const call = async (answer?: Answer): Promise<string> => {
       const outcome = await this.#destinations.echo(emission, { ...channel, answer }, options);
-      if (!("question" in outcome)) return resultText(id, toolResultText(outcome));
+      if (!("question" in outcome)) {
+        return resultText(id, toolResultText(emission.present(outcome)));
+      }
       const { token } = outcome.question;
       const questionId = this.questions.idOf(token, id);
       later.push(this.questions.wait(questionId, id, (action) => call({ token, action })));
