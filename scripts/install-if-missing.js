@@ -1,5 +1,5 @@
 // Lets every npm script work in a fresh clone, on any Node that runs npm. The argument says what
-// the script needs: `serving`, `development`, or `clients`, which adds the package in test/clients.
+// the script needs: `serving`, `development`, or the name of a package under test/ to add to that.
 import { spawnSync } from "node:child_process";
 import {
   copyFileSync,
@@ -76,13 +76,17 @@ function installServing() {
   remove(stage);
 }
 
+const withTestPackage = (name, purpose) => () => {
+  installDevelopment();
+  installAll(`test/${name}`, purpose);
+};
+
 const NEEDS = {
   serving: installServing,
   development: installDevelopment,
-  clients() {
-    installDevelopment();
-    installAll("test/clients", "the client libraries");
-  },
+  clients: withTestPackage("clients", "the client libraries"),
+  hosts: withTestPackage("hosts", "the agent hosts"),
+  readers: withTestPackage("readers", "the tools that consumers use"),
 };
 
 // An installation runs `prepare`, which comes back here.
