@@ -9,10 +9,24 @@ export function addressOf(id: string): Address {
   return address;
 }
 
-/** The caller, as a reader of the log that was created at `createdAt`, or else of the present one. */
-export function readerOf({ principal, onlyLog }: Visit, createdAt = onlyLog): Reader {
-  if (createdAt !== (onlyLog ?? createdAt)) throw notFound();
-  return { user: principal.user, role: principal.role, created_at: createdAt };
+/** Which log a reader means. With nothing given, it is the present one. */
+export type Meant = Pick<Reader, "created_at" | "seen">;
+
+export function meantBy(query: {
+  created_at?: number;
+  after?: number;
+  after_time?: number;
+}): Meant {
+  const { created_at, after: seq, after_time: time } = query;
+  if (time === undefined) return { created_at };
+  if (!seq) throw new Refusal("INVALID_REQUEST", "after_time needs an after of 1 or more.");
+  return { created_at, seen: { seq, time } };
+}
+
+export function readerOf({ principal, onlyLog }: Visit, meant: Meant = {}): Reader {
+  const { created_at = onlyLog, seen } = meant;
+  if (created_at !== (onlyLog ?? created_at)) throw notFound();
+  return { user: principal.user, role: principal.role, created_at, seen };
 }
 
 /** Asks a session on the caller's behalf. */
@@ -20,18 +34,18 @@ export async function ask<T>(
   visit: Visit,
   id: string,
   question: (stub: SessionStub, reader: Reader) => Promise<T | undefined>,
-  createdAt?: number,
+  meant?: Meant,
 ): Promise<T> {
-  const reader = readerOf(visit, createdAt);
+  const reader = readerOf(visit, meant);
   const answer = await callSession(visit.env, addressOf(id), (stub) => question(stub, reader));
   if (answer === undefined) throw notFound();
   return answer;
 }
 
-export async function summaryOf(visit: Visit, id: string, createdAt: number | undefined) {
-  const summary = await ask(visit, id, (stub, reader) => stub.summary(reader), createdAt);
+export async function summaryOf(visit: Visit, id: string, meant: Meant = {}) {
+  const summary = await ask(visit, id, (stub, reader) => stub.summary(reader), meant);
   // An object of the first release does not look at which log is meant.
-  if (summary.created_at !== (createdAt ?? summary.created_at)) throw notFound();
+  if (summary.created_at !== (meant.created_at ?? summary.created_at)) throw notFound();
   return summary;
 }
 

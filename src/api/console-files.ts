@@ -1,5 +1,6 @@
 import { Hono } from "hono";
 import type { Guarded, Visit } from "../auth/principal.ts";
+import { callService } from "../platform/retry.ts";
 
 const POLICY = [
   "default-src 'none'",
@@ -13,7 +14,9 @@ const POLICY = [
 ].join("; ");
 
 async function file({ env }: Visit, name: string): Promise<Response> {
-  const asset = await env.ASSETS.fetch(`https://assets/${encodeURIComponent(name)}`);
+  const asset = await callService(() =>
+    env.ASSETS.fetch(`https://assets/${encodeURIComponent(name)}`),
+  );
   return new Response(asset.body, {
     status: asset.status,
     headers: {

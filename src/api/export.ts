@@ -1,9 +1,10 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
+import { roomToSweep } from "../platform/local-host.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { UNBUFFERED } from "../platform/sse.ts";
 import { isoTime, type Message, messageJson } from "../session/records.ts";
-import { ask, summaryOf } from "./ask.ts";
+import { addressOf, ask, meantBy, summaryOf } from "./ask.ts";
 import { csvLine } from "./csv.ts";
 import type { exportQuery } from "./queries.ts";
 
@@ -32,16 +33,14 @@ export async function exportLog(visit: Visit, id: string, query: z.output<typeof
   let after = query.after ?? 0;
   // Only the first part has the header row, so that parts can be joined.
   const head = after === 0 ? FORMATS[format].head : "";
-  const { message_count, created_at } = await summaryOf(visit, id, query.created_at);
+  await roomToSweep(visit.env, addressOf(id).objectName);
+  const { message_count, created_at } = await summaryOf(visit, id, meantBy(query));
   const fitting =
     max_bytes === undefined
       ? Infinity
-      : await ask(
-          visit,
-          id,
-          (stub, reader) => stub.lastWithin(reader, after, max_bytes),
+      : await ask(visit, id, (stub, reader) => stub.lastWithin(reader, after, max_bytes), {
           created_at,
-        );
+        });
   const total = Math.min(message_count, before - 1, fitting);
   const count = Math.max(0, total - after);
   logEvent("info", "session_exported", { session: id, by: visit.principal.user, after, count });

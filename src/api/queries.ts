@@ -1,5 +1,8 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
+import type { Order } from "../directory/filter.ts";
+import type { Place, Summary } from "../directory/records.ts";
+import { TIME_OF } from "../directory/session-list.ts";
 import { Refusal } from "../echo/errors.ts";
 import { countValues } from "../echo/json-syntax.ts";
 import { LIMITS } from "../echo/limits.ts";
@@ -29,14 +32,23 @@ const time = z
   )
   .transform((text) => Date.parse(text));
 
+// A cursor by creation is marked, since the two orders' times cannot be told apart.
 const cursor = z
   .string()
   .transform((text) => Buffer.from(text, "base64url").toString())
-  .refine((text) => /^\d{1,15} [\w-]+$/.test(text), "must be a next_cursor from an earlier page")
-  .transform((text): [number, string] => [Number.parseInt(text, 10), text.split(" ")[1] ?? ""]);
+  .refine(
+    (text) => /^\d{1,15} [\w-]+( created)?$/.test(text),
+    "must be a next_cursor from an earlier page",
+  )
+  .transform((text) => {
+    const [time, id = "", order = "activity"] = text.split(" ");
+    return { place: [Number(time), id] satisfies Place, order };
+  });
 
-export const cursorAfter = (lastActivityAt: number, id: string) =>
-  Buffer.from(`${lastActivityAt} ${id}`).toString("base64url");
+export const cursorAfter = (last: Summary, order: Order) =>
+  Buffer.from(
+    `${last[TIME_OF[order]]} ${last.id}${order === "created" ? " created" : ""}`,
+  ).toString("base64url");
 
 const after = integer(0).optional().describe("Only messages with a greater `seq`.");
 
@@ -51,6 +63,14 @@ const user = z.string().optional().describe("The user's exact name.");
 const createdAt = time
   .optional()
   .describe("The session's `created_at`. A later log of the same name then answers 404.");
+
+/** Which log the reader means. */
+const sameLog = {
+  created_at: createdAt,
+  after_time: time
+    .optional()
+    .describe("The `time` of the message at `after`. A log without that message answers 404."),
+};
 
 const lastActive = {
   since: time.optional().describe("Last active at or after this ISO 8601 time or date."),
@@ -77,9 +97,14 @@ const messageFilter = {
 export const sessionsQuery = z.object({
   user,
   name: z.string().optional().describe("The session's exact name."),
+  name_prefix: z.string().optional().describe("The literal start of the session's name."),
   transport: z.enum(TRANSPORTS, `must be one of ${TRANSPORTS.join(", ")}`).optional(),
   refused: flag.optional().describe("`true` for only the sessions that have refused an echo."),
   ...lastActive,
+  order: z
+    .enum(["activity", "created"], "must be activity or created")
+    .default("activity")
+    .describe("The latest first. Only paging by `created` misses nothing while sessions emit."),
   limit: integer(1, 1000).default(50),
   cursor: cursor.optional().describe("The `next_cursor` of the page before."),
 });
@@ -91,7 +116,7 @@ export const messagesQuery = z.object({
     .describe("Only messages with a smaller `seq`. Without `after`, the page ends just before it."),
   limit: integer(1, 1000).default(100),
   ...messageFilter,
-  created_at: createdAt,
+  ...sameLog,
 });
 
 export const tailQuery = z.object({
@@ -100,7 +125,7 @@ export const tailQuery = z.object({
     .literal("end", "must be end")
     .optional()
     .describe("Close with the event `end` after the last message of an ended session."),
-  created_at: createdAt,
+  ...sameLog,
 });
 
 export const exportQuery = z.object({
@@ -108,7 +133,7 @@ export const exportQuery = z.object({
   after,
   before: integer(0).optional().describe("Only messages with a smaller `seq`."),
   max_bytes: integer(1).optional().describe("About this much at most, and one message at least."),
-  created_at: createdAt,
+  ...sameLog,
 });
 
 export const searchQuery = z.object({
@@ -124,6 +149,10 @@ const NAME_RULE = `must be a string of 1 to ${LIMITS.labelLength} characters`;
 
 export const newSessionBody = z.object({
   name: z.string(NAME_RULE).min(1, NAME_RULE).max(LIMITS.labelLength, NAME_RULE),
+  reopen: z
+    .boolean("must be true or false")
+    .optional()
+    .describe("`true` to let an ended session take messages again."),
 });
 
 const TTL_RULE = `must be a whole number from 1 to ${LIMITS.readTokenSeconds}, which is 7 days`;

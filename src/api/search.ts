@@ -2,7 +2,8 @@ import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
 import type { Place } from "../directory/records.ts";
 import { byCreation, type Candidate } from "../directory/search-plan.ts";
-import { directory } from "../directory/session-directory.ts";
+import { callDirectory } from "../directory/session-directory.ts";
+import { roomToSweep } from "../platform/local-host.ts";
 import { within } from "../platform/objects.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { callSession } from "../session/calls.ts";
@@ -27,10 +28,9 @@ type Part = Candidate & { after?: number; before?: number };
 /** One page of `/api/search`, as JSON text. The directory says whom to ask, and in which order. */
 export async function search(visit: Visit, query: Query): Promise<string> {
   const { cursor, limit, user, schema_id, since, until } = query;
-  const { scope, sessions, next } = await directory(visit.env).planSearch(
-    readerOf(visit),
-    { user, schema_id, since, until },
-    { from: cursor?.from, scope: cursor?.scope, limit: SESSIONS },
+  const step = { from: cursor?.from, scope: cursor?.scope, limit: SESSIONS };
+  const { scope, sessions, next } = await callDirectory(visit.env, (directory) =>
+    directory.planSearch(readerOf(visit), { user, schema_id, since, until }, step),
   );
   // A session that is under way is asked alone, since it may well fill this page too.
   const waves: Part[][] = cursor?.rest
@@ -93,10 +93,12 @@ async function searchIn(visit: Visit, part: Part, query: Query, limit: number) {
   const { id, created_at, after, before } = part;
   const asked = { q, ignore_case, schema_id, since, until, after, before, limit, ...SHARE };
   try {
+    const address = addressOf(id);
+    await roomToSweep(visit.env, address.objectName);
     const answer = await within(
       SHARE_MS,
-      callSession(visit.env, addressOf(id), (stub) =>
-        stub.messages(readerOf(visit, created_at), asked),
+      callSession(visit.env, address, (stub) =>
+        stub.messages(readerOf(visit, { created_at }), asked),
       ),
     );
     if (answer && ignore_case && answer.last_seq === undefined) {

@@ -4,9 +4,10 @@ import { issuerOf } from "../auth/read-tokens.ts";
 import { namedAddress } from "../platform/address.ts";
 import { failureResponse, jsonResponse, valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
+import { callSession } from "../session/calls.ts";
 import { callOrOpen } from "../session/named-sessions.ts";
 import { isoTime, messageJson, shownDetails } from "../session/records.ts";
-import { ask, readerOf, requireOperator } from "./ask.ts";
+import { addressOf, ask, meantBy, readerOf, requireOperator, summaryOf } from "./ask.ts";
 import { exportLog } from "./export.ts";
 import {
   exportQuery,
@@ -25,11 +26,12 @@ const PAGE_BYTES = 4 * 1024 * 1024;
 /** The routes of one session, under `/api/sessions`. */
 export const sessionRoutes = new Hono<Guarded>()
   .post("/", async ({ req, env: visit }) => {
-    const { name } = await parseJsonBody(newSessionBody, req.raw);
+    const { name, reopen } = await parseJsonBody(newSessionBody, req.raw);
     const { user } = visit.principal;
     const address = namedAddress(user, name, "stateless-http");
     const reader = readerOf(visit);
     const details = await callOrOpen(visit.env, address, { user, name }, async (stub) => {
+      if (reopen) await stub.reopen(user);
       // This counts as a use, which keeps an empty session for another day.
       await stub.isOpenTo(user);
       return stub.details(reader);
@@ -45,11 +47,11 @@ export const sessionRoutes = new Hono<Guarded>()
   .delete("/:id", async (c) => {
     const id = c.req.param("id");
     // Someone else's session is unknown before it is forbidden.
-    if (c.env.principal.role !== "operator") {
-      await ask(c.env, id, (stub, reader) => stub.summary(reader));
-    }
+    const { created_at } = await summaryOf(c.env, id);
     requireOperator(c.env, "erase a log");
-    await ask(c.env, id, (stub, reader) => stub.erase(reader));
+    // A retry finds nothing if the first try did its work, and must spare a later log of that name.
+    const reader = readerOf(c.env, { created_at });
+    await callSession(c.env.env, addressOf(id), (stub) => stub.erase(reader));
     logEvent("info", "session_erased", { session: id, by: c.env.principal.user });
     return c.body(null, 204);
   })
@@ -71,14 +73,14 @@ export const sessionRoutes = new Hono<Guarded>()
   })
 
   .get("/:id/messages", async (c) => {
-    const { created_at, ...query } = parseQuery(messagesQuery, c.req.query());
+    const query = parseQuery(messagesQuery, c.req.query());
     const backward = query.before !== undefined && query.after === undefined;
     const asked = { ...query, backward, maxBytes: PAGE_BYTES };
     const { messages, more } = await ask(
       c.env,
       c.req.param("id"),
       (stub, reader) => stub.messages(reader, asked),
-      created_at,
+      meantBy(query),
     );
     const nextAfter = more && !backward ? messages.at(-1)?.seq : null;
     const nextBefore = more && backward ? messages[0]?.seq : null;

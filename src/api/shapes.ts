@@ -28,6 +28,7 @@ export const sessionDetail = session.extend({
 
 export const sessionPage = z.object({
   sessions: z.array(session),
+  uncounted: count.describe("Sessions whose latest news is overdue, whatever the filters."),
   next_cursor: z.string().nullable(),
 });
 
@@ -109,7 +110,7 @@ export const faultReport = z.object({
   faults: z.array(fault).describe("The most frequent first."),
   schemas: z.array(z.object({ schema_id: z.string(), accepted: count, refused: count })),
   truncated: z.boolean().describe("Whether rarer faults or unknown ids were left out."),
-  uncounted: count.describe("Sessions of an earlier release whose counts are not in yet."),
+  uncounted: count.describe("Sessions whose counts are missing, or are known to be behind."),
 });
 
 export const userStatus = z.object({

@@ -6,7 +6,7 @@ import { callSession } from "../session/calls.ts";
 import { END_FRAME } from "../session/log/tails.ts";
 import { isoTime, shownSummary } from "../session/records.ts";
 import { relayStream } from "../transports/relay.ts";
-import { addressOf, readerOf, summaryOf } from "./ask.ts";
+import { addressOf, meantBy, readerOf, summaryOf } from "./ask.ts";
 import { parseQuery, tailQuery } from "./queries.ts";
 
 /**
@@ -16,14 +16,22 @@ import { parseQuery, tailQuery } from "./queries.ts";
 export const TAIL_LIFETIME_MS = 60_000;
 
 /** Always reads on from its own cursor, so history and live messages meet with no gap or repeat. */
-export async function tail(visit: Visit, id: string, request: Request, given: object) {
+export async function tail(
+  visit: Visit,
+  id: string,
+  request: Request,
+  given: Record<string, string>,
+) {
   // An EventSource reconnects to its first URL, so the header must win over `after`.
   const lastEventId = singleHeader(request, "Last-Event-ID");
-  const query = parseQuery(tailQuery, { ...given, ...(lastEventId && { after: lastEventId }) });
-  const { created_at } = await summaryOf(visit, id, query.created_at);
-  const reader = readerOf(visit, created_at);
+  const asked = parseQuery(tailQuery, given);
+  const query = lastEventId ? parseQuery(tailQuery, { ...given, after: lastEventId }) : asked;
+  const meant = meantBy(asked);
+  const { created_at, message_count, last_message_at } = await summaryOf(visit, id, meant);
+  const reader = readerOf(visit, { ...meant, created_at });
   const address = addressOf(id);
   let seq = query.after ?? 0;
+  const afterTime = seq === message_count ? last_message_at : null;
 
   const response = await relayStream(visit, address, {
     ticket: (stub) => stub.tailTicket(reader, lastEventId ? seq : 0, query.stop === "end"),
@@ -48,6 +56,8 @@ export async function tail(visit: Visit, id: string, request: Request, given: ob
   });
   if (!response) throw notFound();
   response.headers.set("Echo-Created-At", isoTime(created_at));
+  // A reader that has had no message yet learns what to send as `after_time`.
+  if (afterTime !== null) response.headers.set("Echo-After-Time", isoTime(afterTime));
   return response;
 }
 

@@ -1,8 +1,10 @@
 import type { Hono } from "hono";
 import type { Env } from "../platform/env.ts";
 import { discardUnread, failureResponse } from "../platform/http.ts";
+import { backoff } from "../platform/retry.ts";
 import { failureOf, logEvent } from "../platform/server-log.ts";
 import { SettingsError } from "../platform/settings.ts";
+import { sseResponse } from "../platform/sse.ts";
 import { challenge, explainForbidden } from "./challenge.ts";
 import { serveSignOut, serveToken, toSignIn } from "./cookies/routes.ts";
 import { admitBearer, admitCookie } from "./guard.ts";
@@ -47,6 +49,7 @@ export function frontDoor(app: Hono<Guarded>) {
         response =
           error instanceof SettingsError ? notReady(error) : failureResponse(failureOf(error));
       }
+      if (response.status === 503 && isResumable(request)) response = comeBackLater(response);
       if (!request.bodyUsed) await discardUnread(request);
       return source === "allowed" ? withCors(response, request) : response;
     },
@@ -83,4 +86,21 @@ function notReady({ message }: SettingsError): Response {
   logEvent("error", "bad_settings", { faults: message });
   const why = `The server lets nobody in until its settings are mended. ${message.replaceAll("\n", " ")}`;
   return failureResponse({ code: "INTERNAL_ERROR", message: why }, 503);
+}
+
+/** A tail, or a legacy SSE stream that was open before. A first GET of that must show its error. */
+function isResumable(request: Request): boolean {
+  const path = plainPath(new URL(request.url).pathname);
+  if (path === "/sse") return request.headers.has("Last-Event-ID");
+  return /^\/api\/sessions\/[^/]+\/tail$/.test(path);
+}
+
+/** An EventSource gives up for good on any status but 200, so an outage is an empty stream. */
+function comeBackLater(failed: Response): Response {
+  const seconds = failed.headers.get("Retry-After");
+  if (seconds === null) return failed;
+  const retry = `retry: ${backoff(1, Number(seconds) * 1000)}\n\n`;
+  const response = sseResponse(new Blob([retry]).stream());
+  response.headers.set("Retry-After", seconds);
+  return response;
 }

@@ -1,4 +1,5 @@
 import { Refusal } from "../echo/errors.ts";
+import { callService } from "../platform/retry.ts";
 
 /** What sign-in and the OAuth provider use of a KV namespace. */
 export interface Kv {
@@ -13,24 +14,24 @@ const MAX_KEY_BYTES = 512;
 /** KV takes one write a second for a key, so about this many writers can queue on one. */
 const WRITE_ATTEMPTS = 8;
 
-/** The namespace, without its two ways of failing on requests that are in order. */
+/** The namespace, without its ways of failing on requests that are in order. */
 export function patientKv(kv: KVNamespace): Kv {
   return {
     async get<T>(key: string, options?: { type: "json" }) {
       // The provider makes keys of what callers send, and KV throws on a long one.
       if (Buffer.byteLength(key) > MAX_KEY_BYTES) return null;
-      return (options ? kv.get(key, options) : kv.get(key)) as Promise<T | null>;
+      return callService(() => (options ? kv.get(key, options) : kv.get(key)) as Promise<T | null>);
     },
     put: (key, value, options) => inTurn(() => kv.put(key, value, options)),
     delete: (key) => inTurn(() => kv.delete(key)),
-    list: (options) => kv.list(options),
+    list: (options) => callService(() => kv.list(options)),
   };
 }
 
 async function inTurn(write: () => Promise<void>): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await write();
+      return await callService(write);
     } catch (error) {
       if (!(error instanceof Error && /\b429\b/.test(error.message))) throw error;
     }

@@ -71,7 +71,7 @@ const REQUEST_HEADERS =
   "Authorization, Content-Type, Accept, Mcp-Session-Id, MCP-Protocol-Version, Mcp-Method, Mcp-Name, Last-Event-ID, Echo-Session-Name";
 
 const RESPONSE_HEADERS =
-  "Mcp-Session-Id, MCP-Protocol-Version, WWW-Authenticate, Retry-After, Content-Disposition, Echo-Message-Count, Echo-Last-Seq, Echo-Created-At";
+  "Mcp-Session-Id, MCP-Protocol-Version, WWW-Authenticate, Retry-After, Content-Disposition, Echo-Message-Count, Echo-Last-Seq, Echo-Created-At, Echo-After-Time";
 
 export const preflight = (): Response =>
   new Response(null, {

@@ -2,6 +2,7 @@ import { AuthorizationError, CimdFetchError } from "@cloudflare/workers-oauth-pr
 import { type Context, Hono } from "hono";
 import { clip } from "../echo/text.ts";
 import { failureResponse, jsonResponse } from "../platform/http.ts";
+import { hostFault } from "../platform/local-host.ts";
 import { failureOf } from "../platform/server-log.ts";
 import { adaptCookies } from "./cookies/cookies.ts";
 import { showSignIn, submitSignIn } from "./cookies/routes.ts";
@@ -16,7 +17,7 @@ import { logRefusal } from "./throttle.ts";
 import { redirect } from "./web.ts";
 
 const forPrograms = new Hono<Public>()
-  .get("/health", () => jsonResponse('{"ok":true}'))
+  .get("/health", serveHealth)
   .all("/.well-known/*", oauth.serveDiscovery)
   .all("/register", oauth.serveRegistration)
   .all("/token", oauth.serveTokens)
@@ -53,11 +54,21 @@ export async function servePublic(request: Request, site: Site, source: Source):
   return response;
 }
 
+async function serveHealth({ env: site }: Context<Public>): Promise<Response> {
+  const fault = await hostFault(site.env);
+  if (!fault) return jsonResponse('{"ok":true}');
+  return failureResponse({ code: "INTERNAL_ERROR", message: fault.message }, 503);
+}
+
 /** OAuth clients read errors in the form of RFC 6749 §5.2. */
 function oauthError(error: Error): Response {
   const failure = failureOf(error);
   const response = failureResponse(failure);
-  const codes: Record<number, string> = { 429: "temporarily_unavailable", 500: "server_error" };
+  const codes: Record<number, string> = {
+    429: "temporarily_unavailable",
+    500: "server_error",
+    503: "temporarily_unavailable",
+  };
   const code = codes[response.status] ?? "invalid_request";
   return new Response(
     JSON.stringify({ error: code, error_description: failure.message }),

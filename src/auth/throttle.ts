@@ -1,5 +1,6 @@
 import { Refusal } from "../echo/errors.ts";
 import { type Env, RATE_PERIOD_MS } from "../platform/env.ts";
+import { callService } from "../platform/retry.ts";
 import { logEvent } from "../platform/server-log.ts";
 
 const addressOf = (request: Request) => request.headers.get("CF-Connecting-IP") ?? "unknown";
@@ -19,7 +20,8 @@ async function count(
   signIn?: string,
 ): Promise<void> {
   const address = addressOf(request);
-  if ((await limit.limit({ key: `${what} ${signIn ?? networkOf(address)}` })).success) return;
+  const key = `${what} ${signIn ?? networkOf(address)}`;
+  if ((await callService(() => limit.limit({ key }))).success) return;
   logEvent("warn", "rate_limited", { what, address });
   throw new Refusal(
     "LIMIT_EXCEEDED",

@@ -1,16 +1,23 @@
 import { parseId } from "../platform/address.ts";
 import type { Env } from "../platform/env.ts";
+import { roomToSweep } from "../platform/local-host.ts";
 import { sessionCaller, within } from "../platform/objects.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import type { Report, Summary, Viewer } from "./records.ts";
 
 const AT_ONCE = 10;
 
-/** What the directory asks of a session. Each gives nothing if there is no such log. */
+/** With its retries, a batch stays within one invocation's 1,000 subrequests. */
+export const BATCH = { sessions: 200, ms: 20_000 };
+
+/**
+ * What the directory asks of a session. Each gives nothing if there is no such log. Neither calls
+ * the directory back: two objects that call each other add up to Cloudflare's limit on depth.
+ */
 export interface DirectoryCalls {
   /** What it would report now. */
   report(): Promise<[Summary, Report] | undefined>;
-  /** For an operator. With `createdAt`, only if that is still the log that it holds. */
+  /** For an operator. The directory gives `createdAt`, and then removes that log's entry itself. */
   erase(viewer: Viewer, createdAt?: number): Promise<true | undefined>;
 }
 
@@ -31,6 +38,7 @@ export async function askSessions<Item extends { id: string }>(
       try {
         const address = parseId(session.id);
         if (!address) throw new Error("This is not a session's id.");
+        await roomToSweep(env, address.objectName);
         const asked = callSession(env, address, (stub) => ask(stub, session));
         await within(deadline - Date.now(), asked);
       } catch (error) {
@@ -41,5 +49,5 @@ export async function askSessions<Item extends { id: string }>(
     }
   }
   await Promise.all(Array.from({ length: AT_ONCE }, askInTurn));
-  return silent;
+  return [...silent, ...waiting];
 }

@@ -1,24 +1,11 @@
-import {
-  type Entry,
-  type FaultGroup,
-  OTHER,
-  type Place,
-  type SessionFilter,
-  type Tally,
-  type Viewer,
-} from "./records.ts";
-import type { Register } from "./register.ts";
-import { byActivity } from "./session-list.ts";
+import { sourceOf, whereOf } from "./filter.ts";
+import { type FaultGroup, OTHER, type SessionFilter, type Tally, type Viewer } from "./records.ts";
+import type { Log, Register } from "./register.ts";
 
-/** Entries are read in slices of this many, and reports are let in between them. */
-const SLICE = 1000;
 /** A model can invent ids and paths without end, so the groups past this many are folded. */
 const MOST_GROUPS = 10_000;
 const MOST_SHOWN = 200;
 const MOST_CLIENTS = 20;
-
-/** These are all in one index. */
-const COLUMNS = ["last_activity_at", "id", "tally"] as const;
 
 export interface FaultQuery extends Pick<SessionFilter, "user" | "since" | "until"> {
   schema_id?: string;
@@ -40,37 +27,39 @@ export interface FaultReport {
   faults: Fault[];
   schemas: SchemaCount[];
   truncated: boolean;
-  /** The sessions that have not given their counts yet. */
-  uncounted: string[];
+  /** The sessions whose counts are missing, or are known to be behind. */
+  uncounted: Log[];
 }
 
 /** Adds up the tallies of the sessions that were last active in the query's time. */
-export async function reportFaults(register: Register, viewer: Viewer, query: FaultQuery) {
-  const totals = new Totals(query.schema_id);
-  const live = new Set(register.live.keys());
-  for (const entry of register.liveAmong(viewer, query)) totals.add(entry);
-  for (let cursor: Place | undefined; ; await scheduler.wait(0)) {
-    const slice = register.filed(COLUMNS, viewer, query, { cursor, limit: SLICE });
-    for (const entry of slice) if (!live.has(entry.id)) totals.add(entry);
-    const last = slice[SLICE - 1];
-    if (!last) return totals.report();
-    cursor = byActivity(last);
+export async function reportFaults(
+  register: Register,
+  viewer: Viewer,
+  { schema_id, user, since, until }: FaultQuery,
+): Promise<FaultReport> {
+  const totals = new Totals(schema_id);
+  const uncounted = new Map(register.behind(viewer, user).map((log) => [log.id, log]));
+  const filter = { user, since, until };
+  const entries = register.scan(sourceOf(viewer, filter, "activity"), whereOf(viewer, filter));
+  for await (const slice of entries) {
+    for (const { id, created_at, tally } of slice) {
+      if (tally === null) uncounted.set(id, { id, created_at });
+      else totals.add(id, JSON.parse(tally));
+    }
   }
+  return { ...totals.report(), uncounted: [...uncounted.values()] };
 }
 
 class Totals {
   readonly #only: string | undefined;
   readonly #faults = new Map<string, Fault & { counted: string }>();
   readonly #schemas = new Map<string, SchemaCount>();
-  readonly #uncounted: string[] = [];
 
   constructor(only: string | undefined) {
     this.#only = only;
   }
 
-  add({ id, tally }: Pick<Entry, "id" | "tally">): void {
-    if (tally === null) return void this.#uncounted.push(id);
-    const { accepted, refused, faults }: Tally = JSON.parse(tally);
+  add(id: string, { accepted, refused, faults }: Tally): void {
     const wanted = (schemaId: string | null) => schemaId === (this.#only ?? schemaId);
     for (const [schemaId, count] of accepted) {
       if (wanted(schemaId)) this.#schema(schemaId).accepted += count;
@@ -82,7 +71,7 @@ class Totals {
     for (const group of faults) if (wanted(group.schema_id)) this.#addFault(id, group);
   }
 
-  report(): FaultReport {
+  report(): Omit<FaultReport, "uncounted"> {
     const faults = [...this.#faults.values()]
       .map(({ counted: _, ...fault }) => fault)
       .sort((one, other) => other.count - one.count || other.last_seen - one.last_seen);
@@ -95,7 +84,6 @@ class Totals {
       faults: faults.slice(0, MOST_SHOWN),
       schemas: shown,
       truncated: faults.length > MOST_SHOWN || shown.length < schemas.length,
-      uncounted: this.#uncounted,
     };
   }
 

@@ -1,19 +1,4 @@
-import type { SessionFilter, Summary, Viewer } from "./records.ts";
-
-// One filter, said twice: in SQL for the filed sessions, and in code for the live ones.
-
-export function matches(summary: Summary, viewer: Viewer, filter: SessionFilter): boolean {
-  const { user, name, transport, last_activity_at } = summary;
-  return (
-    (viewer.role === "operator" || (user === viewer.user && transport !== "rpc")) &&
-    user === (filter.user ?? user) &&
-    name === (filter.name ?? name) &&
-    transport === (filter.transport ?? transport) &&
-    (!filter.refused || summary.rejection_count > 0) &&
-    last_activity_at >= (filter.since ?? -Infinity) &&
-    last_activity_at < (filter.until ?? Infinity)
-  );
-}
+import { periodOf, type SessionFilter, type Viewer } from "./records.ts";
 
 export class Where {
   readonly values: (string | number)[] = [];
@@ -32,16 +17,37 @@ export class Where {
   }
 }
 
+/** The sessions that this viewer may see, and that pass the filter. */
 export function whereOf(viewer: Viewer, filter: SessionFilter): Where {
+  const { user, name, name_prefix, transport, refused, since, until } = filter;
   const where = new Where();
-  // A `+` keeps SQLite from preferring the index of a far less selective column.
-  const user = filter.name === undefined ? "user" : "+user";
-  if (viewer.role !== "operator") where.and(`${user} = ? AND transport != 'rpc'`, viewer.user);
-  where.and(`${user} = ?`, filter.user).and("name = ?", filter.name);
-  const transport = where.values.length > 0 || filter.refused ? "+transport" : "transport";
-  if (filter.refused) where.and("rejection_count > 0");
-  return where
-    .and(`${transport} = ?`, filter.transport)
-    .and("last_activity_at >= ?", filter.since)
-    .and("last_activity_at < ?", filter.until);
+  if (viewer.role !== "operator") where.and("user = ? AND transport != 'rpc'", viewer.user);
+  if (refused) where.and("rejection_count > 0");
+  return (
+    where
+      .and("user = ?", user)
+      .and("name = ?", name)
+      // No UTF-8 text holds that byte. LIKE would ignore case, and takes only 50 bytes.
+      .and("name >= ? AND name < ? || x'FF'", name_prefix, name_prefix)
+      .and("transport = ?", transport)
+      .and("period >= ? AND last_activity_at >= ?", periodOf(since ?? 0), since)
+      .and("period <= ? AND last_activity_at < ?", periodOf(until ?? 0), until)
+  );
+}
+
+export const UNFILED = "sessions INDEXED BY sessions_unfiled";
+
+export type Order = "activity" | "created";
+
+/** The table, read through the narrowest index. SQLite has no statistics here to choose by. */
+export function sourceOf(viewer: Viewer, filter: SessionFilter, order: Order): string {
+  const isOneUser = viewer.role !== "operator" || filter.user !== undefined;
+  const index = () => {
+    if (filter.name !== undefined || filter.name_prefix !== undefined) return "by_name";
+    if (order === "created") return isOneUser ? "by_user_creation" : "by_creation";
+    if (isOneUser) return "by_user";
+    if (filter.refused) return "refused";
+    return filter.transport ? "by_transport" : "by_period";
+  };
+  return `sessions INDEXED BY sessions_${index()}`;
 }

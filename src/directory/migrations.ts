@@ -39,4 +39,29 @@ export const DIRECTORY_MIGRATIONS = [
     created_at INTEGER NOT NULL,
     tries INTEGER NOT NULL
   ) WITHOUT ROWID;`,
+
+  // A report is one row, so the indexes hold `period` in place of the exact last activity. What
+  // format 2 kept in `live` was outdated by news in memory, so those sessions are asked again.
+  `DROP INDEX sessions_by_activity;
+  DROP INDEX sessions_by_user;
+  DROP INDEX sessions_by_transport;
+  DROP INDEX sessions_by_name;
+  DROP INDEX sessions_refused;
+  ALTER TABLE sessions ADD COLUMN filed INTEGER NOT NULL DEFAULT 1;
+  ALTER TABLE sessions ADD COLUMN revision INTEGER NOT NULL DEFAULT -2;
+  ALTER TABLE sessions ADD COLUMN expires_at INTEGER;
+  ALTER TABLE sessions ADD COLUMN period INTEGER NOT NULL DEFAULT 0;
+  INSERT OR REPLACE INTO sessions (id, user, client, transport, name, created_at, last_message_at,
+      last_activity_at, ended_at, message_count, rejection_count, filed)
+    SELECT id, entry ->> 'user', entry ->> 'client', entry ->> 'transport', entry ->> 'name',
+      entry ->> 'created_at', entry ->> 'last_message_at', entry ->> 'last_activity_at',
+      entry ->> 'ended_at', entry ->> 'message_count', entry ->> 'rejection_count', 0 FROM live;
+  DROP TABLE live;
+  UPDATE sessions SET period = last_activity_at / 600000;
+  CREATE INDEX sessions_by_period ON sessions (period, id);
+  CREATE INDEX sessions_by_user ON sessions (user, period, id);
+  CREATE INDEX sessions_by_transport ON sessions (transport, period, id);
+  CREATE INDEX sessions_by_name ON sessions (name, period, id) WHERE name IS NOT NULL;
+  CREATE INDEX sessions_refused ON sessions (period, id) WHERE rejection_count > 0;
+  CREATE INDEX sessions_unfiled ON sessions (created_at, id) WHERE filed = 0;`,
 ];

@@ -47,24 +47,45 @@ export interface Tally extends Refusals {
   accepted: [schemaId: string, count: number][];
 }
 
-/** What the directory keeps of a session. */
-export type Entry = Summary & {
-  /** The JSON of a `Tally`; null if a session of format 1 made the entry. */
-  tally: string | null;
-};
-
 /** What a session tells beside its summary. One of format 1 tells none of it. */
 export interface Report {
   tally: string;
-  /** Whether it has gone quiet. If not, it will report again within minutes, crash or not. */
+  /** Whether the session is filed. If not, it will report again within minutes, crash or not. */
   settled: boolean;
   /** Since when it has been worth listing. */
   listed_since: number;
+  /** With the counts, this orders a log's reports. Format 2 tells neither it nor the expiry. */
+  revision?: number;
+  expires_at?: number;
 }
+
+/** An unfiled session reports at least this often, so a crash leaves its counts no further behind. */
+export const REPORT_EVERY_MS = 4 * 60_000;
+/** A session that has been idle for this long is filed by its next report. */
+export const QUIET_MS = 60_000;
+
+/** What the directory keeps of a session. */
+export type Entry = Summary & {
+  /** The JSON of a `Tally`; null until the session has given one. */
+  tally: string | null;
+  /** 1 if this is the session's last word, until it says at once that it is not. */
+  filed: number;
+  revision: number;
+  /** When the session means to erase itself; null if its release does not say. */
+  expires_at: number | null;
+  /** The last activity, in steps so coarse that most reports leave the indexes alone. */
+  period: number;
+};
+
+/** Stored, so a change needs a migration. */
+const PERIOD_MS = 10 * 60_000;
+
+export const periodOf = (time: number) => Math.floor(time / PERIOD_MS);
 
 export interface SessionFilter {
   user?: string;
   name?: string;
+  name_prefix?: string;
   transport?: Transport;
   refused?: boolean;
   /** Of the last activity. */
@@ -74,22 +95,6 @@ export interface SessionFilter {
 
 /** A place in a list that falls by a time, and then by id. */
 export type Place = [time: number, id: string];
-
-export const isBefore = ([time, id]: Place, [otherTime, otherId]: Place) =>
-  time < otherTime || (time === otherTime && id < otherId);
-
-export const latestFirst =
-  <T>(placeOf: (item: T) => Place) =>
-  (one: T, other: T) =>
-    isBefore(placeOf(one), placeOf(other)) ? 1 : -1;
-
-/** Only ever grows within one log, so it tells a late report from a newer one. */
-const progress = ({ message_count, rejection_count, ended_at, user }: Summary) =>
-  message_count + rejection_count + Number(ended_at !== null) + Number(user === SHARED_USER);
-
-/** Below zero if `one` is the older news of a session, above if it is the newer. */
-export const compareNews = (one: Summary, other: Summary): number =>
-  one.created_at - other.created_at || progress(one) - progress(other);
 
 /** The user of an RPC session that two have joined. No key or address can have this name. */
 export const SHARED_USER = "rpc:shared";

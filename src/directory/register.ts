@@ -1,5 +1,15 @@
-import { matches, whereOf } from "./filter.ts";
-import { compareNews, type Entry, type Place, type SessionFilter, type Viewer } from "./records.ts";
+import { UNFILED, type Where, whereOf } from "./filter.ts";
+import {
+  type Entry,
+  type Place,
+  periodOf,
+  QUIET_MS,
+  REPORT_EVERY_MS,
+  type Report,
+  SHARED_USER,
+  type Summary,
+  type Viewer,
+} from "./records.ts";
 
 export const SUMMARY_COLUMNS = [
   "id",
@@ -15,54 +25,48 @@ export const SUMMARY_COLUMNS = [
   "rejection_count",
 ] as const;
 
-const COLUMNS = [...SUMMARY_COLUMNS, "tally"] as const;
-
-/** Past these bounds on memory, a session is filed each time it reports. */
-const MOST_LIVE = 10_000;
-const LONGEST_LIVE_TALLY = 4000;
+const COLUMNS = [...SUMMARY_COLUMNS, "tally", "filed", "revision", "expires_at", "period"] as const;
 
 /** Far longer than a report can be on its way. */
 const REMOVAL_MEMORY_MS = 60 * 60_000;
+/** By now an idle session would have been filed, had its reports come through. */
+const OVERDUE_MS = QUIET_MS + REPORT_EVERY_MS + 30_000;
+/** A scan reads this many entries at a time, and lets reports in between. */
+const SLICE = 1000;
 
-/**
- * Every listed session's entry. Filing one costs a row and its indexes, so that waits until the
- * session has gone quiet. Until then it is live: one bare row says so, and its news stays in memory.
- */
+export type Log = Pick<Summary, "id" | "created_at">;
+
+/** One row for each listed session, which holds the latest that it has reported. */
 export class Register {
   readonly sql: SqlStorage;
-  /** These stand in for any filed entry of the same id. */
-  readonly live = new Map<string, Entry>();
-  /** The live sessions whose news was lost when this object last slept. */
-  readonly unheard = new Set<string>();
+  /** The scans under way. Each hears of an entry that leaves its period. */
+  readonly #scans = new Set<(entry: Entry) => void>();
   #prunedAt = 0;
 
   constructor(sql: SqlStorage) {
     this.sql = sql;
-    for (const [id, entry] of sql.exec("SELECT id, entry FROM live").raw<[string, string]>()) {
-      this.live.set(id, JSON.parse(entry));
-      this.unheard.add(id);
-    }
   }
 
-  /** Tells whether the entry is of a log that was not here before. */
-  put(entry: Entry, settled: boolean): boolean {
-    const held = this.live.get(entry.id);
-    const known = held ?? this.#filed(entry.id);
-    const news = known ? compareNews(entry, known) : 1;
+  /** Tells whether the report is of a log that was not here before. */
+  put(summary: Summary, report: Report | undefined): boolean {
+    const entry = entryOf(summary, report);
+    const known = this.#get(entry.id);
     const isNew = entry.created_at !== known?.created_at;
-    if (news < 0 || (isNew && entry.created_at < this.#removedBefore(entry.id))) return false;
-    if (!held && news === 0 && COLUMNS.every((column) => entry[column] === known?.[column])) {
-      return false;
-    }
-    const fits =
-      (held || this.live.size < MOST_LIVE) && (entry.tally?.length ?? 0) <= LONGEST_LIVE_TALLY;
-    if (settled || !fits) this.#file(entry);
-    else {
-      if (!held || isNew) {
-        this.sql.exec("INSERT OR REPLACE INTO live VALUES (?, ?)", entry.id, JSON.stringify(entry));
-      }
-      this.live.set(entry.id, entry);
-      this.unheard.delete(entry.id);
+    if (known && isOlder(entry, known)) return false;
+    if (isNew && (entry.expires_at ?? Infinity) <= Date.now()) return false;
+    if (isNew && entry.created_at < this.#removedBefore(entry.id)) return false;
+    // Setting a column rewrites its indexes, even to the same value.
+    const changed = COLUMNS.filter((column) => entry[column] !== known?.[column]);
+    const values = changed.map((column) => entry[column]);
+    if (!known) {
+      this.sql.exec(
+        `INSERT INTO sessions (${changed}) VALUES (${changed.map(() => "?")})`,
+        ...values,
+      );
+    } else if (changed.length > 0) {
+      const setting = changed.map((column) => `${column} = ?`);
+      this.sql.exec(`UPDATE sessions SET ${setting} WHERE id = ?`, ...values, entry.id);
+      if (entry.period !== known.period) for (const hear of this.#scans) hear(known);
     }
     return isNew;
   }
@@ -70,13 +74,14 @@ export class Register {
   /**
    * Drops the logs of this id that were created before `before`, or whichever is here, and bars
    * their late reports. `wasListed` says that one may be on its way although none has come yet.
+   * An expired log needs no bar, since its reports say that it has expired.
    */
-  remove(id: string, before: number | undefined, wasListed: boolean): void {
-    const known = this.live.get(id) ?? this.#filed(id);
+  remove(id: string, before: number | undefined, wasListed: boolean, hasExpired = false): void {
+    const known = this.#get(id);
     const bar = before ?? (known?.created_at ?? 0) + 1;
     if (known ? known.created_at >= bar : !wasListed) return;
     this.sql.exec("DELETE FROM sessions WHERE id = ?", id);
-    this.#release(id);
+    if (hasExpired && known?.created_at === bar - 1) return;
     const now = Date.now();
     if (now - this.#prunedAt > REMOVAL_MEMORY_MS) {
       this.sql.exec("DELETE FROM removed WHERE removed_at < ?", now - REMOVAL_MEMORY_MS);
@@ -86,54 +91,80 @@ export class Register {
     this.sql.exec("INSERT OR REPLACE INTO removed VALUES (?, ?, ?)", id, bar, now);
   }
 
-  /** Up to `limit` filed entries past `cursor`, latest activity first. Some may be live by now. */
-  filed<Column extends keyof Entry>(
-    columns: readonly Column[],
-    viewer: Viewer,
-    filter: SessionFilter,
-    { cursor, limit }: { cursor: Place | undefined; limit: number },
-  ): Pick<Entry, Column>[] {
-    // With two upper bounds SQLite might seek to the looser one, so only the tighter is given.
-    const resumes = cursor && cursor[0] < (filter.until ?? Infinity);
-    const where = whereOf(viewer, resumes ? { ...filter, until: undefined } : filter);
-    if (resumes) where.and("(last_activity_at, id) < (?, ?)", ...cursor);
-    const select = `SELECT ${columns} FROM sessions WHERE ${where}
-      ORDER BY last_activity_at DESC, id DESC LIMIT ?`;
-    return this.sql.exec<Entry>(select, ...where.values, limit).toArray();
+  get isEmpty(): boolean {
+    return this.sql.exec("SELECT 1 FROM sessions LIMIT 1").toArray().length === 0;
   }
 
-  /** The live entries that pass the filter. */
-  liveAmong(viewer: Viewer, filter: SessionFilter): Entry[] {
-    return [...this.live.values()].filter((entry) => matches(entry, viewer, filter));
+  /** The unfiled sessions whose entries are known to be behind, whatever time they show. */
+  behind(viewer: Viewer, user: string | undefined): Log[] {
+    const where = whereOf(viewer, { user })
+      .and("filed = 0")
+      .and(...isBehind());
+    const select = `SELECT id, created_at FROM ${UNFILED} WHERE ${where}`;
+    return this.sql.exec<Log>(select, ...where.values).toArray();
   }
 
-  #filed(id: string): Entry | undefined {
-    return this.sql.exec<Entry>(`SELECT ${COLUMNS} FROM sessions WHERE id = ?`, id).toArray()[0];
-  }
-
-  #file(entry: Entry): void {
-    const stored = this.#filed(entry.id);
-    const values = COLUMNS.map((column) => entry[column]);
-    // Setting a column rewrites its indexes, even to the same value.
-    const changed = COLUMNS.filter((column) => entry[column] !== stored?.[column]);
-    if (!stored || changed.length > 0) {
-      this.sql.exec(
-        `INSERT INTO sessions (${COLUMNS}) VALUES (${COLUMNS.map(() => "?")})
-          ON CONFLICT DO UPDATE SET ${changed.map((column) => `${column} = excluded.${column}`)}`,
-        ...values,
-      );
+  /** Each matching entry once, although a report between two slices moves its entry ahead. */
+  async *scan(source: string, where: Where): AsyncGenerator<(Log & Pick<Entry, "tally">)[]> {
+    let [period, id]: Place = [Number.MIN_SAFE_INTEGER, ""];
+    const passed = new Set<string>();
+    const hear = (moved: Entry) => {
+      if (moved.period < period || (moved.period === period && moved.id <= id))
+        passed.add(moved.id);
+    };
+    // The cursor comes first, so that SQLite seeks to it and not to the filter's own bound.
+    const select = `SELECT id, created_at, period, tally FROM ${source}
+      WHERE (period, id) > (?, ?) AND ${where} ORDER BY period, id LIMIT ${SLICE}`;
+    this.#scans.add(hear);
+    try {
+      for (; ; await scheduler.wait(0)) {
+        const slice = this.sql.exec<Entry>(select, period, id, ...where.values).toArray();
+        const unseen = slice.filter((entry) => !passed.has(entry.id));
+        const last = slice[SLICE - 1];
+        if (last) ({ period, id } = last);
+        yield unseen;
+        if (!last) return;
+      }
+    } finally {
+      this.#scans.delete(hear);
     }
-    this.#release(entry.id);
   }
 
-  #release(id: string): void {
-    if (this.live.has(id)) this.sql.exec("DELETE FROM live WHERE id = ?", id);
-    this.live.delete(id);
-    this.unheard.delete(id);
+  #get(id: string): Entry | undefined {
+    return this.sql.exec<Entry>(`SELECT ${COLUMNS} FROM sessions WHERE id = ?`, id).toArray()[0];
   }
 
   #removedBefore(id: string): number {
     const query = "SELECT created_before FROM removed WHERE id = ?";
     return this.sql.exec<{ created_before: number }>(query, id).toArray()[0]?.created_before ?? 0;
   }
+}
+
+/** The condition for an entry that has no counts, or whose promised report has not come. */
+export const isBehind = (): [string, number] => [
+  "(tally IS NULL OR (filed = 0 AND last_activity_at < ?))",
+  Date.now() - OVERDUE_MS,
+];
+
+function entryOf(summary: Summary, report: Report | undefined): Entry {
+  // Earlier formats count no revisions. Their sessions can only end or be shared, each once.
+  const early = Number(summary.ended_at !== null) + Number(summary.user === SHARED_USER) - 2;
+  return {
+    ...summary,
+    tally: report?.tally ?? null,
+    filed: Number(report?.settled ?? true),
+    revision: report?.revision ?? early,
+    expires_at: report?.expires_at ?? null,
+    period: periodOf(summary.last_activity_at),
+  };
+}
+
+/** Reports can overtake each other. Within one log, neither the counts nor the revision fall. */
+function isOlder(one: Entry, other: Entry): boolean {
+  const echoes = ({ message_count, rejection_count }: Entry) => message_count + rejection_count;
+  const lead =
+    one.created_at - other.created_at ||
+    echoes(one) - echoes(other) ||
+    one.revision - other.revision;
+  return lead < 0;
 }

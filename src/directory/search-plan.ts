@@ -1,5 +1,5 @@
-import { Where, whereOf } from "./filter.ts";
-import { isBefore, latestFirst, type Place, type Summary, type Viewer } from "./records.ts";
+import { sourceOf, UNFILED, Where, whereOf } from "./filter.ts";
+import type { Place, Summary, Viewer } from "./records.ts";
 import type { Register } from "./register.ts";
 
 /** How many entries one step looks at, so that a narrow search does not hold the directory. */
@@ -29,6 +29,12 @@ export interface SearchStep {
   next: Place | null;
 }
 
+export interface StepQuery {
+  from?: Place;
+  scope?: SearchScope;
+  limit: number;
+}
+
 export const byCreation = ({ created_at, id }: Candidate): Place => [created_at, id];
 
 /**
@@ -39,65 +45,57 @@ export function planSearch(
   register: Register,
   viewer: Viewer,
   filter: SearchFilter,
-  { from, scope: known, limit }: { from?: Place; scope?: SearchScope; limit: number },
+  { from, scope = scopeOf(register, viewer, filter), limit }: StepQuery,
 ): SearchStep {
-  const { user, schema_id, since, until = Infinity } = filter;
-  // A live session's entry may lack its latest messages, so only what never changes rules it out.
-  const live = register.liveAmong(viewer, { user }).filter(({ created_at }) => created_at < until);
-  const fits = new Where()
-    .and("message_count > 0")
-    .and("last_activity_at >= ?", since)
-    .and("(tally IS NULL OR instr(tally, ?) > 0)", schema_id && JSON.stringify(schema_id))
-    .and("id NOT IN (SELECT id FROM live)");
-  const scope = known ?? scopeOf(register, whereOf(viewer, { user }), fits, live, filter);
-
-  const start = from ?? [Math.min(until, Number.MAX_SAFE_INTEGER), ""];
+  const { user, until = Number.MAX_SAFE_INTEGER } = filter;
+  const fits = filedFits(new Where(), filter);
   const range = whereOf(viewer, { user })
-    .and("(created_at, id) < (?, ?)", ...start)
+    .and("(created_at, id) < (?, ?)", ...(from ?? [until, ""]))
     .and("created_at >= ?", scope.oldest);
+  // After a crash an unfiled entry may lack its latest messages, so nothing in it rules it out.
   const rows = register.sql.exec<Candidate & { fits: number }>(
-    `SELECT id, created_at, name, ${fits} AS fits FROM sessions WHERE ${range}
+    `SELECT id, created_at, name, filed = 0 OR (${fits}) AS fits
+      FROM ${sourceOf(viewer, { user }, "created")} WHERE ${range}
       ORDER BY created_at DESC, id DESC LIMIT ${MOST_LOOKED_AT}`,
     ...fits.values,
     ...range.values,
   );
-  const found: Candidate[] = [];
+  const sessions: Candidate[] = [];
   let lookedAt = 0;
-  let end: Place | null = null;
-  for (const row of rows) {
-    if (row.fits) found.push(row);
-    if (found.length > limit || ++lookedAt === MOST_LOOKED_AT) {
-      end = byCreation(row);
-      break;
-    }
+  let next: Place | null = null;
+  for (const { fits, ...session } of rows) {
+    if (fits && sessions.length === limit) return { scope, sessions, next };
+    if (fits) sessions.push(session);
+    next = byCreation(session);
+    lookedAt++;
   }
-  const inStep = (place: Place) => isBefore(place, start) && !(end && isBefore(place, end));
-  const all = found
-    .concat(live.filter((entry) => inStep(byCreation(entry))))
-    .sort(latestFirst(byCreation))
-    .map(({ id, created_at, name }) => ({ id, created_at, name }));
-  const last = all.length > limit ? all[limit - 1] : undefined;
-  return { scope, sessions: all.slice(0, limit), next: last ? byCreation(last) : end };
+  return { scope, sessions, next: lookedAt === MOST_LOOKED_AT ? next : null };
 }
 
-function scopeOf(
-  { sql }: Register,
-  own: Where,
-  fits: Where,
-  live: Candidate[],
-  { until }: SearchFilter,
-): SearchScope {
-  // The `+` leaves SQLite the index of the last activity, which `since` narrows.
-  own.and("+created_at < ?", until);
-  const filed = sql
-    .exec<{ total: number; oldest: number | null }>(
-      `SELECT count(*) AS total, min(+created_at) AS oldest FROM sessions WHERE ${own} AND ${fits}`,
-      ...own.values,
-      ...fits.values,
-    )
-    .one();
+const filedFits = (where: Where, { schema_id, since }: SearchFilter) =>
+  where
+    .and("filed = 1 AND message_count > 0")
+    .and("last_activity_at >= ?", since)
+    .and("(tally IS NULL OR instr(tally, ?) > 0)", schema_id && JSON.stringify(schema_id));
+
+function scopeOf({ sql }: Register, viewer: Viewer, filter: SearchFilter): SearchScope {
+  const { user, since, until } = filter;
+  const count = (source: string, where: Where) =>
+    sql
+      .exec<{ total: number; oldest: number | null }>(
+        `SELECT count(*) AS total, min(created_at) AS oldest FROM ${source}
+          WHERE ${where.and("created_at < ?", until)}`,
+        ...where.values,
+      )
+      .one();
+  const filed = count(
+    sourceOf(viewer, { user }, "activity"),
+    filedFits(whereOf(viewer, { user, since }), filter),
+  );
+  const unfiled = count(UNFILED, whereOf(viewer, { user }).and("filed = 0"));
+  const now = Date.now();
   return {
-    total: filed.total + live.length,
-    oldest: Math.min(filed.oldest ?? Date.now(), ...live.map(({ created_at }) => created_at)),
+    total: filed.total + unfiled.total,
+    oldest: Math.min(filed.oldest ?? now, unfiled.oldest ?? now),
   };
 }

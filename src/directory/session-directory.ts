@@ -1,101 +1,106 @@
 import { DurableObject } from "cloudflare:workers";
+import { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
 import { migrate } from "../platform/migrate.ts";
-import { stubOf } from "../platform/objects.ts";
-import { askSessions } from "./ask-sessions.ts";
+import { callObject, type ObjectCall } from "../platform/objects.ts";
+import { BATCH } from "./ask-sessions.ts";
 import { type FaultQuery, reportFaults } from "./fault-report.ts";
 import { DIRECTORY_MIGRATIONS } from "./migrations.ts";
-import type { Report, SessionFilter, Summary, Viewer } from "./records.ts";
+import type { Report, Summary, Viewer } from "./records.ts";
 import { Register } from "./register.ts";
-import { planSearch, type SearchFilter } from "./search-plan.ts";
+import { DAY_MS, hearFrom, Review } from "./review.ts";
+import { planSearch, type SearchFilter, type StepQuery } from "./search-plan.ts";
 import { listSessions, type SessionQuery } from "./session-list.ts";
 import { UserErasure } from "./user-erasure.ts";
 
-/** One request asks at most this many sessions for their news, and waits this long for them. */
-const CATCH_UP = { sessions: 200, ms: 2000 };
+/** How long a request for faults waits for the sessions whose counts it lacks. */
+const CATCH_UP_MS = 2000;
 
-export const directory = (env: Env) =>
-  stubOf(env, env.DIRECTORY, "directory") as DurableObjectStub<SessionDirectory>;
+export const callDirectory = <T>(
+  env: Env,
+  call: ObjectCall<DurableObjectStub<SessionDirectory>, T>,
+): Promise<T> => callObject(env, env.DIRECTORY, "directory", call);
 
 /**
- * What is known across sessions, since Durable Objects cannot be listed. The first release calls
- * `put`, `remove` and `list` without their later arguments.
+ * What is known across sessions, since Durable Objects cannot be listed. Every method is safe to
+ * repeat. Releases call each other during a deploy, so only add methods and optional arguments.
  */
 export class SessionDirectory extends DurableObject<Env> {
-  #opened: Register | undefined;
+  readonly #register = new Register(this.ctx.storage.sql);
+  readonly #erasure = new UserErasure(this.env, this.#register);
+  readonly #review = new Review(this.env, this.#register);
+  readonly #alarm = new Alarm(this.ctx.storage, async () => {
+    await this.#open();
+    const erasureDue = await this.#erasure.run();
+    // Each has a ring's subrequests to itself.
+    return erasureDue <= Date.now() ? erasureDue : Math.min(erasureDue, await this.#review.run());
+  });
+  #isOpen = false;
 
   async put(summary: Summary, report?: Report): Promise<void> {
-    const entry = { ...summary, tally: report?.tally ?? null };
-    if (!this.#register.put(entry, report?.settled ?? true)) return;
-    await this.#erasure.catchLate(summary, report?.listed_since ?? summary.created_at);
+    await this.#open();
+    if (!this.#register.put(summary, report)) return;
+    const isDoomed = this.#erasure.catchLate(summary, report?.listed_since ?? summary.created_at);
+    await this.#alarm.by(Date.now() + (isDoomed ? 0 : DAY_MS));
   }
 
-  remove(id: string, createdBefore?: number, wasListed = false): void {
-    this.#register.remove(id, createdBefore, wasListed);
+  async remove(id: string, createdBefore?: number, wasListed = false, hasExpired = false) {
+    await this.#open();
+    this.#register.remove(id, createdBefore, wasListed, hasExpired);
+  }
+
+  async page(viewer: Viewer, query: SessionQuery) {
+    const sessions = await this.list(viewer, query);
+    return { sessions, uncounted: this.#register.behind(viewer, query.user).length };
   }
 
   async list(viewer: Viewer, query: SessionQuery): Promise<Summary[]> {
-    await this.#hearFromLive(viewer, query);
+    await this.#open();
     return listSessions(this.#register, viewer, query);
   }
 
-  planSearch(viewer: Viewer, filter: SearchFilter, step: Parameters<typeof planSearch>[3]) {
+  async planSearch(viewer: Viewer, filter: SearchFilter, step: StepQuery) {
+    await this.#open();
     return planSearch(this.#register, viewer, filter, step);
   }
 
   async faults(viewer: Viewer, query: FaultQuery) {
-    await this.#hearFromLive(viewer, query);
+    await this.#open();
     let report = await reportFaults(this.#register, viewer, query);
     if (report.uncounted.length > 0) {
-      await this.#hearFrom(report.uncounted.map((id) => ({ id })));
+      const some = report.uncounted.slice(0, BATCH.sessions);
+      await hearFrom(this.env, this.#register, some, CATCH_UP_MS);
       report = await reportFaults(this.#register, viewer, query);
     }
     return { ...report, uncounted: report.uncounted.length };
   }
 
-  userStatus(user: string) {
+  async userStatus(user: string) {
+    await this.#open();
     return this.#erasure.status(user);
   }
 
   async eraseUser(user: string) {
-    const started = this.#erasure.start(user);
+    await this.#open();
+    this.#erasure.start(user);
     const status = this.#erasure.status(user);
-    await started;
+    await this.#alarm.by(Date.now());
     return status;
   }
 
   override alarm(): Promise<void> {
-    return this.#erasure.run(this.env);
+    return this.#alarm.ring();
   }
 
-  /** Asks for the news that was only in memory when this object last slept. */
-  #hearFromLive(viewer: Viewer, { user, name }: SessionFilter): Promise<void> {
-    const { unheard } = this.#register;
-    const live = unheard.size > 0 ? this.#register.liveAmong(viewer, { user, name }) : [];
-    return this.#hearFrom(live.filter(({ id }) => unheard.has(id)));
-  }
-
-  async #hearFrom(sessions: { id: string; created_at?: number }[]): Promise<void> {
-    const some = sessions.slice(0, CATCH_UP.sessions);
-    const silent = await askSessions(this.env, some, CATCH_UP.ms, async (stub, session) => {
-      const news = await stub.report();
-      if (news) await this.put(...news);
-      else if (session.created_at) this.remove(session.id, session.created_at + 1);
-      this.#register.unheard.delete(session.id);
-    });
-    // They report by themselves in the end; asking again would slow every list.
-    for (const { id } of silent) this.#register.unheard.delete(id);
-  }
-
-  get #register(): Register {
-    if (!this.#opened) {
-      migrate(this.ctx.storage, DIRECTORY_MIGRATIONS);
-      this.#opened = new Register(this.ctx.storage.sql);
+  /** Throws on every use while the data is of a later release. */
+  async #open(): Promise<void> {
+    if (this.#isOpen) return;
+    migrate(this.ctx.storage, DIRECTORY_MIGRATIONS);
+    await this.#alarm.load();
+    this.#isOpen = true;
+    // Earlier releases had no review.
+    if (this.#alarm.dueAt > Date.now() + DAY_MS && !this.#register.isEmpty) {
+      await this.#alarm.by(Date.now());
     }
-    return this.#opened;
-  }
-
-  get #erasure(): UserErasure {
-    return new UserErasure(this.ctx.storage, this.#register);
   }
 }

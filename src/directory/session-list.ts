@@ -1,40 +1,26 @@
-import {
-  isBefore,
-  latestFirst,
-  type Place,
-  type SessionFilter,
-  type Summary,
-  type Viewer,
-} from "./records.ts";
+import { type Order, sourceOf, whereOf } from "./filter.ts";
+import type { Place, SessionFilter, Summary, Viewer } from "./records.ts";
 import { type Register, SUMMARY_COLUMNS } from "./register.ts";
 
 export interface SessionQuery extends SessionFilter {
+  order?: Order;
   /** The last session of the page before. */
   cursor?: Place;
   limit: number;
 }
 
-export const byActivity = ({
-  last_activity_at,
-  id,
-}: Pick<Summary, "last_activity_at" | "id">): Place => [last_activity_at, id];
+export const TIME_OF = { activity: "last_activity_at", created: "created_at" } as const;
 
-/** One page, latest activity first. */
-export function listSessions(register: Register, viewer: Viewer, query: SessionQuery): Summary[] {
-  const { cursor, limit } = query;
-  const filed: Summary[] = [];
-  for (let from = cursor; filed.length < limit; ) {
-    const batch = register.filed(SUMMARY_COLUMNS, viewer, query, { cursor: from, limit });
-    filed.push(...batch.filter(({ id }) => !register.live.has(id)));
-    const last = batch[limit - 1];
-    if (!last) break;
-    from = byActivity(last);
-  }
-  return register
-    .liveAmong(viewer, query)
-    .filter((entry) => !cursor || isBefore(byActivity(entry), cursor))
-    .map(({ tally: _, ...summary }) => summary)
-    .concat(filed)
-    .sort(latestFirst(byActivity))
-    .slice(0, limit);
+/** One page, the latest first. By activity, SQLite reads whole periods and sorts within each. */
+export function listSessions({ sql }: Register, viewer: Viewer, query: SessionQuery): Summary[] {
+  const { order = "activity", cursor, limit } = query;
+  const byActivity = order === "activity";
+  // With two upper bounds SQLite might seek to the looser one, so the cursor goes into `until`.
+  const until =
+    cursor && byActivity ? Math.min(cursor[0] + 1, query.until ?? Infinity) : query.until;
+  const where = whereOf(viewer, { ...query, until });
+  if (cursor) where.and(`(${TIME_OF[order]}, id) < (?, ?)`, ...cursor);
+  const select = `SELECT ${SUMMARY_COLUMNS} FROM ${sourceOf(viewer, query, order)} WHERE ${where}
+    ORDER BY ${byActivity ? "period DESC," : ""} ${TIME_OF[order]} DESC, id DESC LIMIT ?`;
+  return sql.exec<Summary>(select, ...where.values, limit).toArray();
 }

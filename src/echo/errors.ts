@@ -24,7 +24,7 @@ export interface Failure {
   message: string;
   schema_id?: string;
   details?: Detail[];
-  /** For a rate limit: how long to wait. */
+  /** For a rate limit, or a failure of the platform: how long to wait. */
   retry_after_ms?: number;
   /** For `INTERNAL_ERROR`: what to search the server's log for. */
   reference?: string;

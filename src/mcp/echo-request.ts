@@ -1,4 +1,5 @@
 import type { Failure } from "../echo/errors.ts";
+import type { Attempt } from "../platform/retry.ts";
 import type { Transport } from "../platform/transport.ts";
 import type { ToolResult } from "./tool-result.ts";
 
@@ -40,6 +41,7 @@ export interface Channel {
   /** Whether the client can put a question to its person. */
   canAsk: boolean;
   answer?: Answer;
+  attempt?: Attempt;
   /** For a named session, which any connection may feed. */
   via?: { transport: Transport; client: string | undefined };
 }

@@ -14,6 +14,10 @@ export interface Env extends RawSettings {
   REGISTER_LIMIT: RateLimit;
   /** Set by `echo-mcp serve`: the server is on loopback, so `Host` must be too. */
   ECHO_LOCAL?: string;
+  /** From `serve`: how many objects can be awake at once, by the limit on open files. */
+  ECHO_LOCAL_OBJECTS?: number;
+  /** From `serve`: answers with what is wrong with the data folder, or with nothing. */
+  ECHO_LOCAL_CHECK?: Fetcher;
 }
 
 /** The period of every rate-limit binding, which is also the longest wait after a refusal. */

@@ -33,7 +33,8 @@ export function failureResponse(failure: Failure, status?: number): Response {
   if (failure.retry_after_ms === undefined) {
     return jsonResponse(body, status ?? STATUS[failure.code]);
   }
-  return jsonResponse(body, 429, { "Retry-After": `${Math.ceil(failure.retry_after_ms / 1000)}` });
+  const wait = { "Retry-After": `${Math.ceil(failure.retry_after_ms / 1000)}` };
+  return jsonResponse(body, failure.code === "INTERNAL_ERROR" ? 503 : 429, wait);
 }
 
 /** A header that has one value. A proxy may have emptied it, or sent it twice. */

@@ -1,38 +1,39 @@
 import type { Address } from "./address.ts";
 import type { Env } from "./env.ts";
+import { hostFault, roomFor } from "./local-host.ts";
+import { passingError, withRetries } from "./retry.ts";
 import { settingsOf } from "./settings.ts";
 
-/** What the Agents SDK aborts a destroyed object with. */
-export const DESTROYED = "destroyed";
+export type ObjectCall<Stub, T> = (stub: Stub, isRetry: boolean) => Promise<T>;
 
-/** The one place where the server gets a stub, so that JURISDICTION reaches every object. */
-export function stubOf(env: Env, namespace: DurableObjectNamespace, name: string): unknown {
+/** The one place where the server gets a stub, so that JURISDICTION and retries reach every call. */
+export async function callObject<Stub, T>(
+  env: Env,
+  namespace: DurableObjectNamespace,
+  name: string,
+  call: ObjectCall<Stub, T>,
+): Promise<T> {
   const { jurisdiction } = settingsOf(env);
-  return (jurisdiction ? namespace.jurisdiction(jurisdiction) : namespace).getByName(name);
+  const objects = jurisdiction ? namespace.jurisdiction(jurisdiction) : namespace;
+  if (env.ECHO_LOCAL_OBJECTS) await roomFor(env, name);
+  try {
+    return await withRetries((isRetry) => call(objects.getByName(name) as Stub, isRetry));
+  } catch (error) {
+    throw (await hostFault(env)) ?? error;
+  }
 }
 
-/**
- * Makes a function that calls a session's object. One that is being destroyed drops its callers
- * and keeps nothing of what they did, so only then is it safe to call again.
- */
+/** Makes a function that calls a session's object. */
 export const sessionCaller =
   <Stub>() =>
-  async <T>(env: Env, { objectName }: Address, call: (stub: Stub) => Promise<T>): Promise<T> => {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await call(stubOf(env, env.ECHO, objectName) as Stub);
-      } catch (error) {
-        if (attempt === 3 || !(error instanceof Error && error.message === DESTROYED)) throw error;
-        await scheduler.wait(20 * attempt);
-      }
-    }
-  };
+  <T>(env: Env, { objectName }: Address, call: ObjectCall<Stub, T>): Promise<T> =>
+    callObject(env, env.ECHO, objectName, call);
 
 /** An object's answer, or an error once it has taken `ms`. */
 export async function within<T>(ms: number, answer: Promise<T>): Promise<T> {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`No answer in ${ms} ms`)), ms);
+    timer = setTimeout(() => reject(passingError(`No answer in ${ms} ms`, "overloaded")), ms);
   });
   try {
     return await Promise.race([answer, late]);

@@ -1,5 +1,6 @@
 import type { Answer, Outcome } from "../mcp/echo-request.ts";
 import type { ToolResult } from "../mcp/tool-result.ts";
+import { mayPass, newMark, withRetries } from "../platform/retry.ts";
 import { namedRpcObject } from "../platform/rpc-names.ts";
 import type { DirectCall, DirectCaller } from "../session/connection/direct-entrance.ts";
 import { type Binding, type CallerOptions, hashOf, namespaceOf } from "./binding.ts";
@@ -47,8 +48,8 @@ export interface EchoSession<Payloads> {
     payload: Payloads[Id],
     options?: { idempotencyKey?: string },
   ): Promise<Receipt<Payloads[Id]>>;
-  /** The session, made empty if need be. */
-  open(): Promise<SessionInfo>;
+  /** The session, made empty if need be. With `reopen`, an ended one takes messages again. */
+  open(options?: { reopen?: boolean }): Promise<SessionInfo>;
   /** One page, ascending. Send `next_after` as `after` until it is null. */
   messages(query?: {
     after?: number;
@@ -87,16 +88,19 @@ export function sessionAt<Payloads>(
 ): EchoSession<Payloads> {
   const { user, name, confirm } = options;
 
-  /** Every call is safe to repeat, so one that a deploy or a reset has cut gets a second try. */
+  /** Every call is safe to repeat. */
   async function call(what: DirectCall): Promise<Outcome> {
     const target = await objectName();
-    const attempt = async () => {
-      const stub: unknown = namespaceOf(binding, options).getByName(target);
-      return (stub as DirectStub).direct({ user, name }, what);
-    };
-    return attempt().catch((error) =>
-      Object(error).overloaded ? Promise.reject(error) : attempt(),
-    );
+    const mark = newMark();
+    try {
+      return await withRetries((isRetry) => {
+        const stub: unknown = namespaceOf(binding, options).getByName(target);
+        const marked = what.action === "emit" ? { ...what, attempt: { mark, isRetry } } : what;
+        return (stub as DirectStub).direct({ user, name }, marked);
+      });
+    } catch (error) {
+      throw mayPass(error) ? outage(error, what) : error;
+    }
   }
 
   async function answerTo(what: DirectCall) {
@@ -116,9 +120,23 @@ export function sessionAt<Payloads>(
         answer = { token, action: isApproved ? "accept" : "decline" };
       }
     },
-    open: () => answerTo({ action: "open" }),
+    async open({ reopen } = {}) {
+      const info: SessionInfo = await answerTo({ action: "open", reopen });
+      if (!reopen || info.ended_at === null) return info;
+      const message = "The session is still ended. Its server may be too old to reopen one.";
+      throw new EchoError({ code: "INVALID_REQUEST", message });
+    },
     messages: (query = {}) => answerTo({ action: "messages", query }),
     readToken: ({ ttlSeconds } = {}) => answerTo({ action: "read-token", ttl_seconds: ttlSeconds }),
     end: async () => void (await answerTo({ action: "end" })),
   };
+}
+
+/** It keeps the platform's flags, by which callers decide whether to come back. */
+function outage(cause: unknown, { action }: DirectCall): EchoError {
+  const advice = action === "emit" ? "The message may have been logged." : "Try again.";
+  const message = `The server's storage is unavailable for now. ${advice}`;
+  const { retryable, overloaded } = Object(cause);
+  const error = new EchoError({ code: "INTERNAL_ERROR", message });
+  return Object.assign(error, { cause, retryable, overloaded });
 }

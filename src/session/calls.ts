@@ -3,7 +3,10 @@ import type { Summary, Viewer } from "../directory/records.ts";
 import type { Failure } from "../echo/errors.ts";
 import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
 import type { Options } from "../mcp/options.ts";
+import type { Address } from "../platform/address.ts";
+import type { Env } from "../platform/env.ts";
 import { sessionCaller } from "../platform/objects.ts";
+import { newMark } from "../platform/retry.ts";
 import type { Transport } from "../platform/transport.ts";
 import type { MessageQuery, Page } from "./log/store/log-reader.ts";
 import type { Counts, Timeline } from "./log/store/log-statistics.ts";
@@ -24,6 +27,8 @@ export type Client = Pick<SessionRecord, "client" | "can_ask">;
 export interface Reader extends Viewer {
   /** Which log is meant, since an erased one's successor has the same id. */
   created_at?: number;
+  /** A message that the reader has. A log that lacks it was restored from a backup since. */
+  seen?: { seq: number; time: number };
 }
 
 /** What the Worker answers to a POST. No body means 202. */
@@ -53,6 +58,14 @@ export interface IssuedToken {
 /** A refusal as data, since an error loses its class on the way to the caller. */
 export type OrFailure<T> = T | { failure: Failure };
 
+export type Post = [
+  user: string,
+  body: string,
+  acceptsStream: boolean,
+  options?: Options,
+  mark?: string,
+];
+
 /** A result, or nothing: the session is unknown, or is not this caller's. */
 type IfAllowed<T> = Promise<T | undefined>;
 
@@ -67,7 +80,9 @@ export interface SessionCalls extends DirectoryCalls {
   initialize(user: string, body: string, options?: Options, client?: Client): IfAllowed<Posted>;
 
   // For the owner of a connection.
-  post(user: string, body: string, acceptsStream: boolean, options?: Options): IfAllowed<Posted>;
+  post(...post: Post): IfAllowed<Posted>;
+  /** A retry has a method of its own, so that a release that would log it twice refuses it. */
+  postAgain(...post: Post): IfAllowed<Posted>;
   isOpenTo(user: string): Promise<boolean>;
   end(user: string): IfAllowed<true>;
   /** A ticket for the WebSocket that carries a legacy SSE session's replies. */
@@ -75,6 +90,8 @@ export interface SessionCalls extends DirectoryCalls {
 
   // For the owner of a named or daily session.
   echo(user: string, request: EchoRequest): IfAllowed<Outcome>;
+  echoAgain(user: string, request: EchoRequest): IfAllowed<Outcome>;
+  reopen(user: string): IfAllowed<true>;
   latestMessages(user: string): IfAllowed<string>;
 
   // For the owner or an operator.
@@ -100,3 +117,11 @@ export interface SessionCalls extends DirectoryCalls {
 export type SessionStub = SessionCalls & Pick<Fetcher, "fetch">;
 
 export const callSession = sessionCaller<SessionStub>();
+
+/** Hands a POST to its connection, once in effect. */
+export function postTo(env: Env, address: Address, ...[user, body, acceptsStream, options]: Post) {
+  const post: Post = [user, body, acceptsStream, options, newMark()];
+  return callSession(env, address, (stub, isRetry) =>
+    isRetry ? stub.postAgain(...post) : stub.post(...post),
+  );
+}

@@ -1,14 +1,13 @@
 import type { Server } from "@modelcontextprotocol/sdk/server/index.js";
-import type { Viewer } from "../directory/records.ts";
 import type { EchoRequest } from "../mcp/echo-request.ts";
 import type { Options } from "../mcp/options.ts";
 import { statefulServer } from "../mcp/stateful.ts";
 import { failedResult } from "../mcp/tool-result.ts";
-import { DESTROYED } from "../platform/objects.ts";
+import { mayRetry } from "../platform/retry.ts";
 import { isNamedRpcObject, isRpcConnection } from "../platform/rpc-names.ts";
-import { describeError, failureOf, logEvent } from "../platform/server-log.ts";
+import { describeError, echoFailureOf, failureOf, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
-import type { Client, Opening, Reader, SessionCalls } from "./calls.ts";
+import type { Client, Opening, Post, Reader, SessionCalls } from "./calls.ts";
 import { Connection } from "./connection/connection.ts";
 import { Destinations } from "./connection/destinations.ts";
 import { type DirectCall, type DirectCaller, serveDirect } from "./connection/direct-entrance.ts";
@@ -65,16 +64,12 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     );
   }
 
-  post(user: string, body: string, acceptsStream: boolean, options: Options = {}) {
-    return this._enter(async () => {
-      const stream = this.#connected(user)?.address.transport === "sse" ? this.#replies : undefined;
-      if (stream && !(await stream.hasRoom())) return TOO_MANY_UNREAD;
-      const session = this.#connected(user);
-      // With no stream, a message would be logged and never answered.
-      if (!session || stream?.isOpen === false) return undefined;
-      const line = { session, options, canPush: acceptsStream || stream !== undefined };
-      return receivePost(this.#connection, body, line, stream);
-    });
+  post(...post: Post) {
+    return this.#post(post, false);
+  }
+
+  postAgain(...post: Post) {
+    return this.#post(post, true);
   }
 
   isOpenTo(user: string) {
@@ -94,6 +89,17 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
       const session = this.#owned(user);
       session?.seen();
       return session && this.#lifetime.echo(session, request);
+    });
+  }
+
+  echoAgain(user: string, request: EchoRequest) {
+    return this.echo(user, request);
+  }
+
+  reopen(user: string) {
+    return this._enter(() => {
+      const session = this.#owned(user);
+      return session && this.#lifetime.reopen(session).then(() => true as const);
     });
   }
 
@@ -154,10 +160,10 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     });
   }
 
-  erase(viewer: Viewer, created_at?: number) {
-    return this.#read({ ...viewer, created_at }, async (session) => {
-      if (viewer.role !== "operator") return undefined;
-      await this.#lifetime.erase(session);
+  erase(reader: Reader, createdAt?: number) {
+    return this.#read({ created_at: createdAt, ...reader }, async (session) => {
+      if (reader.role !== "operator") return undefined;
+      await this.#lifetime.erase(session, { tellsDirectory: createdAt === undefined });
       return true as const;
     });
   }
@@ -166,7 +172,7 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     return this._enter(() => {
       const session = this.#lifetime.live;
       return session?.isListed ? reportOf(session) : undefined;
-    });
+    }).catch(unlessErased);
   }
 
   /** For `echoSession`. */
@@ -174,8 +180,9 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     return this._enter(() => {
       assertJurisdiction(this.ctx.id, settingsOf(this.env));
       return serveDirect(this.#lifetime, caller, call).catch((error) => {
-        if (Object(error).message === DESTROYED) throw error;
-        return failedResult(failureOf(error, { object: this.name }));
+        if (mayRetry(error)) throw error;
+        const explain = call.action === "emit" ? echoFailureOf : failureOf;
+        return failedResult(explain(error, { object: this.name }));
       });
     });
   }
@@ -219,6 +226,19 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     }
   }
 
+  #post([user, body, acceptsStream, options = {}, mark]: Post, isRetry: boolean) {
+    return this._enter(async () => {
+      const stream = this.#connected(user)?.address.transport === "sse" ? this.#replies : undefined;
+      if (stream && !(await stream.isReady())) return stream.isOpen ? TOO_MANY_UNREAD : undefined;
+      const session = this.#connected(user);
+      if (!session) return undefined;
+      const canPush = acceptsStream || stream !== undefined;
+      const line = { session, options, canPush, attempt: mark ? { mark, isRetry } : undefined };
+      const receive = () => receivePost(this.#connection, body, line, stream);
+      return stream ? stream.once(mark, receive) : receive();
+    });
+  }
+
   async #end(session: Session | undefined) {
     if (!session) return undefined;
     this.#connection.questions.cancelAll();
@@ -243,9 +263,10 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     return this._enter(() => {
       const session = this.#lifetime.live;
       return session?.isVisibleTo(reader) ? read(session) : undefined;
-    }).catch((error) => {
-      if (error instanceof LogErased) return undefined;
-      throw error;
-    });
+    }).catch(unlessErased);
   }
+}
+
+function unlessErased(error: unknown): undefined {
+  if (!(error instanceof LogErased)) throw error;
 }

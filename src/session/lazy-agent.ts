@@ -1,6 +1,8 @@
 import { LifecycleCapability, type LifecycleJobOutcome } from "agents/lifecycle";
 import { McpAgent } from "agents/mcp";
+import { Alarm, type AlarmStore } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
+import { noteAwake } from "../platform/local-host.ts";
 
 // Every reliance on the Agents SDK's internals is in this file, and rows.test.js and
 // subclass.test.js fail when an upgrade moves one. Started, the SDK writes some 60 rows to a new
@@ -19,27 +21,17 @@ const JOB = "upkeep";
 /** A subclass that has one of these expects the SDK to call it. */
 const HOOKS = ["init", "onStart", "onAlarm"];
 
-/** One durable timer. Each change of its time is a billed row. */
-export interface Alarm {
-  /** Infinity if it is not set. */
-  readonly dueAt: number;
-  /** Makes sure that it rings no later than `time`. Mostly it is due sooner, and this is free. */
-  by(time: number): Promise<void>;
-  at(time: number): Promise<void>;
-}
-
-/** The object's own alarm, or a job in the SDK's queue once the SDK has started. */
-class SharedAlarm extends LifecycleCapability implements Alarm {
-  dueAt = Infinity;
+/** Keeps our alarm as the object's own, or as a job in the SDK's queue once the SDK has started. */
+class SharedAlarm extends LifecycleCapability implements AlarmStore {
+  readonly alarm: Alarm;
   readonly #storage: DurableObjectStorage;
-  readonly #work: () => Promise<number>;
   readonly #onStart: () => void;
   #inQueue = false;
 
   constructor(storage: DurableObjectStorage, work: () => Promise<number>, onStart: () => void) {
     super(CAPABILITY);
+    this.alarm = new Alarm(this, work);
     this.#storage = storage;
-    this.#work = work;
     this.#onStart = onStart;
   }
 
@@ -52,44 +44,29 @@ class SharedAlarm extends LifecycleCapability implements Alarm {
     );
   }
 
-  async load(): Promise<void> {
-    if (!this.#inQueue) this.dueAt = (await this.#storage.getAlarm()) ?? Infinity;
+  async getAlarm(): Promise<number | null> {
+    return this.#inQueue ? (this.lifecycle.jobs.get(JOB)?.time ?? null) : this.#storage.getAlarm();
+  }
+
+  async setAlarm(time: number): Promise<void> {
+    if (this.#inQueue) await this.lifecycle.jobs.push({ id: JOB, fn: JOB, time });
+    else await this.#storage.setAlarm(time);
   }
 
   override async onStart(): Promise<void> {
     this.#onStart();
-    const queued = this.lifecycle.jobs.get(JOB)?.time;
     const own = (await this.#storage.getAlarm()) ?? Infinity;
     this.#inQueue = true;
-    this.dueAt = queued ?? Infinity;
+    await this.alarm.load();
     // A second lets a session open before an object with none is cleared away.
-    if (queued === undefined) await this.by(own < Infinity ? own : Date.now() + 1000);
-    else if (!this.hasOtherJobs) await this.by(own);
-  }
-
-  async by(time: number): Promise<void> {
-    if (time < this.dueAt) await this.at(time);
-  }
-
-  async at(time: number): Promise<void> {
-    this.dueAt = time;
-    try {
-      if (this.#inQueue) await this.lifecycle.jobs.push({ id: JOB, fn: JOB, time });
-      else await this.#storage.setAlarm(Math.ceil(time));
-    } catch (error) {
-      this.dueAt = Infinity;
-      throw error;
-    }
-  }
-
-  async ring(): Promise<void> {
-    this.dueAt = Infinity;
-    await this.by(await this.#work());
+    if (this.alarm.dueAt === Infinity)
+      await this.alarm.by(own < Infinity ? own : Date.now() + 1000);
+    else if (!this.hasOtherJobs) await this.alarm.by(own);
   }
 
   /** A job that was pushed during its own run outranks the outcome. */
   async onJob(): Promise<LifecycleJobOutcome> {
-    await this.ring();
+    await this.alarm.ring();
     return undefined;
   }
 }
@@ -109,7 +86,7 @@ function hasHooks(prototype: object): boolean {
 
 /** An McpAgent without its transports, whose machinery waits until it is needed. */
 export abstract class LazyAgent extends McpAgent<Env> {
-  readonly #alarm = new SharedAlarm(
+  readonly #shared = new SharedAlarm(
     this.ctx.storage,
     () => this._onAlarmDue(),
     () => this.#makeSdkTables(),
@@ -131,11 +108,11 @@ export abstract class LazyAgent extends McpAgent<Env> {
     const hooked = hasHooks(new.target.prototype);
     super(ctx, env);
     this.#hasHooks = hooked;
-    this.lifecycle.use(this.#alarm);
+    this.lifecycle.use(this.#shared);
   }
 
   protected get _alarm(): Alarm {
-    return this.#alarm;
+    return this.#shared.alarm;
   }
 
   /** Every entrance goes through here, and is a plain method so as not to start the SDK. */
@@ -152,12 +129,12 @@ export abstract class LazyAgent extends McpAgent<Env> {
    * hold state of its own: a restart would break the stubs of agents that wait for a reply.
    */
   protected async _discard(): Promise<boolean> {
+    this._alarm.forget();
     if (this.#isSubclass || this.lifecycle.isStarted()) {
       await this.destroy();
       return false;
     }
     await this.ctx.storage.deleteAll();
-    this.#alarm.dueAt = Infinity;
     return true;
   }
 
@@ -171,7 +148,8 @@ export abstract class LazyAgent extends McpAgent<Env> {
   }
 
   override alarm(): Promise<void> {
-    return this.#needsSdk ? super.alarm() : this.#alarm.ring();
+    noteAwake(this.env, this.ctx.id.name ?? "");
+    return this.#needsSdk ? super.alarm() : this._alarm.ring();
   }
 
   // The SDK's own would start it. The runtime completes the closing handshake.
@@ -212,12 +190,12 @@ export abstract class LazyAgent extends McpAgent<Env> {
 
   get #needsSdk(): boolean {
     if (this.#hasHooks || this.lifecycle.isStarted()) return true;
-    return this.#isSubclass && this.#alarm.hasOtherJobs;
+    return this.#isSubclass && this.#shared.hasOtherJobs;
   }
 
   async #wake(): Promise<void> {
     if (this.#needsSdk) await this.lifecycle.start();
-    await this.#alarm.load();
+    await this._alarm.load();
     await this._onWake();
   }
 

@@ -3,14 +3,16 @@ import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
 import { failedResult } from "../mcp/tool-result.ts";
 import type { Address } from "../platform/address.ts";
 import { type Env, RATE_PERIOD_MS } from "../platform/env.ts";
-import { failureOf } from "../platform/server-log.ts";
+import type { ObjectCall } from "../platform/objects.ts";
+import { callService, newMark } from "../platform/retry.ts";
+import { echoFailureOf } from "../platform/server-log.ts";
 import { callSession, type Opening, type SessionStub } from "./calls.ts";
 
 // The way to a session that no connection owns: a named one, or the daily one of MCP 2026-07-28.
 // It is the same from the Worker and from a connection's object.
 
 export async function admitNewSession(env: Env, user: string): Promise<void> {
-  const { success } = await env.SESSION_LIMIT.limit({ key: user });
+  const { success } = await callService(() => env.SESSION_LIMIT.limit({ key: user }));
   if (success) return;
   throw new Refusal(
     "LIMIT_EXCEEDED",
@@ -24,15 +26,15 @@ export async function callOrOpen<T>(
   env: Env,
   address: Address,
   opening: Opening,
-  call: (stub: SessionStub) => Promise<T | undefined>,
+  call: ObjectCall<SessionStub, T | undefined>,
 ): Promise<T> {
   const known = await callSession(env, address, call);
   if (known !== undefined) return known;
   // Whoever holds the binding is trusted.
   if (address.transport !== "rpc") await admitNewSession(env, opening.user);
-  const first = await callSession(env, address, async (stub) => {
+  const first = await callSession(env, address, async (stub, isRetry) => {
     await stub.open(opening);
-    return call(stub);
+    return call(stub, isRetry);
   });
   if (first === undefined) throw new Error("The session was erased as it opened.");
   return first;
@@ -44,9 +46,12 @@ export function echoIn(
   { user, name }: Opening,
   request: EchoRequest,
 ): Promise<Outcome> {
-  return callOrOpen(env, address, { user, name, ...request.via }, (stub) =>
-    stub.echo(user, request),
-  ).catch((error) => failedResult(failureOf(error, { session: address.id })));
+  let attempt = request.attempt ?? { mark: newMark(), isRetry: false };
+  return callOrOpen(env, address, { user, name, ...request.via }, (stub, isRetry) => {
+    if (isRetry) attempt = { ...attempt, isRetry };
+    const marked = { ...request, attempt };
+    return attempt.isRetry ? stub.echoAgain(user, marked) : stub.echo(user, marked);
+  }).catch((error) => failedResult(echoFailureOf(error, { session: address.id })));
 }
 
 export async function latestIn(env: Env, address: Address, user: string): Promise<string> {

@@ -1,10 +1,13 @@
 import type { Visit } from "../auth/principal.ts";
 import { catalog } from "../mcp/catalog.ts";
+import { ProtocolFault } from "../mcp/json-rpc.ts";
 import { OPTION_NAMES, readOptions } from "../mcp/options.ts";
 import { type Address, newAddress } from "../platform/address.ts";
-import { singleHeader } from "../platform/http.ts";
+import { failureResponse, singleHeader } from "../platform/http.ts";
+import { echoFailureOf } from "../platform/server-log.ts";
 import { sseEvent } from "../platform/sse.ts";
-import { callSession } from "../session/calls.ts";
+import { callSession, postTo } from "../session/calls.ts";
+import { failedPost } from "../session/connection/http-entrance.ts";
 import { admitNewSession } from "../session/named-sessions.ts";
 import { relayStream } from "./relay.ts";
 import {
@@ -44,11 +47,17 @@ export async function postSseMessage(request: Request, visit: Visit): Promise<Re
   const options = optionsOf(request);
   const address = addressOn("sse", new URL(request.url).searchParams.get("sessionId") ?? "");
   if (!address) throw noSuchSession();
-  return postedResponse(
-    await callSession(visit.env, address, (stub) =>
-      stub.post(visit.principal.user, text, true, options),
-    ),
-  );
+  try {
+    return postedResponse(
+      await postTo(visit.env, address, visit.principal.user, text, true, options),
+    );
+  } catch (error) {
+    if (error instanceof ProtocolFault) throw error;
+    // The stream is fed by the session, so only this response can carry the failure.
+    const failure = echoFailureOf(error, { session: address.id });
+    const { body } = failedPost(text, failure);
+    return body ? new Response(body, failureResponse(failure)) : failureResponse(failure);
+  }
 }
 
 /** The client posts to the URL that the stream gives it, so that URL carries the options. */
@@ -68,6 +77,8 @@ function attach(address: Address | undefined, options: string, visit: Visit) {
   let read = 0;
   return relayStream(visit, address, {
     ticket: (stub) => stub.replyTicket(visit.principal.user),
+    // Its client is waiting for replies, and may not connect again by itself.
+    outlivesResets: true,
     onOpen: (relay) =>
       relay.write(sseEvent(`/sse/message?sessionId=${id}${options}`, { event: "endpoint", id })),
     async onMessage(text, relay) {

@@ -1,5 +1,6 @@
 import type { Visit } from "../auth/principal.ts";
 import type { Address } from "../platform/address.ts";
+import { passingError } from "../platform/retry.ts";
 import { sseResponse } from "../platform/sse.ts";
 import { callSession, type SessionStub } from "../session/calls.ts";
 import { TICKET_HEADER } from "../session/sockets.ts";
@@ -23,6 +24,8 @@ interface Handlers {
   onMessage(text: string, relay: Relay): Promise<void>;
   /** The session has dropped the socket. Gives the stream's last text. */
   onDropped?(): Promise<string | undefined>;
+  /** Whether to connect again when the session's object is reset, as by a deploy. */
+  outlivesResets?: boolean;
   /** The stream ends by itself after so long, with this text. */
   lifetime?: { ms: number; last: string };
 }
@@ -32,14 +35,8 @@ interface Handlers {
  * The Worker holds the stream and its timer, so that the session's object can hibernate.
  */
 export async function relayStream(visit: Visit, address: Address, handlers: Handlers) {
-  const socket = await callSession(visit.env, address, async (stub) => {
-    const ticket = await handlers.ticket(stub);
-    if (ticket === undefined) return undefined;
-    const headers = { Upgrade: "websocket", [TICKET_HEADER]: ticket };
-    const { webSocket } = await stub.fetch("https://session/", { headers });
-    if (!webSocket) throw new Error("The session refused its own ticket.");
-    return webSocket;
-  });
+  const connect = () => socketTo(visit, address, handlers);
+  let socket = await connect();
   if (!socket) return undefined;
 
   const { readable, writable } = new IdentityTransformStream();
@@ -67,7 +64,7 @@ export async function relayStream(visit: Visit, address: Address, handlers: Hand
       backlog -= text.length;
     },
     send(text) {
-      if (isOpen && socket.readyState === WebSocket.OPEN) socket.send(text);
+      if (isOpen && socket?.readyState === WebSocket.OPEN) socket.send(text);
     },
     close,
   };
@@ -79,14 +76,34 @@ export async function relayStream(visit: Visit, address: Address, handlers: Hand
   const { lifetime } = handlers;
   const expiry = lifetime && setTimeout(() => close(lifetime.last), lifetime.ms);
 
-  async function dropped() {
-    if (isOpen) close(await handlers.onDropped?.().catch(() => undefined));
+  async function dropped(lost: WebSocket, wasReset: boolean) {
+    if (!isOpen || lost !== socket) return;
+    socket = undefined;
+    if (wasReset && handlers.outlivesResets) socket = await connect().catch(() => undefined);
+    if (!socket) return close(await handlers.onDropped?.().catch(() => undefined));
+    listenTo(socket);
+    if (!isOpen) socket.close(1000);
   }
 
-  socket.accept();
-  socket.addEventListener("message", ({ data }) => void handlers.onMessage(String(data), relay));
-  socket.addEventListener("close", () => void dropped());
-  socket.addEventListener("error", () => void dropped());
+  function listenTo(one: WebSocket) {
+    one.accept();
+    one.addEventListener("message", ({ data }) => void handlers.onMessage(String(data), relay));
+    one.addEventListener("close", ({ code }) => void dropped(one, code !== 1000));
+    one.addEventListener("error", () => void dropped(one, true));
+  }
+
+  listenTo(socket);
   void handlers.onOpen(relay);
   return sseResponse(readable);
 }
+
+const socketTo = ({ env }: Visit, address: Address, handlers: Handlers) =>
+  callSession(env, address, async (stub) => {
+    const ticket = await handlers.ticket(stub);
+    if (ticket === undefined) return undefined;
+    const headers = { Upgrade: "websocket", [TICKET_HEADER]: ticket };
+    const { webSocket } = await stub.fetch("https://session/", { headers });
+    // Tickets are kept in memory, which a reset between the two calls loses.
+    if (!webSocket) throw passingError("The session has lost its ticket.", "retryable");
+    return webSocket;
+  });

@@ -1,16 +1,15 @@
 import { isJSONRPCRequest, SUPPORTED_PROTOCOL_VERSIONS } from "@modelcontextprotocol/sdk/types.js";
 import type { Visit } from "../auth/principal.ts";
-import { deliveryOf, failAll } from "../mcp/delivery.ts";
 import { idOf, ProtocolFault, SERVER_ERROR } from "../mcp/json-rpc.ts";
 import type { Options } from "../mcp/options.ts";
 import { invalidParams } from "../mcp/params.ts";
 import { parseBody } from "../mcp/request-body.ts";
 import { newAddress } from "../platform/address.ts";
 import { jsonResponse, singleHeader } from "../platform/http.ts";
-import { failureOf } from "../platform/server-log.ts";
-import { callSession } from "../session/calls.ts";
+import { echoFailureOf } from "../platform/server-log.ts";
+import { callSession, postTo } from "../session/calls.ts";
 import { clientIn } from "../session/connection/connection.ts";
-import { streamableReply } from "../session/connection/http-entrance.ts";
+import { failedPost } from "../session/connection/http-entrance.ts";
 import { admitNewSession } from "../session/named-sessions.ts";
 import {
   acceptsStream,
@@ -37,9 +36,11 @@ export async function streamableHttp(request: Request, visit: Visit): Promise<Re
     const { user } = visit.principal;
     const found =
       address &&
-      (await callSession(visit.env, address, async (stub) =>
-        ends ? stub.end(user) : stub.isOpenTo(user),
-      ));
+      (await callSession(visit.env, address, async (stub, isRetry) => {
+        if (!ends) return stub.isOpenTo(user);
+        // The first try may have ended it, and `end` knows no ended session.
+        return isRetry ? stub.endLog({ user, role: "agent" }) : stub.end(user);
+      }));
     if (!found) throw noSuchSession();
     if (ends) return new Response(null, { status: 204 });
   }
@@ -93,14 +94,9 @@ async function forward(
 ) {
   const address = addressOn("streamable-http", id);
   if (!address) return undefined;
-  return callSession(env, address, (stub) =>
-    stub.post(principal.user, text, acceptsStream(request), options),
-  ).catch((error) => {
-    // A failed write resets the object, so it cannot give this answer itself.
-    const delivery = deliveryOf(parseBody(text));
-    const now = failAll(delivery, failureOf(error, { session: id }));
-    return streamableReply({ now, later: [] }, delivery.batch);
-  });
+  return postTo(env, address, principal.user, text, acceptsStream(request), options).catch(
+    (error) => failedPost(text, echoFailureOf(error, { session: id })),
+  );
 }
 
 const sessionRequired = (message: unknown) =>

@@ -2,7 +2,7 @@ import { evictDurableObject, runDurableObjectAlarm, runInDurableObject } from "c
 import { env } from "cloudflare:workers";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { DIRECTORY_MIGRATIONS } from "../../src/directory/migrations.ts";
-import { directory } from "../../src/directory/session-directory.ts";
+import { callDirectory } from "../../src/directory/session-directory.ts";
 import { newAddress } from "../../src/platform/address.ts";
 import { migrate } from "../../src/platform/migrate.ts";
 import { callSession } from "../../src/session/calls.ts";
@@ -63,7 +63,7 @@ describe.each(TRANSPORTS)("%s", (_, connect) => {
   });
 });
 
-test("an object that is reset in mid-write gives INTERNAL_ERROR, not ok", async () => {
+test("an object that is reset in mid-write is asked again, and logs the message once", async () => {
   const client = await streamableClient(alice);
   await client.echo(ANY, 1);
   await runInDurableObject(objectOf(client.id), (_, ctx) => {
@@ -74,8 +74,8 @@ test("an object that is reset in mid-write gives INTERNAL_ERROR, not ok", async 
       return exec(query, ...values);
     };
   });
-  expect((await client.echo(ANY, 2)).error.code).toBe("INTERNAL_ERROR");
-  expect((await client.echo(ANY, 3)).seq).toBe(2);
+  expect((await client.echo(ANY, 2)).seq).toBe(2);
+  expect((await logOf(alice, client.id)).map(({ payload }) => payload)).toEqual([1, 2]);
 });
 
 test.each([
@@ -84,7 +84,8 @@ test.each([
 ])("a log is full at %s, and stays readable", async (limit, seq, bytes) => {
   const client = await streamableClient(alice);
   await client.echo(ANY, 0);
-  const insert = `INSERT OR REPLACE INTO messages VALUES (?, ?, '${ANY}', 0, ?, NULL, '0')`;
+  const insert = `INSERT OR REPLACE INTO messages (seq, time, log_bytes, schema_id, confirmed, payload)
+    VALUES (?, ?, ?, '${ANY}', 0, '0')`;
   await sqlIn(objectOf(client.id), insert, seq, Date.now(), bytes);
   await evictDurableObject(objectOf(client.id));
   const key = { "echo-mcp/idempotency-key": "last" };
@@ -110,8 +111,9 @@ describe("formats", () => {
     const columns = ({ sql }) =>
       sql
         .exec(
-          `SELECT t.name AS owner, c.* FROM sqlite_master t, pragma_table_info(t.name) c
-            WHERE t.type = 'table' AND t.name NOT GLOB '_*' ORDER BY 1, c.cid`,
+          `SELECT t.name AS owner, c.name, c.type, c."notnull", c.dflt_value, c.pk
+            FROM sqlite_master t, pragma_table_info(t.name) c
+            WHERE t.type = 'table' AND t.name NOT GLOB '_*' ORDER BY 1, 2`,
         )
         .toArray();
     const made = (before) =>
@@ -144,7 +146,7 @@ test("JURISDICTION reaches sessions and the directory, and is demanded of RPC ca
   const namespace = { jurisdiction: (where) => ({ getByName: (name) => `${where} ${name}` }) };
   const inEu = { JURISDICTION: "eu", ECHO: namespace, DIRECTORY: namespace };
   const address = newAddress("sse");
-  expect(directory(inEu)).toBe("eu directory");
+  expect(await callDirectory(inEu, async (stub) => stub)).toBe("eu directory");
   expect(await callSession(inEu, address, async (stub) => stub)).toBe(`eu ${address.objectName}`);
   expect(() => assertJurisdiction({}, { jurisdiction: "eu" })).toThrow(/jurisdiction: "eu"/);
   expect(() => assertJurisdiction({ jurisdiction: "eu" }, { jurisdiction: "eu" })).not.toThrow();

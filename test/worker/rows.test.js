@@ -9,7 +9,6 @@ import {
   DAY,
   directoryObject,
   eventually,
-  listedIds,
   MINUTE,
   objectOf,
   olga,
@@ -24,7 +23,11 @@ import { rowsWritten } from "./support/meter.js";
 // Rows are the bill. These fail if a change of ours adds some, or if an upgrade of the Agents SDK
 // starts it, or makes its tables, where src/session/lazy-agent.ts keeps it from that.
 
-beforeAll(() => listedIds(olga));
+// The directory's own tables and alarm are on no session's bill.
+beforeAll(async () => {
+  const { session } = await (await modernClient(alice)).echo(ANY, 0);
+  await eventually(() => alarmOf(session)).toBeGreaterThan(Date.now() + MINUTE);
+});
 afterEach(() => vi.useRealTimers());
 
 const alarmOf = (id) => runInDurableObject(objectOf(id), (_, { storage }) => storage.getAlarm());
@@ -37,7 +40,9 @@ async function ring(session) {
 
 /** A session's whole life at a model's pace, up to its filing. Every object sleeps in between. */
 async function paced(connect, echoes, between = () => {}) {
-  const start = Date.now();
+  // A session that goes on into the directory's next ten minutes writes three rows more.
+  const start = Math.ceil(Date.now() / (10 * MINUTE)) * 10 * MINUTE;
+  vi.setSystemTime(start);
   let session;
   const rows = await rowsWritten(async () => {
     const client = await connect();
@@ -57,21 +62,21 @@ async function paced(connect, echoes, between = () => {}) {
   return { rows, session };
 }
 
-test("ten echoes at a model's pace write 30 rows in all, with the list open or not", async () => {
+test("ten echoes at a model's pace write 40 rows in all, with the list open or not", async () => {
   const count = async (session, n) =>
     expect((await getJson(olga, "/api/sessions")).sessions).toContainEqual(
       expect.objectContaining({ id: session, message_count: n }),
     );
   for (const between of [undefined, count]) {
     const { rows } = await paced(() => streamableClient(alice), 10, between);
-    expect(rows).toHaveLength(30);
+    expect(rows).toHaveLength(40);
   }
 });
 
 test("a name on a stateful connection adds at most a row to an echo", async () => {
   const query = `session_name=${unique("job")}`;
   const { rows } = await paced(() => streamableClient(alice, { query }), 10);
-  expect(rows.length).toBeLessThanOrEqual(40);
+  expect(rows.length).toBeLessThanOrEqual(50);
 });
 
 test.each(TRANSPORTS.slice(0, 3))(
@@ -96,10 +101,10 @@ test("the SDK makes no table in a session, whatever reaches it", async () => {
   expect(await tablesOf(session)).toEqual(["format", "session", "messages"]);
 });
 
-test("an idle session's daily wake writes one row, and reading it writes none", async () => {
+test("an idle session sleeps until it expires, and reading it writes no row", async () => {
   const { session } = await paced(() => streamableClient(alice), 1);
-  await evictDurableObject(objectOf(session));
-  expect(await rowsWritten(() => ring(session))).toEqual(["setAlarm"]);
+  const { expires_at } = await getJson(olga, `/api/sessions/${session}`);
+  expect(await alarmOf(session)).toBe(Date.parse(expires_at));
   await evictDurableObject(objectOf(session));
   const reads = ["", "/messages?q=1", "/rejections", "/timeline", "/export"];
   const rows = await rowsWritten(async () => {
@@ -107,6 +112,12 @@ test("an idle session's daily wake writes one row, and reading it writes none", 
     expect((await getJson(olga, "/api/search?q=1")).messages).not.toEqual([]);
   });
   expect(rows).toEqual([]);
+});
+
+test("an expiry writes two rows", async () => {
+  const { session } = await paced(() => streamableClient(alice), 1);
+  expect(await rowsWritten(() => ring(session))).toHaveLength(2);
+  expect(await tablesOf(session)).toEqual([]);
 });
 
 test("a session that is refused, unknown or only asked about stores nothing", async () => {

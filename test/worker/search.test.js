@@ -170,7 +170,8 @@ test("a narrow search among many sessions takes bounded steps to its end", async
   await sqlIn(
     directoryObject(),
     `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 11000)
-      INSERT INTO sessions SELECT 'other' || i, ?1, NULL, 'sse', NULL, ?2 + i, 1, 1, NULL, 1, 0, '{}' FROM n`,
+      INSERT INTO sessions (id, user, transport, created_at, last_activity_at, message_count, rejection_count, tally)
+      SELECT 'other' || i, ?1, 'sse', ?2 + i, 1, 1, 0, '{}' FROM n`,
     ...[user, Date.now()],
   );
   const { pages, places } = await searchAll(olga, `user=${user}&schema_id=${STAGE}`);

@@ -117,13 +117,12 @@ test("an RPC caller goes on in an empty log", async () => {
   expect(await logOf(olga, session)).toMatchObject([{ seq: 1, user, payload: "after" }]);
 });
 
-test("a week later the directory has forgotten the user, and has no alarm left", async () => {
+test("a week later the directory has forgotten the user", async () => {
   const user = unique("user");
   await eraseUser(olga, user);
   const names = () => sqlIn(directoryObject(), "SELECT user FROM erased_users");
   expect(await names()).toContainEqual({ user });
   vi.setSystemTime(Date.now() + 7 * DAY + 1000);
-  await eventually(() => runDurableObjectAlarm(directoryObject())).toBe(false);
+  await eventually(() => runDurableObjectAlarm(directoryObject()).then(names)).toEqual([]);
   vi.useRealTimers();
-  expect(await names()).toEqual([]);
 });

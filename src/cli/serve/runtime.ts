@@ -21,6 +21,7 @@ export interface WorkerParts {
   catalog: string;
   consoleFiles: Map<string, Uint8Array>;
   settings: Record<string, string>;
+  machine?: { mostObjectsAwake: number | undefined; fault(): Promise<string> };
 }
 
 const MEDIA_TYPES: Record<string, string> = {
@@ -32,6 +33,7 @@ const MEDIA_TYPES: Record<string, string> = {
 
 export function workerOptions(parts: WorkerParts) {
   const config: WranglerConfig = parse(readFileSync(join(PACKAGE_ROOT, "wrangler.jsonc"), "utf8"));
+  const { machine } = parts;
   return {
     // Durable Objects are stored under this name.
     name: config.name,
@@ -41,7 +43,11 @@ export function workerOptions(parts: WorkerParts) {
       { type: "ESModule", path: "worker.js", contents: parts.script },
       { type: "ESModule", path: "echo-mcp/catalog", contents: parts.catalog },
     ],
-    bindings: { ...parts.settings, ECHO_LOCAL: "1" },
+    bindings: {
+      ...parts.settings,
+      ECHO_LOCAL: "1",
+      ...(machine?.mostObjectsAwake && { ECHO_LOCAL_OBJECTS: machine.mostObjectsAwake }),
+    },
     durableObjects: Object.fromEntries(
       config.durable_objects.bindings.map(({ name, class_name }) => [
         name,
@@ -50,8 +56,9 @@ export function workerOptions(parts: WorkerParts) {
     ),
     kvNamespaces: config.kv_namespaces.map(({ binding }) => binding),
     ratelimits: Object.fromEntries(config.ratelimits.map(({ name, ...limit }) => [name, limit])),
-    // Miniflare's own assets put a router in front of every request.
     serviceBindings: {
+      ...(machine && { ECHO_LOCAL_CHECK: async () => new Response(await machine.fault()) }),
+      // Miniflare's own assets put a router in front of every request.
       [config.assets.binding]: ({ url }: { url: string }) => {
         const name = new URL(url).pathname.slice(1);
         const bytes = parts.consoleFiles.get(name);

@@ -15,6 +15,7 @@ import {
   newKeys,
   saveKeys,
 } from "./local-settings.ts";
+import { dataFolderFault, mostObjectsAwake } from "./machine.ts";
 import { freePort } from "./port.ts";
 import { runtimeOptions, workerOptions } from "./runtime.ts";
 import { fingerprint, watch } from "./watch.ts";
@@ -35,8 +36,9 @@ export async function serve(options: { port: number; data?: string; schemas: str
   if (madeKeys) settings.ECHO_KEYS = madeKeys;
 
   let running = { catalog: catalog.module, settings: checked(settings) };
+  const machine = { mostObjectsAwake: mostObjectsAwake(), fault: () => dataFolderFault(data) };
   const configured = () =>
-    runtimeOptions(port, data, [workerOptions({ script, consoleFiles, ...running })]);
+    runtimeOptions(port, data, [workerOptions({ script, consoleFiles, machine, ...running })]);
   const runtime = new Miniflare(configured());
   await runtime.ready;
   const origin = settings.PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;

@@ -14,6 +14,7 @@ import { asksForLatest, readLatest } from "../../mcp/resources.ts";
 import { connect, type Exchange } from "../../mcp/stateful.ts";
 import { toolResultText } from "../../mcp/tool-result.ts";
 import { toolbox } from "../../mcp/tools/index.ts";
+import type { Attempt } from "../../platform/retry.ts";
 import type { Client } from "../calls.ts";
 import { clientName, type Session } from "../log/session.ts";
 import type { Destinations } from "./destinations.ts";
@@ -41,6 +42,7 @@ export interface Line {
   options: Options;
   /** Whether a question can reach the client before the call's response does. */
   canPush: boolean;
+  attempt?: Attempt;
 }
 
 /** MCP up to 2025-11-25 for one client, whichever transport carries it. */
@@ -55,13 +57,14 @@ export class Connection {
     this.#server = server;
   }
 
-  async receive({ items }: Delivery, line: Line): Promise<Replies> {
+  async receive({ items }: Delivery, whole: Line): Promise<Replies> {
     const replies: Replies = { now: [], later: [], resumed: [], orphaned: [] };
     let length = 0;
-    for (const item of items) {
+    for (const [index, item] of items.entries()) {
       const { message } = item;
+      const line = lineOfItem(whole, index);
       if (!("method" in message)) {
-        const reply = await this.#answered(message);
+        const reply = await this.#answered(message, line);
         if (reply) replies.resumed.push(reply);
         if (reply && !this.questions.askedHere(message.id)) replies.orphaned.push(reply);
       } else if ("id" in message) {
@@ -102,10 +105,11 @@ export class Connection {
   }
 
   #echo({ id }: JSONRPCRequest, emission: Emission, line: Line, later: Replies["later"]) {
-    const { session, options, canPush } = line;
+    const { session, options, canPush, attempt } = line;
     const channel = {
       carriesWideNumbers: session.address.transport !== "rpc",
       canAsk: canPush && session.store.record.can_ask === 1,
+      attempt,
     };
     const call = async (answer?: Answer): Promise<string> => {
       const outcome = await this.#destinations.echo(emission, { ...channel, answer }, options);
@@ -114,15 +118,18 @@ export class Connection {
       }
       const { token } = outcome.question;
       const questionId = this.questions.idOf(token, id);
-      later.push(this.questions.wait(questionId, id, (action) => call({ token, action })));
+      const asker = { callId: id, mark: attempt?.mark };
+      later.push(this.questions.wait(questionId, asker, (action) => call({ token, action })));
       return JSON.stringify({ jsonrpc: "2.0", id: questionId, ...elicitation(outcome.question) });
     };
     return call();
   }
 
-  async #answered(response: JSONRPCResponse): Promise<string | undefined> {
+  async #answered(response: JSONRPCResponse, line: Line): Promise<string | undefined> {
     const action = "result" in response ? actionOf(response.result) : "unsupported";
-    return this.questions.answer(response.id, action) ?? tooLate(response.id);
+    return (
+      this.questions.answer(response.id, action) ?? tooLate(response.id, line.attempt?.isRetry)
+    );
   }
 
   /**
@@ -136,6 +143,12 @@ export class Connection {
     return [];
   }
 }
+
+/** Each message of a batch has a mark of its own. */
+const lineOfItem = ({ attempt, ...line }: Line, index: number): Line => ({
+  ...line,
+  attempt: attempt && index > 0 ? { ...attempt, mark: `${attempt.mark}.${index}` } : attempt,
+});
 
 export function clientIn(initialize: JSONRPCRequest): Client {
   const { clientInfo, capabilities } = initialize.params as InitializeRequest["params"];

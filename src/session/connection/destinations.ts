@@ -1,9 +1,9 @@
 import type { Channel, Emission, Outcome } from "../../mcp/echo-request.ts";
 import type { Options } from "../../mcp/options.ts";
 import { failedResult } from "../../mcp/tool-result.ts";
-import { namedAddress } from "../../platform/address.ts";
+import { type Address, namedAddress, parseId } from "../../platform/address.ts";
 import type { Env } from "../../platform/env.ts";
-import { failureOf } from "../../platform/server-log.ts";
+import { echoFailureOf } from "../../platform/server-log.ts";
 import type { Lifetime } from "../log/lifetime.ts";
 import type { Session } from "../log/session.ts";
 import { echoIn, latestIn } from "../named-sessions.ts";
@@ -23,28 +23,35 @@ export class Destinations {
       // Looked up afresh, since a person's answer may come after the connection was erased.
       const own = this.#lifetime.live;
       if (!own) return ERASED;
-      const chosenByCall = sessionName !== options.sessionName;
-      own.store.update({ last_name: chosenByCall ? JSON.stringify(sessionName ?? null) : null });
-      if (sessionName === undefined)
-        return await this.#lifetime.echo(own, { ...message, ...channel });
-
       const { user, address, store } = own;
+      const named = sessionName === undefined ? undefined : addressOfName(own, sessionName);
+      // Not the name, which is the model's text and would outlive the erasure of its log.
+      const chosenByCall = sessionName !== options.sessionName;
+      store.update({ last_session: (chosenByCall && named?.id) || null });
+      if (!named) return await this.#lifetime.echo(own, { ...message, ...channel });
+
       const via = { transport: address.transport, client: store.record.client ?? undefined };
-      const named = namedAddress(user, sessionName, address.transport);
       const request = { ...message, ...channel, via };
       return await echoIn(this.#env, named, { user, name: sessionName }, request);
     } catch (error) {
-      return failedResult(failureOf(error, { session: this.#lifetime.address.id }));
+      return failedResult(echoFailureOf(error, { session: this.#lifetime.address.id }));
     }
   }
 
   /** With no name given, the log that the connection's last echo went to. */
   latestMessages(own: Session, given: string | undefined): Promise<string> {
-    const { user, address, store } = own;
-    const name: string | null = given ?? JSON.parse(store.record.last_name ?? "null");
-    if (name === null) return own.latestMessages();
-    return latestIn(this.#env, namedAddress(user, name, address.transport), user);
+    const address = given === undefined ? lastAddress(own) : addressOfName(own, given);
+    return address ? latestIn(this.#env, address, own.user) : own.latestMessages();
   }
+}
+
+const addressOfName = ({ user, address }: Session, name: string) =>
+  namedAddress(user, name, address.transport);
+
+function lastAddress(own: Session): Address | undefined {
+  const last = own.store.record.last_session ?? "";
+  // Format 2 kept the name, as JSON.
+  return last.startsWith('"') ? addressOfName(own, JSON.parse(last)) : parseId(last);
 }
 
 const ERASED: Outcome = failedResult({

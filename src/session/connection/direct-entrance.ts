@@ -3,6 +3,7 @@ import { LIMITS } from "../../echo/limits.ts";
 import type { Answer, EchoMessage, Outcome } from "../../mcp/echo-request.ts";
 import { label } from "../../mcp/meta.ts";
 import { namedAddress, rpcServerName } from "../../platform/address.ts";
+import type { Attempt } from "../../platform/retry.ts";
 import { isRpcConnection } from "../../platform/rpc-names.ts";
 import type { Lifetime } from "../log/lifetime.ts";
 import type { Session } from "../log/session.ts";
@@ -27,8 +28,8 @@ export interface DirectQuery {
 }
 
 export type DirectCall =
-  | { action: "open" }
-  | { action: "emit"; message: EchoMessage; canAsk: boolean; answer?: Answer }
+  | { action: "open"; reopen?: boolean }
+  | { action: "emit"; message: EchoMessage; canAsk: boolean; answer?: Answer; attempt?: Attempt }
   | { action: "messages"; query: DirectQuery }
   | { action: "read-token"; ttl_seconds?: number }
   | { action: "end" };
@@ -53,11 +54,12 @@ export async function serveDirect(
   session.seen();
   switch (call.action) {
     case "open":
+      if (call.reopen) await lifetime.reopen(session);
       return { json: JSON.stringify(shownDetails(await session.details())) };
     case "emit": {
-      const { message, canAsk, answer } = call;
+      const { message, canAsk, answer, attempt } = call;
       const idempotencyKey = label(message.idempotencyKey, "An idempotency key");
-      const channel = { carriesWideNumbers: false, canAsk, answer };
+      const channel = { carriesWideNumbers: false, canAsk, answer, attempt };
       return lifetime.echo(session, { ...message, idempotencyKey, ...channel });
     }
     case "read-token": {

@@ -1,4 +1,5 @@
-import { type Delivery, deliveryOf } from "../../mcp/delivery.ts";
+import type { Failure } from "../../echo/errors.ts";
+import { type Delivery, deliveryOf, failAll } from "../../mcp/delivery.ts";
 import { errorText, ProtocolFault, SERVER_ERROR } from "../../mcp/json-rpc.ts";
 import { parseBody } from "../../mcp/request-body.ts";
 import { sseEvent } from "../../platform/sse.ts";
@@ -38,11 +39,14 @@ export async function receivePost(
   return {};
 }
 
+/** For the Worker, when the session could not answer: a failed write resets its object. */
+export function failedPost(body: string, failure: Failure): Posted {
+  const delivery = deliveryOf(parseBody(body));
+  return streamableReply({ now: failAll(delivery, failure), later: [] }, delivery.batch);
+}
+
 /** Plain JSON, unless a question must reach the client before its call can end. */
-export function streamableReply(
-  { now, later }: Pick<Replies, "now" | "later">,
-  batch: boolean,
-): Posted {
+function streamableReply({ now, later }: Pick<Replies, "now" | "later">, batch: boolean): Posted {
   if (later.length === 0) return { body: batch && now.length > 0 ? `[${now}]` : now[0] };
   const { readable, writable } = new IdentityTransformStream();
   const writer = writable.getWriter();

@@ -1,12 +1,21 @@
 import type { Answer } from "../../mcp/echo-request.ts";
 import { failureText, type RequestId } from "../../mcp/json-rpc.ts";
+import { passingError } from "../../platform/retry.ts";
+import { echoFailureOf } from "../../platform/server-log.ts";
 
 /** Under the 60 seconds after which the SDKs' clients give up on the call. */
 export const ANSWER_TIMEOUT_MS = 55_000;
 
-interface Open {
+interface Asker {
   callId: RequestId;
-  settle(action: Answer["action"]): Promise<string>;
+  mark: string | undefined;
+}
+
+type Settle = (action: Answer["action"]) => Promise<string>;
+
+interface Open extends Asker {
+  settle: Settle;
+  drop(): void;
 }
 
 function callIdOf(id: unknown): RequestId | undefined {
@@ -14,13 +23,18 @@ function callIdOf(id: unknown): RequestId | undefined {
   return type && (type === "number" ? Number(callId) : callId);
 }
 
-/** The reply that ends a tool call whose question is no longer open, if `id` is a question's. */
-export function tooLate(id: unknown): string | undefined {
+/**
+ * The reply that ends a tool call whose question is no longer open, if `id` is a question's. On a
+ * retry, the first try may be what closed it.
+ */
+export function tooLate(id: unknown, isRetry = false): string | undefined {
   const callId = callIdOf(id);
   if (callId === undefined) return undefined;
   return failureText(
     { id: callId, method: "tools/call" },
-    { code: "NOT_CONFIRMED", message: "The answer came too late. Nothing was logged." },
+    isRetry
+      ? echoFailureOf(passingError("The session was reset as an answer came.", "retryable"))
+      : { code: "NOT_CONFIRMED", message: "The answer came too late. Nothing was logged." },
   );
 }
 
@@ -39,17 +53,22 @@ export class OpenQuestions {
   }
 
   /** Resolves to what `finish` makes of the answer, or of its absence. */
-  wait(id: string, callId: RequestId, finish: Open["settle"]): Promise<string> {
+  wait(id: string, asker: Asker, finish: Settle): Promise<string> {
+    // The question of an earlier try never reached the client, and must not count as unanswered.
+    for (const open of this.#open.values()) if (open.mark && open.mark === asker.mark) open.drop();
     return new Promise((resolve) => {
       const timer = setTimeout(() => this.answer(id, "timeout"), ANSWER_TIMEOUT_MS);
-      const settle: Open["settle"] = (action) => {
+      const drop = () => {
         clearTimeout(timer);
         this.#open.delete(id);
+      };
+      const settle: Settle = (action) => {
+        drop();
         const reply = finish(action);
         resolve(reply);
         return reply;
       };
-      this.#open.set(id, { callId, settle });
+      this.#open.set(id, { ...asker, settle, drop });
     });
   }
 

@@ -1,12 +1,17 @@
+import type { Posted } from "../calls.ts";
 import type { Sockets } from "../sockets.ts";
 
 /** How many characters of replies may be on their way before further messages wait. */
 const MAX_UNREAD = 8_000_000;
 const ROOM_WAIT_MS = 20_000;
+/** After this object is reset, the Worker that holds the stream connects to it again. */
+const RETURN_WAIT_MS = 1500;
+const REMEMBERED_POSTS = 1000;
 
 /** The way back to a legacy SSE client. */
 export class ReplyStream {
   readonly #sockets: Sockets;
+  readonly #posts = new Map<string, Promise<Posted>>();
   #unread = 0;
 
   constructor(sockets: Sockets) {
@@ -18,6 +23,7 @@ export class ReplyStream {
     return this.#sockets.ticket("replies", () => {
       for (const socket of this.#sockets.open("replies")) socket.close(1000);
       this.#unread = 0;
+      this.#posts.clear();
     });
   }
 
@@ -35,10 +41,24 @@ export class ReplyStream {
     this.#unread = Math.max(0, this.#unread - characters);
   }
 
-  /** Tells whether the client caught up with its replies in time. */
-  async hasRoom(): Promise<boolean> {
-    const deadline = Date.now() + ROOM_WAIT_MS;
-    while (this.#unread > MAX_UNREAD && Date.now() < deadline) await scheduler.wait(20);
-    return this.#unread <= MAX_UNREAD;
+  /** Waits for a stream that has room. Without one, a message would be logged and never answered. */
+  async isReady(): Promise<boolean> {
+    const start = Date.now();
+    while (!this.isOpen || this.#unread > MAX_UNREAD) {
+      if (Date.now() - start >= (this.isOpen ? ROOM_WAIT_MS : RETURN_WAIT_MS)) return false;
+      await scheduler.wait(20);
+    }
+    return true;
+  }
+
+  /** A retry of a POST whose replies have gone out on this stream must not send them again. */
+  once(mark: string | undefined, receive: () => Promise<Posted>): Promise<Posted> {
+    if (mark === undefined) return receive();
+    const posted = this.#posts.get(mark) ?? receive();
+    this.#posts.set(mark, posted);
+    posted.catch(() => this.#posts.delete(mark));
+    const [oldest = ""] = this.#posts.keys();
+    if (this.#posts.size > REMEMBERED_POSTS) this.#posts.delete(oldest);
+    return posted;
   }
 }

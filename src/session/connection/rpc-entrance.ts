@@ -5,7 +5,7 @@ import { idOf, ProtocolFault } from "../../mcp/json-rpc.ts";
 import { PROPS } from "../../mcp/meta.ts";
 import { readOptions } from "../../mcp/options.ts";
 import { rpcServerName } from "../../platform/address.ts";
-import { failureOf, logEvent } from "../../platform/server-log.ts";
+import { echoFailureOf, logEvent } from "../../platform/server-log.ts";
 import type { Lifetime } from "../log/lifetime.ts";
 import { rpcUser, SHARED_ADVICE } from "../rpc-caller.ts";
 import type { Connection } from "./connection.ts";
@@ -43,7 +43,7 @@ export async function receiveRpc(lifetime: Lifetime, connection: Connection, bod
     return JSON.parse(error.text) as JSONRPCMessage;
   }
   const texts = await repliesTo(delivery, lifetime, connection).catch((error) =>
-    failAll(delivery, failureOf(error, { session: lifetime.address.id })),
+    failAll(delivery, echoFailureOf(error, { session: lifetime.address.id })),
   );
   if (!texts) throw new Error(SESSION_GONE);
   const messages: JSONRPCMessage[] = texts.map((text) => JSON.parse(text));

@@ -1,13 +1,14 @@
+import { REPORT_EVERY_MS } from "../../directory/records.ts";
 import type { EchoRequest, Outcome } from "../../mcp/echo-request.ts";
 import { type Address, addressOfObject } from "../../platform/address.ts";
+import type { Alarm } from "../../platform/alarm.ts";
 import type { Env } from "../../platform/env.ts";
-import { DESTROYED } from "../../platform/objects.ts";
+import { DESTROYED } from "../../platform/retry.ts";
 import { isRpcConnection } from "../../platform/rpc-names.ts";
 import { describeError, logEvent } from "../../platform/server-log.ts";
 import { settingsOf } from "../../platform/settings.ts";
 import type { Opening } from "../calls.ts";
-import type { Alarm } from "../lazy-agent.ts";
-import { Listing } from "./listing.ts";
+import { Listing, standingOf } from "./listing.ts";
 import { clientName, Session } from "./session.ts";
 import { BLANK_RECORD, type SessionRecord, Store } from "./store/store.ts";
 import { Tables } from "./store/tables.ts";
@@ -15,8 +16,6 @@ import type { Tails } from "./tails.ts";
 
 /** An object that holds tables and no session has this long to get one. */
 const VACANCY_MS = 1000;
-/** So that a shortened RETENTION_DAYS reaches sessions that nobody touches. */
-const LONGEST_SLEEP_MS = 24 * 60 * 60_000;
 const AFTER_FAILURE_MS = 60 * 60_000;
 
 interface Host {
@@ -39,7 +38,7 @@ export class Lifetime {
 
   constructor(host: Host) {
     this.#host = host;
-    this.#listing = new Listing(host.env, host.alarm);
+    this.#listing = new Listing(host.env, host.alarm, () => this.#nextCheck());
   }
 
   get address(): Address {
@@ -76,7 +75,7 @@ export class Lifetime {
       can_ask: Number(this.address.transport === "sse"),
       ...more,
     });
-    if (session.isListed) await this.#listing.changed(session, false);
+    if (session.isListed) await this.#listing.changed(session, true);
     else await this.#host.alarm.by(this.#nextCheck());
     return session;
   }
@@ -91,28 +90,35 @@ export class Lifetime {
     );
   }
 
+  reopen(session: Session): Promise<void> {
+    return this.change(session, () => session.store.update({ ended_at: null }));
+  }
+
   /** Makes a change, and tells the directory and the tails. The alarm is committed with it. */
   async change<T>(session: Session, make: () => T): Promise<T> {
-    const wasListed = session.isListed;
+    const before = { version: session.version, standing: standingOf(session) };
     const result = make();
-    // The change stands whatever happens here.
-    await Promise.all([
-      this.#listing.changed(session, wasListed),
-      this.#host.alarm.by(session.expiresAt),
-      this.#host.tails.feedWaiting(session),
-    ]).catch((error) =>
-      logEvent("error", "after_change", { session: session.address.id, ...describeError(error) }),
-    );
+    if (session.version === before.version) return result;
+    try {
+      await Promise.all([
+        session.isListed && this.#listing.changed(session, standingOf(session) !== before.standing),
+        this.#host.alarm.by(session.expiresAt),
+        this.#host.tails.feedWaiting(session),
+      ]);
+    } catch (error) {
+      // The change stands whatever happens here.
+      logEvent("error", "after_change", { session: session.address.id, ...describeError(error) });
+    }
     return result;
   }
 
-  /** Erases the log at an operator's wish. */
-  async erase(session: Session): Promise<void> {
+  /** Erases the log. The alarm deletes what is stored, and sees to it that the directory knows. */
+  async erase(session: Session, { tellsDirectory }: { tellsDirectory: boolean }): Promise<void> {
     this.#close(session);
     // An RPC caller is known only when it connects, so the session must remember who it is.
     if (isRpcConnection(this.address.objectName)) this.#replace(emptied(session));
     await this.#host.alarm.by(Date.now());
-    await this.#listing.withdraw(session);
+    if (tellsDirectory) await this.#listing.report(session);
   }
 
   /** The alarm's work. Gives the time at which it is next due. */
@@ -130,16 +136,16 @@ export class Lifetime {
     if (session) {
       if (session === this.live && session.expiresAt <= Date.now()) this.#close(session);
       const wasErased = session !== this.live;
-      const due = await (wasErased
-        ? this.#listing.withdraw(session)
-        : this.#listing.check(session));
+      const due = await this.#listing.onAlarm(session);
       // It may have been erased, or opened anew, while the directory answered.
       if (!wasErased || this.#state.session !== session) return Math.min(due, this.#nextCheck());
       if (due < Infinity) {
-        // The object must outlive its row in the directory, but its messages need not.
-        this.#replace({ ...emptied(session), name: null, erased: 1 });
+        // The object must outlive its row in the directory, but nothing of its log need.
+        const { report_failures } = session.store.record;
+        if (session.isListed) this.#replace({ erased: 1, report_failures });
         return due;
       }
+      session.store.retire();
     }
     this.#discarding = true;
     this.#loaded = undefined;
@@ -156,15 +162,18 @@ export class Lifetime {
   #nextCheck(): number {
     const { session, tables } = this.#state;
     if (!session) return tables.inUse ? Date.now() + VACANCY_MS : Infinity;
-    if (session.store.record.erased) return Date.now();
-    return Math.min(session.expiresAt, Date.now() + LONGEST_SLEEP_MS);
+    const { erased, filed, report_failures } = session.store.record;
+    if (erased) return Date.now() + (report_failures ? REPORT_EVERY_MS : 0);
+    const isFiled = !session.isListed || filed;
+    return Math.min(session.expiresAt, isFiled ? Infinity : Date.now() + REPORT_EVERY_MS);
   }
 
   /** A session with nothing in its log. Readers tell it from the last one by `created_at`. */
   #replace(record: Partial<SessionRecord>): Session {
     const state = this.#state;
     const now = Math.max(Date.now(), (state.session?.store.record.created_at ?? 0) + 1);
-    const fresh = { ...BLANK_RECORD, ...record, created_at: now, seen_at: now };
+    const fresh = { ...BLANK_RECORD, ...record, filed: 0, created_at: now, seen_at: now };
+    state.session?.store.retire();
     state.session = this.#sessionOf(Store.create(state.tables, fresh));
     return state.session;
   }

@@ -1,28 +1,41 @@
-import type { Report, Summary } from "../../directory/records.ts";
-import { directory } from "../../directory/session-directory.ts";
+import { QUIET_MS, REPORT_EVERY_MS, type Report, type Summary } from "../../directory/records.ts";
+import { callDirectory } from "../../directory/session-directory.ts";
+import type { Alarm } from "../../platform/alarm.ts";
 import type { Env } from "../../platform/env.ts";
 import { within } from "../../platform/objects.ts";
+import { backoff } from "../../platform/retry.ts";
 import { describeError, logEvent } from "../../platform/server-log.ts";
-import type { Alarm } from "../lazy-agent.ts";
 import type { Session } from "./session.ts";
 import { LogErased } from "./store/log-reader.ts";
 
 /** The directory hears of a change this soon, but of a busy session only once in `NEWS_GAP_MS`. */
 const NEWS_DELAY_MS = 100;
 const NEWS_GAP_MS = 2000;
-/** The alarm behind that news, and so the longest that a crash leaves the counts behind. */
-const BACKSTOP_MS = 5 * 60_000;
-/** A session that the backstop finds idle for this long is filed. */
-const QUIET_MS = 60_000;
-/** The alarm behind a first listing, and behind a report that failed. */
-const RETRY_MS = 3000;
+/** What that gap grows to while the directory fails. */
+const LONGEST_GAP_MS = 30_000;
+/** The alarm behind urgent news. */
+const GUARD_MS = 3000;
 const DIRECTORY_TIMEOUT_MS = 5000;
+/** The waits stop growing here, so further failures cost no row to count. */
+const MOST_FAILURES = 8;
 
+/** Files the session if it is quiet. The object's output gate stores that before anyone hears it. */
 export async function reportOf(session: Session): Promise<[Summary, Report]> {
   const tally = JSON.stringify(await session.tally());
-  const { summary, hasEnded, listedSince } = session;
-  const settled = hasEnded || Date.now() - summary.last_activity_at >= QUIET_MS;
-  return [summary, { tally, settled, listed_since: listedSince }];
+  const { store, summary, listedSince, expiresAt } = session;
+  store.update({ filed: Number(Date.now() - summary.last_activity_at >= QUIET_MS) });
+  const { filed, revision } = store.record;
+  const expires_at = Math.min(Math.round(expiresAt), Number.MAX_SAFE_INTEGER);
+  return [
+    summary,
+    { tally, settled: filed === 1, listed_since: listedSince, revision, expires_at },
+  ];
+}
+
+/** What decides which lists a session is in. A change of it is urgent, and one of counts is not. */
+export function standingOf(session: Session): string {
+  const { user, transport, rejection_count } = session.summary;
+  return JSON.stringify([session.isListed, user, transport, rejection_count > 0]);
 }
 
 /**
@@ -32,84 +45,103 @@ export async function reportOf(session: Session): Promise<[Summary, Report]> {
 export class Listing {
   readonly #env: Env;
   readonly #alarm: Alarm;
+  readonly #otherwiseDue: () => number;
   /** The session whose news is waiting for the timer. */
   #pending: Session | undefined;
   #sentAt = 0;
+  /** Only the latest urgent report may put its guard off. */
+  #guards = 0;
 
-  constructor(env: Env, alarm: Alarm) {
+  /** `otherwiseDue` gives the time by which the alarm must ring for its other duties. */
+  constructor(env: Env, alarm: Alarm, otherwiseDue: () => number) {
     this.#env = env;
     this.#alarm = alarm;
+    this.#otherwiseDue = otherwiseDue;
   }
 
-  async changed(session: Session, wasListed: boolean): Promise<void> {
-    if (!session.isListed) return;
-    const now = Date.now();
-    const wasFiled = this.#alarm.dueAt > now + BACKSTOP_MS;
-    const armed = this.#alarm.by(now + (wasListed ? BACKSTOP_MS : RETRY_MS));
-    // A search goes by the filed entry, so the directory must hear at once that it is outdated.
-    if (!wasListed || wasFiled) void this.#announce(session, !wasListed);
-    else {
-      if (!this.#pending) {
-        const delay = Math.max(NEWS_DELAY_MS, this.#sentAt + NEWS_GAP_MS - now);
-        setTimeout(() => this.#sendPending(), delay);
-      }
-      this.#pending = session;
+  /** Call this in the turn that made the change, so that the alarm is committed with it. */
+  changed(session: Session, hasNewStanding: boolean): Promise<void> {
+    const { filed, report_failures } = session.store.record;
+    session.store.update({ filed: 0 });
+    // A search passes over a filed entry that does not fit, so it must not stay filed for long.
+    if ((hasNewStanding || filed) && report_failures === 0) {
+      const armed = this.#alarm.by(Date.now() + GUARD_MS);
+      void this.#tell(session, ++this.#guards);
+      return armed;
     }
-    await armed;
+    if (!this.#pending) {
+      const gap = report_failures
+        ? backoff(report_failures, NEWS_GAP_MS, LONGEST_GAP_MS)
+        : NEWS_GAP_MS;
+      setTimeout(
+        () => this.#tellPending(),
+        Math.max(NEWS_DELAY_MS, this.#sentAt + gap - Date.now()),
+      );
+    }
+    this.#pending = session;
+    return this.#alarm.by(Date.now() + REPORT_EVERY_MS);
   }
 
-  /** The alarm's report. Gives the time at which the next is due. */
-  check(session: Session): Promise<number> {
+  /**
+   * Every ring reports, since a crash may have lost any report before it. Gives the time at which
+   * the next is due, or Infinity once the directory has the session's last word.
+   */
+  onAlarm(session: Session): Promise<number> {
+    this.#guards++;
+    return this.report(session);
+  }
+
+  /** Tells the directory of the session, or that it is gone. Gives the time to do so again. */
+  async report(session: Session): Promise<number> {
+    const { store } = session;
+    try {
+      const isLastWord = await within(DIRECTORY_TIMEOUT_MS, this.#send(session));
+      store.update({ report_failures: 0 });
+      return isLastWord ? Infinity : Date.now() + REPORT_EVERY_MS;
+    } catch (error) {
+      if (error instanceof LogErased) return Date.now();
+      logEvent("warn", "directory_down", { session: session.address.id, ...describeError(error) });
+      const failures = store.record.report_failures;
+      store.update({ report_failures: Math.min(failures + 1, MOST_FAILURES) });
+      return Date.now() + backoff(failures, NEWS_GAP_MS, REPORT_EVERY_MS);
+    }
+  }
+
+  async #send(session: Session): Promise<boolean> {
     const { id, created_at } = session.summary;
-    // An erased log of the same id may still be listed.
-    if (!session.isListed) return this.#tell(id, () => this.#remove(id, created_at, false));
-    return this.#tell(id, async () => {
-      const news = await reportOf(session);
-      await directory(this.#env).put(...news);
-      return news[1].settled ? Infinity : Date.now() + BACKSTOP_MS;
-    });
+    const { erased } = session.store.record;
+    if (session.isListed && !erased) {
+      const [summary, report] = await reportOf(session);
+      await callDirectory(this.#env, (directory) => directory.put(summary, report));
+      return report.settled;
+    }
+    // An unlisted session may have taken the place of an erased one that is still listed.
+    const { isListed, expiresAt } = session;
+    await callDirectory(this.#env, (stub) =>
+      stub.remove(id, created_at + erased, isListed, expiresAt <= Date.now()),
+    );
+    return true;
   }
 
-  /** For an erased log. Gives the time to try again, or Infinity once the directory has heard. */
-  withdraw(session: Session): Promise<number> {
-    const { id, created_at } = session.summary;
-    return this.#tell(id, () => this.#remove(id, created_at + 1, session.isListed));
-  }
-
-  #sendPending(): void {
+  #tellPending(): void {
     const session = this.#pending;
     this.#pending = undefined;
     this.#sentAt = Date.now();
-    if (session) void this.#announce(session, false);
+    if (session) void this.#tell(session);
   }
 
-  async #announce(session: Session, isFirst: boolean): Promise<void> {
-    const isErased = () => session.store.record.erased === 1;
-    if (isErased()) return;
-    const guard = this.#alarm.dueAt;
-    const due = await this.check(session);
-    if (isErased()) return;
-    // Once it is listed, the alarm that stood behind that can wait.
-    const isSpare = isFirst && this.#alarm.dueAt === guard;
-    const backstop = Math.min(due, Date.now() + BACKSTOP_MS, session.expiresAt);
-    await (isSpare ? this.#alarm.at(backstop) : this.#alarm.by(due)).catch((error) =>
-      logEvent("error", "alarm_failed", { session: session.address.id, ...describeError(error) }),
-    );
-  }
-
-  async #remove(id: string, createdBefore: number, wasListed: boolean): Promise<number> {
-    await directory(this.#env).remove(id, createdBefore, wasListed);
-    return Infinity;
-  }
-
-  async #tell(session: string, call: () => Promise<number>): Promise<number> {
+  async #tell(session: Session, guard?: number): Promise<void> {
+    const { store } = session;
     try {
-      return await within(DIRECTORY_TIMEOUT_MS, call());
-    } catch (error) {
-      if (!(error instanceof LogErased)) {
-        logEvent("warn", "directory_down", { session, ...describeError(error) });
+      if (store.record.erased) return;
+      const due = await this.report(session);
+      if (store.record.erased) return;
+      if (store.record.report_failures > 0) await this.#alarm.by(due);
+      else if (guard === this.#guards) {
+        await this.#alarm.at(Math.min(Date.now() + REPORT_EVERY_MS, this.#otherwiseDue()));
       }
-      return Date.now() + RETRY_MS * (1 + Math.random());
+    } catch (error) {
+      logEvent("error", "upkeep_failed", { session: session.address.id, ...describeError(error) });
     }
   }
 }

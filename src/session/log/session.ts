@@ -7,7 +7,7 @@ import type { EchoRequest, Outcome } from "../../mcp/echo-request.ts";
 import { failedResult } from "../../mcp/tool-result.ts";
 import type { Address } from "../../platform/address.ts";
 import { isRpcConnection } from "../../platform/rpc-names.ts";
-import { failureOf } from "../../platform/server-log.ts";
+import { echoFailureOf, failureOf } from "../../platform/server-log.ts";
 import type { Settings } from "../../platform/settings.ts";
 import type { Details, IssuedToken, MessagePage, Reader } from "../calls.ts";
 import { newReadToken } from "../read-token.ts";
@@ -15,6 +15,7 @@ import { messageJson } from "../records.ts";
 import { SHARED_ADVICE } from "../rpc-caller.ts";
 import { emit } from "./emit.ts";
 import { countRefusal } from "./refusals.ts";
+import { Retries } from "./retries.ts";
 import type { MessageQuery } from "./store/log-reader.ts";
 import type { Store } from "./store/store.ts";
 
@@ -32,6 +33,7 @@ export class Session {
   readonly store: Store;
   readonly #settings: Settings;
   readonly #rate: TokenBucket;
+  readonly #retries = new Retries();
   #rateRejectedAt = 0;
 
   constructor(address: Address, store: Store, settings: Settings) {
@@ -54,8 +56,9 @@ export class Session {
     return this.address.transport !== "rpc" && user === this.user;
   }
 
-  isVisibleTo({ user, role, created_at }: Reader): boolean {
+  isVisibleTo({ user, role, created_at, seen }: Reader): boolean {
     if (created_at !== undefined && created_at !== this.store.record.created_at) return false;
+    if (seen && this.store.reader.timeOf(seen.seq) !== seen.time) return false;
     if (role !== "operator") return this.isOwner(user);
     // An emptied RPC session only holds its name for its caller.
     return this.address.transport !== "rpc" || this.isListed || created_at !== undefined;
@@ -98,6 +101,12 @@ export class Session {
     };
   }
 
+  /** Rises with each change of the summary. */
+  get version(): number {
+    const { record, log, rejections } = this.store;
+    return record.revision + log.end.seq + rejections.last.number;
+  }
+
   async details(): Promise<Details> {
     const counts = await this.store.statistics.counts();
     const expires_at = Number.isFinite(this.expiresAt) ? this.expiresAt : null;
@@ -116,6 +125,8 @@ export class Session {
 
   echo(request: EchoRequest): Outcome {
     try {
+      const earlier = this.#retries.outcomeOf(this.store, this.address.id, request);
+      if (earlier) return earlier;
       this.#takeTurn();
       if ("failure" in request) return this.#refuse(request.failure, request);
       const { via } = request;
@@ -124,7 +135,7 @@ export class Session {
       }
       return emit(this.store, this.address.id, request);
     } catch (error) {
-      return this.#refuse(failureOf(error, { session: this.address.id }), request);
+      return this.#refuse(echoFailureOf(error, { session: this.address.id }), request);
     }
   }
 
@@ -178,10 +189,13 @@ export class Session {
     );
   }
 
-  #refuse(failure: Failure, { schemaId, source, via }: EchoRequest): Outcome {
+  #refuse(failure: Failure, request: EchoRequest): Outcome {
+    const { schemaId, source, via } = request;
     const result = failedResult(failure);
     const time = Date.now();
     if (failure.retry_after_ms !== undefined) {
+      // An outage says nothing of the message, which may even be in the log.
+      if (failure.code === "INTERNAL_ERROR") return result;
       if (time - this.#rateRejectedAt < RATE_REJECTION_GAP_MS) return result;
       this.#rateRejectedAt = time;
     }
@@ -189,7 +203,7 @@ export class Session {
       const refusals = this.#refusals();
       const client = via ? clientName(via.client) : this.store.record.client;
       countRefusal(refusals, { failure, schemaId, source, client, time });
-      this.store.rejections.add(failure, schemaId, source);
+      this.store.rejections.add(failure, request);
       this.store.update({ refusals: JSON.stringify(refusals) });
     } catch (error) {
       // The caller still gets the first cause.

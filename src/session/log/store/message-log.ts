@@ -11,6 +11,7 @@ export interface NewMessage {
   payload: Payload;
   confirmed: boolean;
   idempotencyKey: string | undefined;
+  mark: string | undefined;
 }
 
 export const MESSAGE_COLUMNS = "seq, time, schema_id, confirmed, payload";
@@ -42,6 +43,26 @@ export class MessageLog {
     return this.#tables.read<MessageRow>("messages_by_key", query, storedKey(key))[0];
   }
 
+  /** Marks have no index, so this reads all from `first` on. */
+  withMark(mark: string, first: number): MessageRow | undefined {
+    return this.#find("mark = ?", first, mark);
+  }
+
+  /** Whether an earlier release, which marks nothing, has logged this message from `first` on. */
+  hasUnmarked(schemaId: string, payload: string, first: number): boolean {
+    const isLike = "mark IS NULL AND idempotency_key IS NULL AND schema_id = ? AND payload = ?";
+    return this.#find(isLike, first, schemaId, payload) !== undefined;
+  }
+
+  #find(condition: string, first: number, ...values: string[]): MessageRow | undefined {
+    if (first > this.#end.seq) return undefined;
+    const query = `SELECT ${MESSAGE_COLUMNS} FROM messages WHERE seq >= ? AND ${condition} LIMIT 1`;
+    return this.#tables
+      .need("messages")
+      .exec<MessageRow>(query, first, ...values)
+      .toArray()[0];
+  }
+
   assertRoomFor({ bytes }: Payload): void {
     const limit =
       (this.#end.seq >= LIMITS.logMessages && "1,000,000 messages") ||
@@ -54,7 +75,7 @@ export class MessageLog {
   }
 
   /** Gives the message's `seq`. */
-  append({ schemaId, payload, confirmed, idempotencyKey }: NewMessage): number {
+  append({ schemaId, payload, confirmed, idempotencyKey, mark }: NewMessage): number {
     const end = {
       seq: this.#end.seq + 1,
       time: Math.max(this.#end.time, Date.now()),
@@ -63,14 +84,15 @@ export class MessageLog {
     const sql = this.#tables.need("messages");
     if (idempotencyKey !== undefined) this.#tables.need("messages_by_key");
     sql.exec(
-      `INSERT INTO messages (seq, time, schema_id, confirmed, log_bytes, idempotency_key, payload)
-        VALUES (?, ?, ?, ?, ?, ?, ?)`,
+      `INSERT INTO messages (seq, time, schema_id, confirmed, log_bytes, idempotency_key, mark, payload)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
       end.seq,
       end.time,
       schemaId,
       Number(confirmed),
       end.log_bytes,
       storedKey(idempotencyKey),
+      mark ?? null,
       payload.text,
     );
     this.#end = end;

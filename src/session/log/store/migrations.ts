@@ -48,4 +48,28 @@ export const SESSION_MIGRATIONS = [
   ALTER TABLE session ADD COLUMN options TEXT;
   ALTER TABLE session ADD COLUMN last_name TEXT;
   ALTER TABLE session ADD COLUMN refusals TEXT;`,
+
+  // An earlier format did not store whether it was filed, and "yes" is the guess that does no harm.
+  `ALTER TABLE session RENAME COLUMN last_name TO last_session;
+  ALTER TABLE session ADD COLUMN filed INTEGER NOT NULL DEFAULT 1;
+  ALTER TABLE session ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE session ADD COLUMN report_failures INTEGER NOT NULL DEFAULT 0;
+  CREATE TABLE IF NOT EXISTS messages (
+    seq INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    schema_id TEXT NOT NULL,
+    confirmed INTEGER NOT NULL,
+    log_bytes INTEGER NOT NULL,
+    idempotency_key TEXT,
+    payload TEXT NOT NULL
+  );
+  ALTER TABLE messages ADD COLUMN mark TEXT;
+  CREATE TABLE IF NOT EXISTS rejections (
+    number INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    schema_id TEXT,
+    error TEXT NOT NULL,
+    excerpt TEXT
+  );
+  ALTER TABLE rejections ADD COLUMN mark TEXT;`,
 ];

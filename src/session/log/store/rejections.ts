@@ -1,6 +1,7 @@
 import type { Failure } from "../../../echo/errors.ts";
 import { LIMITS } from "../../../echo/limits.ts";
 import { clip } from "../../../echo/text.ts";
+import type { EchoRequest } from "../../../mcp/echo-request.ts";
 import type { RejectionRow } from "../../records.ts";
 import type { Tables } from "./tables.ts";
 
@@ -34,19 +35,27 @@ export class Rejections {
     return this.#last;
   }
 
-  add(failure: Failure, schemaId: string | undefined, source: string | undefined): void {
+  add(failure: Failure, { schemaId, source, attempt }: EchoRequest): void {
     const last = { number: this.#last.number + 1, time: Date.now() };
     const sql = this.#tables.need("rejections");
     sql.exec(
-      "INSERT INTO rejections (number, time, schema_id, error, excerpt) VALUES (?, ?, ?, ?, ?)",
+      "INSERT INTO rejections (number, time, schema_id, error, excerpt, mark) VALUES (?, ?, ?, ?, ?, ?)",
       last.number,
       last.time,
       schemaId === undefined ? null : clip(schemaId, 200),
       boundedJson(failure),
       source === undefined ? null : clip(source, EXCERPT_LENGTH),
+      attempt?.mark ?? null,
     );
     this.#last = last;
     sql.exec("DELETE FROM rejections WHERE number <= ?", last.number - LIMITS.rejections);
+  }
+
+  withMark(mark: string): Failure | undefined {
+    if (this.#last.number === 0) return undefined;
+    const query = "SELECT error FROM rejections WHERE mark = ?";
+    const [row] = this.#tables.need("rejections").exec<{ error: string }>(query, mark).toArray();
+    return row && JSON.parse(row.error);
   }
 
   newestFirst(): RejectionRow[] {

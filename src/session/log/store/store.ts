@@ -25,10 +25,16 @@ export type SessionRecord = {
   transport: Transport | null;
   /** For an RPC connection, which has no URL: its options, as a query. */
   options: string | null;
-  /** For a connection whose calls name their sessions: the last name, as JSON to keep it exact. */
-  last_name: string | null;
+  /** For a connection whose calls name their sessions: the last one's id. Format 2 has its name. */
+  last_session: string | null;
   /** The JSON of its `Refusals`. */
   refusals: string | null;
+  /** Whether the directory may take its entry for the last word. It is set before it is told. */
+  filed: number;
+  /** Rises with each change of `REPORTED`, so that the directory can tell a late report. */
+  revision: number;
+  /** How many calls to the directory have failed in a row. */
+  report_failures: number;
 };
 
 export const BLANK_RECORD: SessionRecord = {
@@ -43,11 +49,17 @@ export const BLANK_RECORD: SessionRecord = {
   erased: 0,
   transport: null,
   options: null,
-  last_name: null,
+  last_session: null,
   refusals: null,
+  filed: 1,
+  revision: 0,
+  report_failures: 0,
 };
 
-const COLUMNS = Object.keys(BLANK_RECORD) as (keyof SessionRecord)[];
+type Column = keyof SessionRecord;
+
+const COLUMNS = Object.keys(BLANK_RECORD) as Column[];
+const REPORTED: Column[] = ["client", "shared_after", "ended_at", "transport", "filed"];
 
 /** One session's record, and the log that goes with it. */
 export class Store {
@@ -59,11 +71,14 @@ export class Store {
   readonly readTokens: ReadTokens;
   readonly #tables: Tables;
   #record: SessionRecord;
+  #isReplaced = false;
 
-  /** The stored session, if there is one. A record of format 1 lacks the later columns. */
+  /** The stored session, if there is one. A record of an earlier format lacks the later columns. */
   static load(tables: Tables): Store | undefined {
-    const [row] = tables.read<SessionRecord>("session", "SELECT * FROM session");
-    return row && new Store(tables, { ...BLANK_RECORD, ...row });
+    type Row = SessionRecord & { last_name?: string | null };
+    const [row] = tables.read<Required<Row>>("session", "SELECT * FROM session");
+    const early = { ...BLANK_RECORD, last_session: row?.last_name ?? null };
+    return row && new Store(tables, { ...early, ...row });
   }
 
   /** An empty session, in place of any that was there. */
@@ -91,9 +106,18 @@ export class Store {
 
   /** Writes nothing if nothing changes. */
   update(change: Partial<SessionRecord>): void {
-    const columns = Object.keys(change) as (keyof SessionRecord)[];
-    if (columns.every((column) => change[column] === this.#record[column])) return;
-    this.#write({ ...this.#record, ...change });
+    const changed = COLUMNS.filter(
+      (column) => column in change && change[column] !== this.#record[column],
+    );
+    if (changed.length === 0 || this.#isReplaced) return;
+    const revision = this.#record.revision + Number(changed.some((one) => REPORTED.includes(one)));
+    this.#write({ ...this.#record, ...change, revision });
+  }
+
+  /** Work that was under way must not write this record over its successor's. */
+  retire(): void {
+    this.#isReplaced = true;
+    this.reader.close();
   }
 
   #write(record: SessionRecord): void {

@@ -18,8 +18,11 @@ export const DEFINITIONS = {
     erased INTEGER NOT NULL,
     transport TEXT,
     options TEXT,
-    last_name TEXT,
-    refusals TEXT
+    last_session TEXT,
+    refusals TEXT,
+    filed INTEGER NOT NULL DEFAULT 1,
+    revision INTEGER NOT NULL DEFAULT 0,
+    report_failures INTEGER NOT NULL DEFAULT 0
   )`,
   messages: `CREATE TABLE messages (
     seq INTEGER PRIMARY KEY,
@@ -28,6 +31,7 @@ export const DEFINITIONS = {
     confirmed INTEGER NOT NULL,
     log_bytes INTEGER NOT NULL,
     idempotency_key TEXT,
+    mark TEXT,
     payload TEXT NOT NULL
   )`,
   messages_by_key: `CREATE UNIQUE INDEX messages_by_key ON messages (idempotency_key)
@@ -42,7 +46,8 @@ export const DEFINITIONS = {
     time INTEGER NOT NULL,
     schema_id TEXT,
     error TEXT NOT NULL,
-    excerpt TEXT
+    excerpt TEXT,
+    mark TEXT
   )`,
   questions: `CREATE TABLE questions (
     token TEXT PRIMARY KEY,
@@ -94,7 +99,10 @@ export class Tables {
   need(name: Name): SqlStorage {
     if (this.#version === 0)
       this.sql.exec(`${FORMAT_TABLE}; INSERT INTO format VALUES (${VERSION})`);
-    else if (this.#version < VERSION) migrate(this.#storage, SESSION_MIGRATIONS);
+    else if (this.#version < VERSION) {
+      migrate(this.#storage, SESSION_MIGRATIONS);
+      this.#present = this.#names();
+    }
     this.#version = VERSION;
     if (!this.#present.has(name)) this.sql.exec(DEFINITIONS[name]);
     this.#present.add(name);
