@@ -100,6 +100,9 @@ export const sessionsQuery = z.object({
   name_prefix: z.string().optional().describe("The literal start of the session's name."),
   transport: z.enum(TRANSPORTS, `must be one of ${TRANSPORTS.join(", ")}`).optional(),
   refused: flag.optional().describe("`true` for only the sessions that have refused an echo."),
+  undelivered: flag
+    .optional()
+    .describe("`true` for only the sessions whose delivery to the webhook is failing."),
   ...lastActive,
   order: z
     .enum(["activity", "created"], "must be activity or created")
@@ -163,6 +166,16 @@ export const readTokenBody = z.object({
     .min(1, TTL_RULE)
     .max(LIMITS.readTokenSeconds, TTL_RULE)
     .default(DEFAULT_TOKEN_SECONDS),
+});
+
+const SEQ_RULE = "must be a whole number of 0 or more";
+
+export const redeliverBody = z.object({
+  after: z
+    .int(SEQ_RULE)
+    .min(0, SEQ_RULE)
+    .optional()
+    .describe("Go on after this `seq`: an earlier one replays, and a later one skips."),
 });
 
 export const timelineQuery = z.object({

@@ -36,8 +36,8 @@ export async function sessionPage(visit: Visit, query: Query): Promise<SessionPa
   };
 }
 
-const isKnownToAllReleases = ({ order, name_prefix }: Query) =>
-  order === "activity" && name_prefix === undefined;
+const isKnownToAllReleases = ({ order, name_prefix, undelivered }: Query) =>
+  order === "activity" && name_prefix === undefined && !undelivered;
 
 /** The first release's directory lacks these two filters. */
 const fits =

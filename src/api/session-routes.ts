@@ -16,6 +16,7 @@ import {
   parseJsonBody,
   parseQuery,
   readTokenBody,
+  redeliverBody,
   timelineQuery,
 } from "./queries.ts";
 import type * as Shape from "./shapes.ts";
@@ -59,6 +60,19 @@ export const sessionRoutes = new Hono<Guarded>()
   .post("/:id/end", async (c) => {
     await ask(c.env, c.req.param("id"), (stub, reader) => stub.endLog(reader));
     return c.body(null, 204);
+  })
+
+  .post("/:id/redeliver", async ({ req, env: visit }) => {
+    const id = req.param("id");
+    const { created_at } = await summaryOf(visit, id);
+    requireOperator(visit, "send a log to the webhook again");
+    const { after } = await parseJsonBody(redeliverBody, req.raw);
+    const done = await ask(visit, id, (stub, reader) => stub.redeliver(reader, after), {
+      created_at,
+    });
+    if ("failure" in done) return failureResponse(done.failure);
+    logEvent("info", "redelivery_asked", { session: id, by: visit.principal.user, after });
+    return new Response(null, { status: 202 });
   })
 
   .post("/:id/read-tokens", async ({ req, env: visit }) => {

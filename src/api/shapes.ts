@@ -18,12 +18,26 @@ export const session = z.object({
   ended_at: time.nullable(),
   message_count: count,
   rejection_count: count.describe("All refused echoes, of which the latest 100 are kept."),
+  undelivered: z
+    .literal(true)
+    .optional()
+    .describe("Present while its delivery to the webhook is failing."),
 });
 
 export const sessionDetail = session.extend({
   counts: z.record(z.string(), count).describe("Messages by schema id."),
   log_bytes: count,
   expires_at: time.nullable().describe("When the log is erased if no further message comes."),
+  webhook: z
+    .object({
+      delivered_seq: count.describe(
+        "The last message that the receiver took, or that was skipped.",
+      ),
+      last_error: z.string().nullable().describe("Why the last try failed; null if it did not."),
+      next_attempt_at: time.nullable().describe("When a failed delivery is tried again."),
+    })
+    .optional()
+    .describe("Present while the webhook is on."),
 });
 
 export const sessionPage = z.object({

@@ -20,7 +20,7 @@ export async function tail(
   visit: Visit,
   id: string,
   request: Request,
-  given: Record<string, string>,
+  given: Record<string, unknown>,
 ) {
   // An EventSource reconnects to its first URL, so the header must win over `after`.
   const lastEventId = singleHeader(request, "Last-Event-ID");

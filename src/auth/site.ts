@@ -1,5 +1,11 @@
+import { catalog } from "../mcp/catalog.ts";
 import type { Env } from "../platform/env.ts";
-import { type Settings, SettingsError, settingsOf } from "../platform/settings.ts";
+import {
+  assertKnownSchemas,
+  type Settings,
+  SettingsError,
+  settingsOf,
+} from "../platform/settings.ts";
 import { type Kv, patientKv } from "./kv.ts";
 import { createOAuth, type OAuth } from "./oauth/provider.ts";
 
@@ -37,9 +43,12 @@ export function siteAt(env: Env, settings: Settings, origin: string): Site {
   return site;
 }
 
+const SCHEMA_IDS = catalog.named.map(({ id }) => id);
+
 /** The settings, if they let anybody in. */
 export function usableSettings(env: Env): Settings {
   const settings = settingsOf(env);
+  assertKnownSchemas(settings, SCHEMA_IDS);
   const { keys, oidc } = settings;
   if (keys.length > 0 || oidc?.allowedUsers.length || oidc?.operators.length) return settings;
   throw new SettingsError(

@@ -19,10 +19,11 @@ export class Where {
 
 /** The sessions that this viewer may see, and that pass the filter. */
 export function whereOf(viewer: Viewer, filter: SessionFilter): Where {
-  const { user, name, name_prefix, transport, refused, since, until } = filter;
+  const { user, name, name_prefix, transport, refused, undelivered, since, until } = filter;
   const where = new Where();
   if (viewer.role !== "operator") where.and("user = ? AND transport != 'rpc'", viewer.user);
   if (refused) where.and("rejection_count > 0");
+  if (undelivered) where.and("undelivered = 1");
   return (
     where
       .and("user = ?", user)
@@ -44,6 +45,7 @@ export function sourceOf(viewer: Viewer, filter: SessionFilter, order: Order): s
   const isOneUser = viewer.role !== "operator" || filter.user !== undefined;
   const index = () => {
     if (filter.name !== undefined || filter.name_prefix !== undefined) return "by_name";
+    if (filter.undelivered) return "undelivered";
     if (order === "created") return isOneUser ? "by_user_creation" : "by_creation";
     if (isOneUser) return "by_user";
     if (filter.refused) return "refused";

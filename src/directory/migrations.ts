@@ -50,6 +50,7 @@ export const DIRECTORY_MIGRATIONS = [
   ALTER TABLE sessions ADD COLUMN filed INTEGER NOT NULL DEFAULT 1;
   ALTER TABLE sessions ADD COLUMN revision INTEGER NOT NULL DEFAULT -2;
   ALTER TABLE sessions ADD COLUMN expires_at INTEGER;
+  ALTER TABLE sessions ADD COLUMN undelivered INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE sessions ADD COLUMN period INTEGER NOT NULL DEFAULT 0;
   INSERT OR REPLACE INTO sessions (id, user, client, transport, name, created_at, last_message_at,
       last_activity_at, ended_at, message_count, rejection_count, filed)
@@ -63,5 +64,6 @@ export const DIRECTORY_MIGRATIONS = [
   CREATE INDEX sessions_by_transport ON sessions (transport, period, id);
   CREATE INDEX sessions_by_name ON sessions (name, period, id) WHERE name IS NOT NULL;
   CREATE INDEX sessions_refused ON sessions (period, id) WHERE rejection_count > 0;
+  CREATE INDEX sessions_undelivered ON sessions (period, id) WHERE undelivered = 1;
   CREATE INDEX sessions_unfiled ON sessions (created_at, id) WHERE filed = 0;`,
 ];

@@ -21,6 +21,8 @@ export type Summary = {
   ended_at: number | null;
   message_count: number;
   rejection_count: number;
+  /** 1 while its delivery to the webhook is failing. */
+  undelivered?: number;
 };
 
 /** Stands for the schema ids or the paths that are past a bound. */
@@ -65,7 +67,7 @@ export const REPORT_EVERY_MS = 4 * 60_000;
 export const QUIET_MS = 60_000;
 
 /** What the directory keeps of a session. */
-export type Entry = Summary & {
+export type Entry = Required<Summary> & {
   /** The JSON of a `Tally`; null until the session has given one. */
   tally: string | null;
   /** 1 if this is the session's last word, until it says at once that it is not. */
@@ -88,6 +90,7 @@ export interface SessionFilter {
   name_prefix?: string;
   transport?: Transport;
   refused?: boolean;
+  undelivered?: boolean;
   /** Of the last activity. */
   since?: number;
   until?: number;

@@ -23,6 +23,7 @@ export const SUMMARY_COLUMNS = [
   "ended_at",
   "message_count",
   "rejection_count",
+  "undelivered",
 ] as const;
 
 const COLUMNS = [...SUMMARY_COLUMNS, "tally", "filed", "revision", "expires_at", "period"] as const;
@@ -151,6 +152,7 @@ function entryOf(summary: Summary, report: Report | undefined): Entry {
   const early = Number(summary.ended_at !== null) + Number(summary.user === SHARED_USER) - 2;
   return {
     ...summary,
+    undelivered: summary.undelivered ?? 0,
     tally: report?.tally ?? null,
     filed: Number(report?.settled ?? true),
     revision: report?.revision ?? early,

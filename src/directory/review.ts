@@ -53,11 +53,14 @@ export class Review {
 
   #outdated(): Log[] {
     const [behind, overdue] = isBehind();
-    const retention = settingsOf(this.#env).retentionMs || Number.MAX_SAFE_INTEGER;
+    const { retentionMs, webhook } = settingsOf(this.#env);
+    const retention = retentionMs || Number.MAX_SAFE_INTEGER;
+    // A session that found the webhook off sleeps until something wakes it.
+    const waiting = webhook ? "undelivered" : "false";
     const where = new Where()
       .and("id > ?", this.#round.after)
       .and(
-        `(${behind} OR expires_at - last_message_at > ? OR expires_at < ?)`,
+        `(${behind} OR ${waiting} OR expires_at - last_message_at > ? OR expires_at < ?)`,
         ...[overdue, retention, Date.now() - DAY_MS],
       );
     const select = `SELECT id, created_at FROM sessions WHERE ${where} ORDER BY id LIMIT ?`;

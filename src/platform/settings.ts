@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import { entraTenant, isEntra } from "./entra.ts";
 
 export const SETTING_NAMES = [
@@ -13,6 +14,9 @@ export const SETTING_NAMES = [
   "RETENTION_DAYS",
   "RATE_LIMIT",
   "JURISDICTION",
+  "WEBHOOK_URL",
+  "WEBHOOK_SECRET",
+  "WEBHOOK_SCHEMAS",
 ] as const;
 
 type SettingName = (typeof SETTING_NAMES)[number];
@@ -39,6 +43,14 @@ export interface OidcSettings {
   operators: string[];
 }
 
+export interface WebhookSettings {
+  /** Its path and query may hold a secret. */
+  url: string;
+  secrets: string[];
+  /** None means all. */
+  schemas: string[] | undefined;
+}
+
 export interface Settings {
   /** 0 keeps logs for ever. */
   retentionMs: number;
@@ -50,6 +62,7 @@ export interface Settings {
   /** An origin, with no trailing slash. */
   publicUrl: string | undefined;
   allowedOrigins: string[];
+  webhook: WebhookSettings | undefined;
 }
 
 /** Its message has one line per fault, each naming its setting and never a secret. */
@@ -126,6 +139,19 @@ const people = list(
     .toLowerCase(),
 );
 
+const webhookUrl = z.string().refine((text) => {
+  const parsed = URL.canParse(text) && !/\s/.test(text) ? new URL(text) : undefined;
+  return parsed && isSecure(parsed) && !parsed.username && !parsed.password;
+}, "must be one https URL, or an http one on loopback, with no user name or password");
+
+// Standard Webhooks, "Signature scheme": 24 bytes or more.
+const webhookSecret = z
+  .string()
+  .regex(
+    /^whsec_(?:[A-Za-z0-9+/]{4}){8,}(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/,
+    "must be whsec_ and then 24 or more bytes in Base64, as from `openssl rand -base64 32`",
+  );
+
 const schema = z.object({
   ECHO_KEYS: list(accessKey).pipe(distinctSecrets),
   OIDC_ISSUER: url(
@@ -153,6 +179,12 @@ const schema = z.object({
   RETENTION_DAYS: amount(30),
   RATE_LIMIT: amount(500),
   JURISDICTION: z.enum(JURISDICTIONS, `must be one of ${JURISDICTIONS.join(", ")}`).optional(),
+  WEBHOOK_URL: webhookUrl.optional(),
+  WEBHOOK_SECRET: list(webhookSecret).refine(
+    (secrets) => secrets.length <= 2,
+    "must be one secret, or two during a rotation",
+  ),
+  WEBHOOK_SCHEMAS: list(z.string()),
 });
 
 const parsed = new WeakMap<RawSettings, Settings>();
@@ -173,6 +205,9 @@ function parse(raw: RawSettings): Settings {
   );
   const { data, error } = schema.safeParse(given);
   const faults = [...(error?.issues.map(describeIssue) ?? []), ...missingOidcSettings(given)];
+  if (given.WEBHOOK_URL && !/[^\s,]/.test(given.WEBHOOK_SECRET ?? "")) {
+    faults.push("WEBHOOK_SECRET must be set with WEBHOOK_URL.");
+  }
   if (!data || faults.length > 0) throw new SettingsError(faults.join("\n"));
   return {
     retentionMs: data.RETENTION_DAYS * 24 * 60 * 60 * 1000,
@@ -190,7 +225,22 @@ function parse(raw: RawSettings): Settings {
       : undefined,
     publicUrl: data.PUBLIC_URL,
     allowedOrigins: data.ALLOWED_ORIGINS,
+    webhook: data.WEBHOOK_URL
+      ? {
+          url: data.WEBHOOK_URL,
+          secrets: data.WEBHOOK_SECRET,
+          schemas: data.WEBHOOK_SCHEMAS.length > 0 ? data.WEBHOOK_SCHEMAS : undefined,
+        }
+      : undefined,
   };
+}
+
+/** The part of the settings that depends on the schemas. A mistyped id would send nothing. */
+export function assertKnownSchemas({ webhook }: Settings, served: readonly string[]): void {
+  const at =
+    webhook?.schemas?.findIndex((id) => id !== SCHEMALESS_ID && !served.includes(id)) ?? -1;
+  if (at < 0) return;
+  throw new SettingsError(`WEBHOOK_SCHEMAS entry ${at + 1} is not the id of a schema.`);
 }
 
 /** An entry is named by its place, since a mistyped one may hold a secret anywhere. */

@@ -11,7 +11,7 @@ import type { Transport } from "../platform/transport.ts";
 import type { MessageQuery, Page } from "./log/store/log-reader.ts";
 import type { Counts, Timeline } from "./log/store/log-statistics.ts";
 import type { SessionRecord } from "./log/store/store.ts";
-import type { Message, RejectionRow } from "./records.ts";
+import type { Delivery, Message, RejectionRow } from "./records.ts";
 
 export interface Opening {
   user: string;
@@ -41,6 +41,8 @@ export interface Details extends Summary {
   counts: Counts;
   log_bytes: number;
   expires_at: number | null;
+  /** Only while the webhook is on. */
+  webhook?: Delivery;
 }
 
 export interface MessagePage extends Omit<Page, "rows"> {
@@ -109,6 +111,9 @@ export interface SessionCalls extends DirectoryCalls {
     issuer: string,
     seconds: number,
   ): IfAllowed<OrFailure<IssuedToken>>;
+
+  // For an operator.
+  redeliver(reader: Reader, after: number | undefined): IfAllowed<OrFailure<object>>;
 
   /** Who issued the token, or null if no one did. Nothing if that log is gone. */
   issuerOfReadToken(token: string, createdAt: number): IfAllowed<string | null>;

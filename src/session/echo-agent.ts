@@ -1,4 +1,5 @@
 import type { Server } from "@modelcontextprotocol/sdk/server/index.js";
+import { Refusal } from "../echo/errors.ts";
 import type { EchoRequest } from "../mcp/echo-request.ts";
 import type { Options } from "../mcp/options.ts";
 import { statefulServer } from "../mcp/stateful.ts";
@@ -143,13 +144,15 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
   }
 
   issueReadToken(reader: Reader, issuer: string, seconds: number) {
-    return this.#read(reader, (session) => {
-      try {
-        return session.issueReadToken(issuer, seconds);
-      } catch (error) {
-        return { failure: failureOf(error, { session: session.address.id }) };
-      }
-    });
+    return this.#read(reader, (session) => session.issueReadToken(issuer, seconds)).catch(asData);
+  }
+
+  redeliver(reader: Reader, after: number | undefined) {
+    return this.#read(reader, async (session) => {
+      if (reader.role !== "operator") return undefined;
+      await this.#lifetime.redeliver(session, after);
+      return {};
+    }).catch(asData);
   }
 
   issuerOfReadToken(token: string, createdAt: number) {
@@ -269,4 +272,9 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
 
 function unlessErased(error: unknown): undefined {
   if (!(error instanceof LogErased)) throw error;
+}
+
+function asData(error: unknown) {
+  if (error instanceof Refusal) return { failure: error.failure };
+  throw error;
 }

@@ -23,6 +23,13 @@ export type RejectionRow = {
   excerpt: string | null;
 };
 
+/** Where a log stands with the webhook. */
+export interface Delivery {
+  delivered_seq: number;
+  last_error: string | null;
+  next_attempt_at: number | null;
+}
+
 export const isoTime = (time: number) => new Date(time).toISOString();
 
 /** A message as the API, the tail, the export and the resource all show it. */
@@ -40,8 +47,15 @@ export const shownSummary = <Shown extends Summary>(summary: Shown) => ({
   last_message_at: isoOrNull(summary.last_message_at),
   last_activity_at: isoTime(summary.last_activity_at),
   ended_at: isoOrNull(summary.ended_at),
+  undelivered: summary.undelivered ? (true as const) : undefined,
 });
 
-export const shownDetails = <Shown extends Summary & { expires_at: number | null }>(
-  details: Shown,
-) => ({ ...shownSummary(details), expires_at: isoOrNull(details.expires_at) });
+export function shownDetails<
+  Shown extends Summary & { expires_at: number | null; webhook?: Delivery },
+>({ webhook, ...details }: Shown) {
+  return {
+    ...shownSummary(details as Omit<Shown, "webhook"> & Summary),
+    expires_at: isoOrNull(details.expires_at),
+    webhook: webhook && { ...webhook, next_attempt_at: isoOrNull(webhook.next_attempt_at) },
+  };
+}

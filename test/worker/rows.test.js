@@ -26,7 +26,7 @@ import { rowsWritten } from "./support/meter.js";
 // The directory's own tables and alarm are on no session's bill.
 beforeAll(async () => {
   const { session } = await (await modernClient(alice)).echo(ANY, 0);
-  await eventually(() => alarmOf(session)).toBeGreaterThan(Date.now() + MINUTE);
+  while ((await alarmOf(session)) < Date.now() + MINUTE) await scheduler.wait(20);
 });
 afterEach(() => vi.useRealTimers());
 

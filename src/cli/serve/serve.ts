@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { Miniflare } from "miniflare";
-import { SettingsError, settingsOf } from "../../platform/settings.ts";
+import { assertKnownSchemas, SettingsError, settingsOf } from "../../platform/settings.ts";
 import { buildCatalog } from "../build/catalog.ts";
 import { buildConsole } from "../build/console.ts";
 import { bundleWorker } from "../build/worker.ts";
@@ -35,10 +35,12 @@ export async function serve(options: { port: number; data?: string; schemas: str
   const madeKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? undefined : saveKeys(newKeys());
   if (madeKeys) settings.ECHO_KEYS = madeKeys;
 
-  let running = { catalog: catalog.module, settings: checked(settings) };
+  let running = { catalog, settings: checked(settings, catalog.ids) };
   const machine = { mostObjectsAwake: mostObjectsAwake(), fault: () => dataFolderFault(data) };
-  const configured = () =>
-    runtimeOptions(port, data, [workerOptions({ script, consoleFiles, machine, ...running })]);
+  const configured = () => {
+    const parts = { ...running, catalog: running.catalog.module };
+    return runtimeOptions(port, data, [workerOptions({ script, consoleFiles, machine, ...parts })]);
+  };
   const runtime = new Miniflare(configured());
   await runtime.ready;
   const origin = settings.PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
@@ -46,12 +48,11 @@ export async function serve(options: { port: number; data?: string; schemas: str
 
   // Each falls back alone, so that a broken schema cannot keep a removed key alive.
   await watch(watched, atStart, async () => {
-    const next = {
-      catalog: await orKeep("schemas", running.catalog, async () => {
-        return (await buildCatalog(options.schemas)).module;
-      }),
-      settings: await orKeep("settings", running.settings, async () => checked(localSettings())),
-    };
+    const catalog = await orKeep("schemas", running.catalog, () => buildCatalog(options.schemas));
+    const settings = await orKeep("settings", running.settings, async () =>
+      checked(localSettings(), catalog.ids),
+    );
+    const next = { catalog, settings };
     if (isDeepStrictEqual(next, running)) return;
     running = next;
     await runtime.setOptions(configured());
@@ -59,10 +60,10 @@ export async function serve(options: { port: number; data?: string; schemas: str
   });
 }
 
-function checked(settings: LocalSettings): LocalSettings {
+function checked(settings: LocalSettings, schemaIds: string[]): LocalSettings {
   for (const warning of misspeltSettings()) console.error(warning);
   try {
-    settingsOf(settings);
+    assertKnownSchemas(settingsOf(settings), schemaIds);
     const { JURISDICTION, ...usable } = settings;
     if (JURISDICTION) console.error("JURISDICTION has no effect here: local workerd lacks it.");
     return usable;

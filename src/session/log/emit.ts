@@ -44,7 +44,12 @@ export const firstSeqFor = ({ reader }: Store, mark: string): number =>
  * The end of every transport's `echo`: verdict, confirmation, log. It throws refusals. It never
  * awaits, so that no other call can come between a check and the append.
  */
-export function emit(store: Store, sessionId: string, request: EchoMessage & Channel): Outcome {
+export function emit(
+  store: Store,
+  sessionId: string,
+  request: EchoMessage & Channel,
+  isForWebhook: boolean,
+): Outcome {
   const { schemaId, idempotencyKey, answer, attempt } = request;
   const schema = catalog.get(schemaId);
   const { payload, decoded } = accept(schema, request.source, request.carriesWideNumbers);
@@ -92,6 +97,7 @@ export function emit(store: Store, sessionId: string, request: EchoMessage & Cha
     confirmed,
     idempotencyKey,
     mark: attempt?.mark,
+    isForWebhook,
   });
   const row = { seq, schema_id: schemaId, payload: payload.text, confirmed: Number(confirmed) };
   return loggedResult(sessionId, row, decoded);

@@ -13,6 +13,8 @@ import { clientName, Session } from "./session.ts";
 import { BLANK_RECORD, type SessionRecord, Store } from "./store/store.ts";
 import { Tables } from "./store/tables.ts";
 import type { Tails } from "./tails.ts";
+import { Outbox } from "./webhook/outbox.ts";
+import { hasBacklog, progressOf } from "./webhook/progress.ts";
 
 /** An object that holds tables and no session has this long to get one. */
 const VACANCY_MS = 1000;
@@ -33,12 +35,14 @@ interface Host {
 export class Lifetime {
   readonly #host: Host;
   readonly #listing: Listing;
+  readonly #outbox: Outbox;
   #loaded: { tables: Tables; session: Session | undefined } | undefined;
   #discarding = false;
 
   constructor(host: Host) {
     this.#host = host;
     this.#listing = new Listing(host.env, host.alarm, () => this.#nextCheck());
+    this.#outbox = new Outbox({ ...host, change: (session, make) => this.change(session, make) });
   }
 
   get address(): Address {
@@ -57,6 +61,7 @@ export class Lifetime {
   async woke(): Promise<void> {
     try {
       await this.#host.alarm.by(this.#nextCheck());
+      if (this.live) void this.#outbox.deliver(this.live);
     } catch (error) {
       // Each call meets the same error, and answers it in its own protocol.
       logEvent("error", "session_unreadable", describeError(error));
@@ -85,25 +90,32 @@ export class Lifetime {
   }
 
   end(session: Session): Promise<void> {
-    return this.change(session, () =>
-      session.store.update({ ended_at: session.store.record.ended_at ?? Date.now() }),
-    );
+    return this.change(session, () => {
+      if (session.hasEnded) return;
+      session.store.update({ ended_at: Date.now() });
+      this.#outbox.announceEnd(session);
+    });
+  }
+
+  redeliver(session: Session, after: number | undefined): Promise<void> {
+    return this.change(session, () => this.#outbox.rewind(session, after));
   }
 
   reopen(session: Session): Promise<void> {
     return this.change(session, () => session.store.update({ ended_at: null }));
   }
 
-  /** Makes a change, and tells the directory and the tails. The alarm is committed with it. */
+  /** Makes a change, and tells the directory, the tails and the webhook. The alarm is committed with it. */
   async change<T>(session: Session, make: () => T): Promise<T> {
     const before = { version: session.version, standing: standingOf(session) };
     const result = make();
-    if (session.version === before.version) return result;
+    const isNews = session.isListed && session.version !== before.version;
     try {
+      void this.#outbox.deliver(session);
       await Promise.all([
-        session.isListed && this.#listing.changed(session, standingOf(session) !== before.standing),
-        this.#host.alarm.by(session.expiresAt),
-        this.#host.tails.feedWaiting(session),
+        isNews && this.#listing.changed(session, standingOf(session) !== before.standing),
+        this.#host.alarm.by(this.#nextCheck()),
+        session.version !== before.version && this.#host.tails.feedWaiting(session),
       ]);
     } catch (error) {
       // The change stands whatever happens here.
@@ -134,9 +146,12 @@ export class Lifetime {
   async #tend(): Promise<number> {
     const { session } = this.#state;
     if (session) {
-      if (session === this.live && session.expiresAt <= Date.now()) this.#close(session);
+      if (session === this.live && session.expiresAt <= Date.now()) this.#expire(session);
       const wasErased = session !== this.live;
-      const due = await this.#listing.onAlarm(session);
+      const [due] = await Promise.all([
+        this.#listing.onAlarm(session),
+        this.#outbox.deliver(session),
+      ]);
       // It may have been erased, or opened anew, while the directory answered.
       if (!wasErased || this.#state.session !== session) return Math.min(due, this.#nextCheck());
       if (due < Infinity) {
@@ -153,8 +168,18 @@ export class Lifetime {
     return Infinity;
   }
 
+  #expire(session: Session): void {
+    const { store, address } = session;
+    if (hasBacklog(store)) {
+      const counts = { delivered_seq: progressOf(store).delivered, last_seq: store.log.end.seq };
+      logEvent("warn", "expired_undelivered", { session: address.id, ...counts });
+    }
+    this.#close(session);
+  }
+
   #close(session: Session): void {
     session.store.update({ erased: 1 });
+    this.#outbox.stop();
     session.store.reader.close();
     this.#host.disconnect();
   }
@@ -165,7 +190,8 @@ export class Lifetime {
     const { erased, filed, report_failures } = session.store.record;
     if (erased) return Date.now() + (report_failures ? REPORT_EVERY_MS : 0);
     const isFiled = !session.isListed || filed;
-    return Math.min(session.expiresAt, isFiled ? Infinity : Date.now() + REPORT_EVERY_MS);
+    const reportDue = isFiled ? Infinity : Date.now() + REPORT_EVERY_MS;
+    return Math.min(session.expiresAt, reportDue, this.#outbox.dueAt(session));
   }
 
   /** A session with nothing in its log. Readers tell it from the last one by `created_at`. */

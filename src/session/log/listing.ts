@@ -34,8 +34,8 @@ export async function reportOf(session: Session): Promise<[Summary, Report]> {
 
 /** What decides which lists a session is in. A change of it is urgent, and one of counts is not. */
 export function standingOf(session: Session): string {
-  const { user, transport, rejection_count } = session.summary;
-  return JSON.stringify([session.isListed, user, transport, rejection_count > 0]);
+  const { user, transport, rejection_count, undelivered } = session.summary;
+  return JSON.stringify([session.isListed, user, transport, rejection_count > 0, undelivered]);
 }
 
 /**

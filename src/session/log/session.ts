@@ -11,13 +11,14 @@ import { echoFailureOf, failureOf } from "../../platform/server-log.ts";
 import type { Settings } from "../../platform/settings.ts";
 import type { Details, IssuedToken, MessagePage, Reader } from "../calls.ts";
 import { newReadToken } from "../read-token.ts";
-import { messageJson } from "../records.ts";
+import { type Message, type MessageRow, messageJson } from "../records.ts";
 import { SHARED_ADVICE } from "../rpc-caller.ts";
 import { emit } from "./emit.ts";
 import { countRefusal } from "./refusals.ts";
 import { Retries } from "./retries.ts";
 import type { MessageQuery } from "./store/log-reader.ts";
 import type { Store } from "./store/store.ts";
+import { deliveryOf } from "./webhook/progress.ts";
 
 /** An empty session's last request is written down at most this often. */
 const SEEN_PRECISION_MS = 3 * 60_000;
@@ -83,7 +84,7 @@ export class Session {
   }
 
   get summary(): Summary {
-    const { client, name, created_at, ended_at, transport } = this.store.record;
+    const { client, name, created_at, ended_at, transport, undelivered } = this.store.record;
     const { seq, time } = this.store.log.end;
     const rejected = this.store.rejections.last;
     return {
@@ -98,6 +99,7 @@ export class Session {
       ended_at,
       message_count: seq,
       rejection_count: rejected.number,
+      ...(undelivered === 1 && { undelivered }),
     };
   }
 
@@ -110,7 +112,14 @@ export class Session {
   async details(): Promise<Details> {
     const counts = await this.store.statistics.counts();
     const expires_at = Number.isFinite(this.expiresAt) ? this.expiresAt : null;
-    return { ...this.summary, counts, log_bytes: this.store.log.end.log_bytes, expires_at };
+    const webhook = this.#settings.webhook && deliveryOf(this.store);
+    return {
+      ...this.summary,
+      counts,
+      log_bytes: this.store.log.end.log_bytes,
+      expires_at,
+      webhook,
+    };
   }
 
   async tally(): Promise<Tally> {
@@ -133,7 +142,9 @@ export class Session {
       if (via && this.store.log.end.seq === 0 && !this.hasEnded) {
         this.store.update({ transport: via.transport, client: clientName(via.client) });
       }
-      return emit(this.store, this.address.id, request);
+      const { webhook } = this.#settings;
+      const isForWebhook = !!webhook && (webhook.schemas?.includes(request.schemaId) ?? true);
+      return emit(this.store, this.address.id, request, isForWebhook);
     } catch (error) {
       return this.#refuse(echoFailureOf(error, { session: this.address.id }), request);
     }
@@ -142,8 +153,12 @@ export class Session {
   async messages(query: MessageQuery): Promise<MessagePage> {
     const last_seq = this.store.log.end.seq;
     const { rows, ...rest } = await this.store.reader.page(query);
-    const messages = rows.map((row) => ({ ...row, user: this.#userAt(row.seq) }));
+    const messages = rows.map((row) => this.withUser(row));
     return { messages, ...rest, last_seq, created_at: this.store.record.created_at };
+  }
+
+  withUser(row: MessageRow): Message {
+    return { ...row, user: this.#userAt(row.seq) };
   }
 
   async latestMessages(): Promise<string> {

@@ -2,9 +2,16 @@ import { Refusal } from "../../../echo/errors.ts";
 import { LIMITS } from "../../../echo/limits.ts";
 import type { Payload } from "../../../echo/types.ts";
 import type { MessageRow } from "../../records.ts";
+import type { Range } from "./log-reader.ts";
 import type { Tables } from "./tables.ts";
 
-type End = { seq: number; time: number; log_bytes: number };
+type End = {
+  seq: number;
+  time: number;
+  log_bytes: number;
+  /** The latest message so far that is for the webhook. So the last row tells if one is waiting. */
+  webhook_seq: number;
+};
 
 export interface NewMessage {
   schemaId: string;
@@ -12,6 +19,7 @@ export interface NewMessage {
   confirmed: boolean;
   idempotencyKey: string | undefined;
   mark: string | undefined;
+  isForWebhook: boolean;
 }
 
 export const MESSAGE_COLUMNS = "seq, time, schema_id, confirmed, payload";
@@ -28,9 +36,10 @@ export class MessageLog {
     this.#tables = tables;
     const [last] = tables.read<End>(
       "messages",
-      "SELECT seq, time, log_bytes FROM messages ORDER BY seq DESC LIMIT 1",
+      `SELECT seq, time, log_bytes, ${tables.version < 3 ? "0 AS" : ""} webhook_seq
+        FROM messages ORDER BY seq DESC LIMIT 1`,
     );
-    this.#end = last ?? { seq: 0, time: 0, log_bytes: 0 };
+    this.#end = last ?? { seq: 0, time: 0, log_bytes: 0, webhook_seq: 0 };
   }
 
   /** The last message's number and time, and the size of all payloads; zeros for an empty log. */
@@ -54,7 +63,14 @@ export class MessageLog {
     return this.#find(isLike, first, schemaId, payload) !== undefined;
   }
 
-  #find(condition: string, first: number, ...values: string[]): MessageRow | undefined {
+  /** The first message in a range that is for the webhook, as are all up to `replayTo`. */
+  firstForWebhook({ first, last }: Range, replayTo: number, schemaIds: string[] | undefined) {
+    const isChosen = `seq <= ?2 AND (webhook_seq = seq OR seq <= ?3)
+      AND (?4 = 'null' OR schema_id IN (SELECT value FROM json_each(?4)))`;
+    return this.#find(isChosen, first, last, replayTo, JSON.stringify(schemaIds ?? null));
+  }
+
+  #find(condition: string, first: number, ...values: (string | number)[]): MessageRow | undefined {
     if (first > this.#end.seq) return undefined;
     const query = `SELECT ${MESSAGE_COLUMNS} FROM messages WHERE seq >= ? AND ${condition} LIMIT 1`;
     return this.#tables
@@ -75,17 +91,20 @@ export class MessageLog {
   }
 
   /** Gives the message's `seq`. */
-  append({ schemaId, payload, confirmed, idempotencyKey, mark }: NewMessage): number {
+  append(message: NewMessage): number {
+    const { schemaId, payload, confirmed, idempotencyKey, mark, isForWebhook } = message;
     const end = {
       seq: this.#end.seq + 1,
       time: Math.max(this.#end.time, Date.now()),
       log_bytes: this.#end.log_bytes + payload.bytes,
+      webhook_seq: isForWebhook ? this.#end.seq + 1 : this.#end.webhook_seq,
     };
     const sql = this.#tables.need("messages");
     if (idempotencyKey !== undefined) this.#tables.need("messages_by_key");
     sql.exec(
-      `INSERT INTO messages (seq, time, schema_id, confirmed, log_bytes, idempotency_key, mark, payload)
-        VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+      `INSERT INTO messages
+        (seq, time, schema_id, confirmed, log_bytes, idempotency_key, mark, webhook_seq, payload)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`,
       end.seq,
       end.time,
       schemaId,
@@ -93,6 +112,7 @@ export class MessageLog {
       end.log_bytes,
       storedKey(idempotencyKey),
       mark ?? null,
+      end.webhook_seq,
       payload.text,
     );
     this.#end = end;

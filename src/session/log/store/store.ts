@@ -35,6 +35,10 @@ export type SessionRecord = {
   revision: number;
   /** How many calls to the directory have failed in a row. */
   report_failures: number;
+  /** The JSON of its `Progress`: how far the webhook has got. */
+  outbox: string | null;
+  /** Whether the last try at the webhook failed. */
+  undelivered: number;
 };
 
 export const BLANK_RECORD: SessionRecord = {
@@ -54,12 +58,21 @@ export const BLANK_RECORD: SessionRecord = {
   filed: 1,
   revision: 0,
   report_failures: 0,
+  outbox: null,
+  undelivered: 0,
 };
 
 type Column = keyof SessionRecord;
 
 const COLUMNS = Object.keys(BLANK_RECORD) as Column[];
-const REPORTED: Column[] = ["client", "shared_after", "ended_at", "transport", "filed"];
+const REPORTED: Column[] = [
+  "client",
+  "shared_after",
+  "ended_at",
+  "transport",
+  "filed",
+  "undelivered",
+];
 
 /** One session's record, and the log that goes with it. */
 export class Store {

@@ -22,7 +22,9 @@ export const DEFINITIONS = {
     refusals TEXT,
     filed INTEGER NOT NULL DEFAULT 1,
     revision INTEGER NOT NULL DEFAULT 0,
-    report_failures INTEGER NOT NULL DEFAULT 0
+    report_failures INTEGER NOT NULL DEFAULT 0,
+    outbox TEXT,
+    undelivered INTEGER NOT NULL DEFAULT 0
   )`,
   messages: `CREATE TABLE messages (
     seq INTEGER PRIMARY KEY,
@@ -32,6 +34,7 @@ export const DEFINITIONS = {
     log_bytes INTEGER NOT NULL,
     idempotency_key TEXT,
     mark TEXT,
+    webhook_seq INTEGER NOT NULL DEFAULT 0,
     payload TEXT NOT NULL
   )`,
   messages_by_key: `CREATE UNIQUE INDEX messages_by_key ON messages (idempotency_key)
@@ -79,6 +82,11 @@ export class Tables {
     this.#storage = storage;
     this.#present = this.#names();
     this.#version = this.#present.has("format") ? formatVersion(this.sql, VERSION) : 0;
+  }
+
+  /** The format as it is stored, which is earlier than the latest until the first write. */
+  get version(): number {
+    return this.#version;
   }
 
   /** Whether anyone has stored anything. The runtime's own tables start with an underscore. */

@@ -1,0 +1,145 @@
+import { Refusal } from "../../../echo/errors.ts";
+import type { Alarm } from "../../../platform/alarm.ts";
+import type { Env } from "../../../platform/env.ts";
+import { backoff } from "../../../platform/retry.ts";
+import { describeError, logEvent } from "../../../platform/server-log.ts";
+import { settingsOf, type WebhookSettings } from "../../../platform/settings.ts";
+import type { Session } from "../session.ts";
+import { nextEvent } from "./events.ts";
+import { hasBacklog, lastOwed, type Progress, progressOf, saveProgress } from "./progress.ts";
+import { type SendFailure, send } from "./send.ts";
+
+/** The longest that a crash holds up a delivery. A shorter time would cost each message a row. */
+const GUARD_MS = 25_000;
+const FIRST_WAIT_MS = 4000;
+const LONGEST_WAIT_MS = 3 * 60 * 60_000;
+/** The alarm takes over from here, with a fresh allowance: the free plan has 50 subrequests. */
+const ROUND = { events: 40, ms: 15_000 };
+/** A session that is ended and reopened again and again while the receiver is down keeps these. */
+const MOST_ENDS = 100;
+
+interface Host {
+  env: Env;
+  alarm: Alarm;
+  /** Makes a change that the directory may have to hear of. */
+  change(session: Session, make: () => void): Promise<void>;
+}
+
+/** Sends a session's events to the webhook, one at a time, and off the path of an echo. */
+export class Outbox {
+  readonly #host: Host;
+  #round: { stop: AbortController; done: Promise<void> } | undefined;
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  /** When the alarm must ring for it. */
+  dueAt({ store }: Session): number {
+    const { webhook_seq, time } = store.log.end;
+    const progress = progressOf(store);
+    const now = Date.now();
+    if (progress.failing) return progress.failing.nextAt ?? (this.#webhook ? now : Infinity);
+    // While messages keep coming, one alarm stands behind several of them.
+    const isBusy = this.#webhook && webhook_seq > 0 && now - time < GUARD_MS;
+    return isBusy || hasBacklog(store, progress) ? now + GUARD_MS : Infinity;
+  }
+
+  /** Starts a round if anything is due. Resolves when the one under way has ended. */
+  async deliver(session: Session): Promise<void> {
+    if (!this.#round && this.#isDue(session)) {
+      const stop = new AbortController();
+      this.#round = { stop, done: this.#run(session, stop.signal) };
+    }
+    await this.#round?.done;
+  }
+
+  stop(): void {
+    this.#round?.stop.abort();
+    this.#round = undefined;
+  }
+
+  /** Call this as the session ends. */
+  announceEnd({ store, summary }: Session): void {
+    if (!this.#webhook || lastOwed(store) === 0) return;
+    const end = { ...summary, undelivered: undefined };
+    saveProgress(store, { ends: [...progressOf(store).ends, end].slice(-MOST_ENDS) });
+  }
+
+  /** Makes the next try due now. With `after`, delivery goes on from that `seq`. */
+  rewind(session: Session, after: number | undefined): void {
+    const { store } = session;
+    const { seq: last } = store.log.end;
+    if (!this.#webhook) throw invalid("The webhook is off. Set WEBHOOK_URL and WEBHOOK_SECRET.");
+    if (after !== undefined && after > last) throw invalid(`after must be from 0 to ${last}.`);
+    this.stop();
+    const { failing, ends, delivered, replayTo } = progressOf(store);
+    if (failing) saveProgress(store, { failing: { ...failing, tries: 0, nextAt: Date.now() } });
+    if (after === undefined) return;
+    const isSkip = after > delivered;
+    saveProgress(store, {
+      delivered: after,
+      replayTo: isSkip || after === last ? replayTo : last,
+      ends: ends.filter(({ message_count }) => message_count >= after),
+    });
+    const isEndOwed = ends.at(-1)?.ended_at === store.record.ended_at;
+    if (session.hasEnded && !isEndOwed && !isSkip && after < last) this.announceEnd(session);
+    if (!hasBacklog(store)) saveProgress(store, { failing: undefined });
+  }
+
+  get #webhook(): WebhookSettings | undefined {
+    return settingsOf(this.#host.env).webhook;
+  }
+
+  #isDue(session: Session): boolean {
+    const { store } = session;
+    const progress = progressOf(store);
+    if (store.record.erased || !hasBacklog(store, progress)) return false;
+    return !progress.failing || this.dueAt(session) <= Date.now();
+  }
+
+  async #run(session: Session, stopped: AbortSignal): Promise<void> {
+    const deadline = Date.now() + ROUND.ms;
+    try {
+      // The echo's reply goes first.
+      await scheduler.wait(0);
+      for (let sent = 0; !stopped.aborted && this.#isDue(session); sent++) {
+        const isSpent = sent === ROUND.events || Date.now() > deadline;
+        if (isSpent) return void (await this.#host.alarm.by(Date.now()));
+        const change = await this.#sendNext(session, stopped);
+        if (stopped.aborted) return;
+        await this.#host.change(session, () => saveProgress(session.store, change));
+      }
+    } catch (error) {
+      if (stopped.aborted) return;
+      logEvent("error", "upkeep_failed", { session: session.address.id, ...describeError(error) });
+      // Not at once, or a full disk would send one event without end.
+      await scheduler.wait(GUARD_MS);
+    } finally {
+      if (!stopped.aborted) this.#round = undefined;
+    }
+  }
+
+  async #sendNext(session: Session, stopped: AbortSignal): Promise<Partial<Progress>> {
+    const { store } = session;
+    const webhook = this.#webhook;
+    if (!webhook) return { failing: { tries: 0, error: "The webhook was turned off." } };
+    const last = lastOwed(store);
+    const event = await nextEvent(session, webhook.schemas);
+    if (!event) return { delivered: last, failing: undefined };
+    const failure = await send(webhook, event, stopped);
+    if (stopped.aborted) return {};
+    if (failure) return this.#failed(session, failure);
+    if (event.seq !== undefined) return { delivered: event.seq, failing: undefined };
+    return { ends: progressOf(store).ends.slice(1), failing: undefined };
+  }
+
+  #failed({ store, address }: Session, { error, retryAfterMs = 0 }: SendFailure) {
+    const tries = progressOf(store).failing?.tries ?? 0;
+    const wait = Math.max(retryAfterMs, backoff(tries, FIRST_WAIT_MS, LONGEST_WAIT_MS));
+    logEvent("warn", "webhook_failed", { session: address.id, error, retry_in_ms: wait });
+    return { failing: { tries: tries + 1, error, nextAt: Date.now() + wait } };
+  }
+}
+
+const invalid = (message: string) => new Refusal("INVALID_REQUEST", message);

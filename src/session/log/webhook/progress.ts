@@ -1,0 +1,38 @@
+import type { Summary } from "../../../directory/records.ts";
+import type { Delivery } from "../../records.ts";
+import type { Store } from "../store/store.ts";
+
+/** How far a log has been delivered. The log itself is the queue. */
+export interface Progress {
+  delivered: number;
+  /** A replay sends the messages up to here, also those that came while the webhook was off. */
+  replayTo: number;
+  /** The session at each end that is still to be announced. One that was reopened can have several. */
+  ends: Summary[];
+  /** With no `nextAt`, it is tried as soon as the webhook is on. */
+  failing?: { tries: number; error: string; nextAt?: number };
+}
+
+export const progressOf = ({ record }: Store): Progress =>
+  record.outbox === null ? { delivered: 0, replayTo: 0, ends: [] } : JSON.parse(record.outbox);
+
+export function saveProgress(store: Store, change: Partial<Progress>): void {
+  const progress = { ...progressOf(store), ...change };
+  store.update({ outbox: JSON.stringify(progress), undelivered: Number(!!progress.failing) });
+}
+
+/** The last message that is for the webhook; 0 if none ever was. */
+export const lastOwed = (store: Store, { replayTo } = progressOf(store)): number =>
+  Math.max(store.log.end.webhook_seq, replayTo);
+
+export const hasBacklog = (store: Store, progress = progressOf(store)): boolean =>
+  progress.delivered < lastOwed(store, progress) || progress.ends.length > 0;
+
+export function deliveryOf(store: Store): Delivery {
+  const { delivered, failing } = progressOf(store);
+  return {
+    delivered_seq: delivered,
+    last_error: failing?.error ?? null,
+    next_attempt_at: failing?.nextAt ?? null,
+  };
+}
