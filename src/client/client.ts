@@ -1,4 +1,5 @@
 import { checkedText, type EmitOptions, emit, payloadText } from "./emit.ts";
+import { isUnknownParameter } from "./errors.ts";
 import { type ExportOptions, exportLog, type LogExport } from "./export.ts";
 import { type CallOptions, type ClientOptions, Http, sessionPath, under } from "./http.ts";
 import {
@@ -41,18 +42,31 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
   const search = async (query?: With<SearchQuery>) =>
     parsePage<SearchPage<Payloads>>(await text("/api/search", query));
 
+  async function openSession(name: string, { reopen, signal }: With<{ reopen?: boolean }> = {}) {
+    const open = (body: object) => post<Shape.SessionDetail>("/api/sessions", body, { signal });
+    return open({ name, reopen: reopen || undefined }).catch(async (error) => {
+      if (!isUnknownParameter(error)) throw error;
+      // An older server cannot reopen, which matters only if the session has ended.
+      const session = await open({ name });
+      if (session.ended_at) throw error;
+      return session;
+    });
+  }
+
   return {
     origin: http.origin,
     getMe: (call?: CallOptions) => get<Shape.Me>("/api/me", call),
 
-    /** One page, latest activity first. */
+    /** One page, latest activity first unless `order` says otherwise. */
     listSessions,
     sessionPages: (query: With<SessionQuery> = {}) => byCursor(listSessions, query),
     getSession: async (id: string, call?: CallOptions) =>
       get<Shape.SessionDetail>(sessionPath(id), call),
-    /** The caller's session of that name, made empty if need be, so a reader can be there first. */
-    openSession: (name: string, call?: CallOptions) =>
-      post<Shape.SessionDetail>("/api/sessions", { name }, call),
+    /**
+     * The caller's session of that name, made empty if need be, so a reader can be there first.
+     * With `reopen`, an ended one takes messages again, and its `seq` goes on.
+     */
+    openSession,
     /** A token that reads this one log and nothing else, from any origin. */
     createReadToken: async (id: string, call: With<{ ttl_seconds?: number }> = {}) =>
       post<Shape.ReadToken>(
@@ -67,6 +81,11 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     /** For operators. It cannot be undone. */
     async eraseSession(id: string, { signal }: CallOptions = {}): Promise<void> {
       await http.text(sessionPath(id), { method: "DELETE", signal });
+    },
+    /** For operators: the webhook tries now. `after` replays from, or skips to, that `seq`. */
+    async redeliver(id: string, { after, signal }: With<{ after?: number }> = {}): Promise<void> {
+      const body = JSON.stringify({ after });
+      await http.text(`${sessionPath(id)}/redeliver`, { method: "POST", body, signal });
     },
 
     getMessages,

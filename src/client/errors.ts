@@ -53,5 +53,10 @@ export const isRetryable = (error: unknown): error is EchoError =>
 export const erased = () => new EchoError({ code: "ERASED", message: "The log was erased." }, 404);
 
 /** How a server that is older than this client refuses a parameter that it lacks. */
-export const isUnknownParameter = (error: unknown) =>
-  hasCode(error, "INVALID_REQUEST") && error.message.startsWith("Unknown parameter");
+export const isUnknownParameter = (error: unknown) => unknownParameter(error) !== undefined;
+
+/** The name of that parameter, or of such a field of a body. */
+export const unknownParameter = (error: unknown) =>
+  hasCode(error, "INVALID_REQUEST")
+    ? /^Unknown (?:parameter|field) '(.*?)'/.exec(error.message)?.[1]
+    : undefined;

@@ -1,4 +1,4 @@
-import { EchoError, mayPass } from "./errors.ts";
+import { EchoError, mayPass, unknownParameter } from "./errors.ts";
 import type { Failure } from "./shapes.ts";
 
 /** A function is asked once, and again after each 401. */
@@ -23,7 +23,7 @@ interface Call extends CallOptions {
   /** JSON text. */
   body?: string;
   headers?: Record<string, string>;
-  /** What the answer's media type must match, unless it is a 204. */
+  /** What the answer's media type must match, unless it is a 202 or a 204. */
   type?: RegExp;
 }
 
@@ -35,10 +35,15 @@ export function under(folder: string, name: string): string {
 
 export const sessionPath = (id: string) => under("/api/sessions", id);
 
+/** Parameters that only guard a request, which is worth making without them on an older server. */
+const SAFEGUARDS = ["after_time", "order"];
+
 /** Requests to one server, with one credential. */
 export class Http {
   readonly origin: string;
   readonly #options: ClientOptions;
+  /** The safeguards that this server has refused. */
+  readonly #lacks = new Set<string>();
   #token: Promise<string | undefined> | undefined;
 
   constructor(options: ClientOptions) {
@@ -49,6 +54,19 @@ export class Http {
 
   /** A successful answer. Anything else is thrown. */
   async open(path: string, call: Call = {}): Promise<Response> {
+    const given = Object.entries(call.query ?? {});
+    const query = Object.fromEntries(given.filter(([name]) => !this.#lacks.has(name)));
+    try {
+      return await this.#openOnce(path, { ...call, query });
+    } catch (error) {
+      const name = unknownParameter(error) ?? "";
+      if (!SAFEGUARDS.includes(name) || !(name in query)) throw error;
+      this.#lacks.add(name);
+      return this.open(path, call);
+    }
+  }
+
+  async #openOnce(path: string, call: Call): Promise<Response> {
     const used = this.#currentToken();
     let response = await this.#send(path, call, await used);
     if (response.status === 401 && typeof this.#options.token === "function") {
@@ -59,7 +77,7 @@ export class Http {
     }
     const { type = /^application\/json/ } = call;
     const isWanted = response.ok && type.test(response.headers.get("Content-Type") ?? "");
-    if (isWanted || response.status === 204) return response;
+    if (isWanted || response.status === 202 || response.status === 204) return response;
     throw await this.#failure(response);
   }
 

@@ -27,3 +27,4 @@ export {
   subscribe,
   subscribeBatches,
 } from "./subscribe.ts";
+export type { EchoEvent, EchoMessageEvent, EchoSessionEndedEvent } from "./webhook.ts";

@@ -12,9 +12,18 @@ export interface Period {
 export interface SessionQuery extends Period {
   user?: string;
   name?: string;
+  /** The literal start of the name. */
+  name_prefix?: string;
   transport?: Transport;
   /** Only sessions with a rejection. */
   refused?: boolean;
+  /** Only sessions whose delivery to the webhook is failing. */
+  undelivered?: boolean;
+  /**
+   * Latest first by either; `activity` is the default. Paging by `created` misses and repeats
+   * nothing while sessions emit. A server before 0.3.0 always lists by activity.
+   */
+  order?: "created" | "activity";
   limit?: number;
   cursor?: string;
 }
@@ -34,6 +43,8 @@ export interface MessageQuery extends MessageFilter {
   limit?: number;
   /** Only the log that was made at this time. */
   created_at?: string;
+  /** Only a log whose message at `after` has this `time`. */
+  after_time?: string;
 }
 
 export interface SearchQuery extends MessageFilter {

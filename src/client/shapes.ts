@@ -25,6 +25,16 @@ export interface Session {
   /** Also the last `seq`. */
   message_count: number;
   rejection_count: number;
+  /** Present in a list while the webhook's delivery of this session is failing. */
+  undelivered?: true;
+}
+
+/** How far the webhook has come in one session. */
+export interface Delivery {
+  delivered_seq: number;
+  /** Why the latest try failed; null if it did not. */
+  last_error: string | null;
+  next_attempt_at: string | null;
 }
 
 export interface SessionDetail extends Session {
@@ -33,11 +43,15 @@ export interface SessionDetail extends Session {
   log_bytes: number;
   /** When the log is erased if no further message comes. */
   expires_at: string | null;
+  /** Present while the webhook is on. */
+  webhook?: Delivery;
 }
 
 export interface SessionPage {
   sessions: Session[];
   next_cursor: string | null;
+  /** Sessions that did not answer, so that the list may be wrong about them. Absent before 0.3.0. */
+  uncounted?: number;
 }
 
 export interface ReadToken {

@@ -1,0 +1,27 @@
+import type { AnyPayloads, Echoed } from "./messages.ts";
+import type { Session } from "./shapes.ts";
+
+/** The body of a webhook request. Testing `type`, and then `data.schema_id`, narrows it. */
+export type EchoEvent<Payloads = AnyPayloads> = EchoMessageEvent<Payloads> | EchoSessionEndedEvent;
+
+export interface EchoMessageEvent<Payloads = AnyPayloads> {
+  type: "echo.message";
+  timestamp: string;
+  data: Echoed<Payloads> & {
+    /** The session's id. */
+    session: string;
+    session_name: string | null;
+    seq: number;
+    time: string;
+    user: string;
+    /** Present when a person approved the message. */
+    confirmed?: true;
+  };
+}
+
+/** It follows a session's last message. A session that is reopened ends more than once. */
+export interface EchoSessionEndedEvent {
+  type: "echo.session_ended";
+  timestamp: string;
+  data: Session;
+}
