@@ -1,5 +1,4 @@
-import { searchSpellings } from "./json-text.ts";
-import { fold } from "./search.ts";
+import { type Rewrite, searchPlan } from "./search.ts";
 
 export interface Search {
   q?: string;
@@ -14,12 +13,15 @@ export interface Span {
 /** Where JSON text matches by the server's rule: in order, apart, and `most` of each spelling. */
 export function findMatches(text: string, { q, ignore_case }: Search, most: number): Span[] {
   if (!q) return [];
-  const searched = ignore_case ? fold(text) : text;
-  const found = searchSpellings(q).flatMap((spelling) =>
-    occurrences(searched, ignore_case ? fold(spelling) : spelling, most),
-  );
-  const spans = merged(found.sort((one, other) => one.start - other.start));
-  return searched.length === text.length ? spans : merged(unfolded(text, spans));
+  const { rewrites, needles } = searchPlan(q, ignore_case);
+  function spansIn(text: string, [rewrite, ...rest]: Rewrite[]): Span[] {
+    if (!rewrite) return merged(needles.flatMap((needle) => occurrences(text, needle, most)));
+    const next = rewrite.apply(text);
+    if (next === text) return spansIn(text, rest);
+    const asItWas = rewrite.isOptional ? spansIn(text, rest) : [];
+    return merged([...asItWas, ...tracedBack(spansIn(next, rest), text, rewrite)]);
+  }
+  return spansIn(text, rewrites);
 }
 
 function occurrences(text: string, needle: string, most: number): Span[] {
@@ -34,7 +36,7 @@ function occurrences(text: string, needle: string, most: number): Span[] {
 
 function merged(spans: Span[]): Span[] {
   const apart: Span[] = [];
-  for (const span of spans) {
+  for (const span of spans.sort((one, other) => one.start - other.start)) {
     const last = apart.at(-1);
     if (last && span.start < last.end) last.end = Math.max(last.end, span.end);
     else apart.push(span);
@@ -42,20 +44,26 @@ function merged(spans: Span[]): Span[] {
   return apart;
 }
 
-/** Takes spans of the folded text back to whole characters. Folding never makes a letter shorter. */
-function unfolded(text: string, spans: Span[]): Span[] {
-  const char = { start: 0, end: 0 };
-  let foldedEnd = 0;
-  function charAt(foldedIndex: number): Span {
-    while (foldedEnd <= foldedIndex) {
-      const code = text.codePointAt(char.end) ?? 0;
-      char.start = char.end;
-      char.end += code > 0xffff ? 2 : 1;
-      foldedEnd += code < 0x80 ? 1 : fold(String.fromCodePoint(code)).length;
+/** Takes spans of the rewritten `text`, which are in order, back to whole parts of `text`. */
+function tracedBack(spans: Span[], text: string, { parts, apply }: Rewrite): Span[] {
+  const found = text.matchAll(parts);
+  let part = found.next().value;
+  /** How much longer the text before `part` has become. */
+  let growth = 0;
+  function sourceOf(index: number): Span {
+    for (; part && part.index + growth <= index; part = found.next().value) {
+      const { length } = apply(part[0]);
+      if (index < part.index + growth + length) {
+        return { start: part.index, end: part.index + part[0].length };
+      }
+      growth += length - part[0].length;
     }
-    return char;
+    return { start: index - growth, end: index - growth + 1 };
   }
-  return spans.map(({ start, end }) => ({ start: charAt(start).start, end: charAt(end - 1).end }));
+  return spans.map(({ start, end }) => ({
+    start: sourceOf(start).start,
+    end: sourceOf(end - 1).end,
+  }));
 }
 
 /** The parts of `spans` that fall from `start` to `end`, counted from `start`. */
