@@ -3,8 +3,8 @@ const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
 
 function cell(value: string | number | boolean): string {
   const text = FORMULA.test(`${value}`) ? `'${value}` : `${value}`;
-  // Semicolons and tabs too: some locales split on them.
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  // Some locales split cells on semicolons and tabs, and some readers split lines on the rest.
+  return /[",;\p{Cc}\u2028\u2029]/u.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** One RFC 4180 record, none of whose cells can become a formula. */

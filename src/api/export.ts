@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
+import { escapeLineBreaks } from "../echo/line-breaks.ts";
 import { roomToSweep } from "../platform/local-host.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { UNBUFFERED } from "../platform/sse.ts";
@@ -16,13 +17,13 @@ const FORMATS = {
   jsonl: {
     type: "application/x-ndjson; charset=utf-8",
     head: "",
-    line: (message: Message) => `${messageJson(message)}\n`,
+    line: (message: Message) => `${escapeLineBreaks(messageJson(message))}\n`,
   },
   csv: {
     type: "text/csv; charset=utf-8",
     head: csvLine(["seq", "time", "user", "schema_id", "confirmed", "payload"]),
     line: ({ seq, time, user, schema_id, confirmed, payload }: Message) =>
-      csvLine([seq, isoTime(time), user, schema_id, confirmed === 1, payload]),
+      csvLine([seq, isoTime(time), user, schema_id, confirmed === 1, escapeLineBreaks(payload)]),
   },
 };
 

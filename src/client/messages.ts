@@ -1,4 +1,5 @@
 import { elementTexts, textAt } from "../echo/json-text.ts";
+import { unescapeLineBreaks } from "../echo/line-breaks.ts";
 
 /** Stands in for the `EchoPayloads` that `echo-mcp types` writes: any id, any payload. */
 export type AnyPayloads = Record<string, unknown>;
@@ -50,9 +51,10 @@ export interface SearchPage<Payloads = AnyPayloads> {
   next_cursor: string | null;
 }
 
+/** The data of an event of the tail. */
 export function parseMessage<Payloads>(text: string): Message<Payloads> {
   const message = JSON.parse(text);
-  message.payload_text = textAt(text, ["payload"]);
+  message.payload_text = unescapeLineBreaks(textAt(text, ["payload"]) ?? "");
   return message;
 }
 

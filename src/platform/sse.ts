@@ -1,7 +1,9 @@
-/** One event. `data` must be a single line, as compact JSON is. */
+import { escapeLineBreaks } from "../echo/line-breaks.ts";
+
+/** One event. `data` is compact JSON, or a line of ASCII. */
 export function sseEvent(data: string, { event, id }: { event?: string; id?: string | number }) {
   const head = (event ? `event: ${event}\n` : "") + (id === undefined ? "" : `id: ${id}\n`);
-  return `${head}data: ${data}\n\n`;
+  return `${head}data: ${escapeLineBreaks(data)}\n\n`;
 }
 
 /** Or nginx holds a stream back until its buffer is full. */

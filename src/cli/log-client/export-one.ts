@@ -4,6 +4,7 @@ import {
   type ExportFormat,
   type LogExport,
 } from "../../client/index.ts";
+import { printable } from "../../echo/printable.ts";
 import { CliError } from "../errors.ts";
 import { EXIT, reasonOf } from "./failures.ts";
 import { withSession } from "./find-session.ts";
@@ -38,7 +39,8 @@ export async function exportOne(
     },
   );
   const { messages, bytes } = log;
-  if (out && json) await writeLines([JSON.stringify({ id, file: out, format, messages, bytes })]);
+  const summary = { id, file: out, format, messages, bytes };
+  if (out && json) await writeLines([printable(JSON.stringify(summary))]);
   else if (out) note(`Exported ${plural(messages, "message")} to ${out}.`);
 }
 
