@@ -23,7 +23,7 @@ const json = (value: unknown): Reply => [200, "application/json", JSON.stringify
 
 export async function startBackend({ url, key, port, work }: Settings) {
   const echo = createClient({ url, token: key });
-  const files = await pageFiles(echo.origin);
+  const files = await pageFiles(echo.url);
   const jobs = new Set<string>();
 
   async function startJob(): Promise<string> {
@@ -31,7 +31,7 @@ export async function startBackend({ url, key, port, work }: Settings) {
     // The session is there before the agent is, so the page can subscribe at once.
     const { id } = await persist(() => echo.openSession(name));
     jobs.add(id);
-    runAgent(new URL(`/mcp?session_name=${name}`, url), key, work)
+    runAgent(new URL(`${echo.url}/mcp?session_name=${name}`), key, work)
       .finally(() => persist(() => echo.endSession(id)))
       .catch((error) => console.error(`${name} failed:`, error));
     return id;
@@ -57,10 +57,10 @@ export async function startBackend({ url, key, port, work }: Settings) {
   return server;
 }
 
-async function pageFiles(origin: string): Promise<Map<string, Reply>> {
+async function pageFiles(echoUrl: string): Promise<Map<string, Reply>> {
   const source = (name: string) => join(import.meta.dirname, "page", name);
   async function bundle(name: string) {
-    const define = { ECHO_URL: JSON.stringify(origin) };
+    const define = { ECHO_URL: JSON.stringify(echoUrl) };
     const built = await build({ entryPoints: [source(name)], define, bundle: true, write: false });
     return built.outputFiles[0]?.text ?? "";
   }

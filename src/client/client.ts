@@ -54,7 +54,9 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
   }
 
   return {
-    origin: http.origin,
+    /** The server's address, with any path prefix and no slash at its end. */
+    url: http.url,
+    origin: new URL(http.url).origin,
     getMe: (call?: CallOptions) => get<Shape.Me>("/api/me", call),
 
     /** One page, latest activity first unless `order` says otherwise. */
@@ -89,11 +91,13 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     },
 
     getMessages,
-    /** Every page of `getMessages`, ascending. */
+    /** Every page of `getMessages`, ascending. Throws `NOT_FOUND` sooner than mix two logs. */
     async *messagePages(id: string, query: With<MessageQuery> = {}) {
+      let { after_time } = query;
       for (let after: number | null = query.after ?? 0; after !== null; ) {
-        const page: MessagePage<Payloads> = await getMessages(id, { ...query, after });
+        const page: MessagePage<Payloads> = await getMessages(id, { ...query, after, after_time });
         after = page.next_after;
+        after_time = page.messages.at(-1)?.time;
         yield page;
       }
     },

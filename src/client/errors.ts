@@ -11,7 +11,7 @@ export type ErrorCode =
   | "LIMIT_EXCEEDED"
   | "NOT_CONFIRMED"
   | "INTERNAL_ERROR"
-  // The log that was being read is gone, though its name may have a new one.
+  // The log that was being read is gone, though its name may have a new or a restored one.
   | "ERASED"
   // No answer, a broken one, or a proxy's word that the server is down.
   | "UNAVAILABLE"
@@ -50,7 +50,8 @@ export const hasCode = (error: unknown, code: ErrorCode): error is EchoError =>
 export const isRetryable = (error: unknown): error is EchoError =>
   error instanceof EchoError && error.retryable;
 
-export const erased = () => new EchoError({ code: "ERASED", message: "The log was erased." }, 404);
+export const erased = () =>
+  new EchoError({ code: "ERASED", message: "The log was erased, or replaced by another." }, 404);
 
 /** How a server that is older than this client refuses a parameter that it lacks. */
 export const isUnknownParameter = (error: unknown) => unknownParameter(error) !== undefined;

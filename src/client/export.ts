@@ -1,7 +1,7 @@
 import { backoff, sleep } from "./backoff.ts";
 import { EchoError, erased, hasCode, isRetryable, isUnknownParameter } from "./errors.ts";
 import { type CallOptions, discard, type Http, sessionPath } from "./http.ts";
-import { type ExportFormat, recordCutter } from "./records.ts";
+import { type ExportFormat, recordCutter, timeOf } from "./records.ts";
 import type { Session } from "./shapes.ts";
 
 /** One request stays well within a Worker's CPU time. */
@@ -13,6 +13,8 @@ export interface ExportOptions extends CallOptions {
   format?: ExportFormat;
   /** Only what follows this `seq`, and no CSV header, to append to an earlier export. */
   after?: number;
+  /** The `time` of the message at `after`. A log that has no such message gives `ERASED`. */
+  after_time?: string;
   /** Only the log that was made at this time. */
   created_at?: string;
   /** The bound on payload bytes in one request. */
@@ -41,13 +43,13 @@ interface Part {
 export async function exportLog(http: Http, id: string, options: ExportOptions = {}) {
   const { format = "jsonl", after: start = 0, max_bytes = PART_BYTES, signal } = options;
   const path = sessionPath(id);
-  let { created_at } = options;
+  let { created_at, after_time } = options;
   const request = (query: object) =>
     http.open(`${path}/export`, { query: { format, ...query }, signal, type: /json|csv/ });
 
   async function open(after: number, before?: number): Promise<Part> {
     try {
-      const response = await request({ after, before, max_bytes, created_at });
+      const response = await request({ after, after_time, before, max_bytes, created_at });
       const { headers } = response;
       created_at ??= headers.get("Echo-Created-At") ?? undefined;
       const count = Number(headers.get("Echo-Message-Count"));
@@ -71,7 +73,7 @@ export async function exportLog(http: Http, id: string, options: ExportOptions =
   }
 
   function explained(error: unknown) {
-    return hasCode(error, "NOT_FOUND") && created_at ? erased() : error;
+    return hasCode(error, "NOT_FOUND") && (created_at || after_time) ? erased() : error;
   }
 
   let part: Part | undefined = await open(start).catch((error) => {
@@ -98,6 +100,7 @@ export async function exportLog(http: Http, id: string, options: ExportOptions =
         if (wanted > known) {
           const chunk = bytes.subarray(ends[known - 1] ?? 0, ends[wanted - 1]);
           wantsHeader = false;
+          after_time = timeOf(bytes.subarray(ends[wanted - 2] ?? 0, ends[wanted - 1]));
           tally.messages = seq + wanted - start;
           tally.bytes += chunk.length;
           yield chunk;

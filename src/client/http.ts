@@ -1,16 +1,19 @@
 import { EchoError, mayPass, unknownParameter } from "./errors.ts";
+import { serverUrl } from "./server-url.ts";
 import type { Failure } from "./shapes.ts";
 
 /** A function is asked once, and again after each 401. */
 export type Token = string | (() => string | Promise<string>);
 
+type Fetch = (url: string, init: RequestInit) => Promise<Response>;
+
 export interface ClientOptions {
-  /** The server. Only the origin counts, so its `/mcp` address will do. */
+  /** The server, with the path that a proxy serves it under. Its `/mcp` address will do. */
   url: string | URL;
   /** An access key, an OAuth token or a read token. A page of the server itself has its cookie. */
   token?: Token;
-  /** In place of the global `fetch`: a service binding's, for one. */
-  fetch?: (url: string, init: RequestInit) => Promise<Response>;
+  /** In place of the global `fetch`: a function, or a service binding such as `env.ECHO`. */
+  fetch?: Fetch | { fetch: Fetch };
 }
 
 export interface CallOptions {
@@ -40,16 +43,15 @@ const SAFEGUARDS = ["after_time", "order"];
 
 /** Requests to one server, with one credential. */
 export class Http {
-  readonly origin: string;
+  readonly url: string;
   readonly #options: ClientOptions;
   /** The safeguards that this server has refused. */
   readonly #lacks = new Set<string>();
   #token: Promise<string | undefined> | undefined;
 
   constructor(options: ClientOptions) {
-    this.origin = new URL(options.url).origin;
+    this.url = serverUrl(options.url);
     this.#options = options;
-    if (!/^https?:/.test(this.origin)) throw new TypeError("url must be an http or https address.");
   }
 
   /** A successful answer. Anything else is thrown. */
@@ -93,7 +95,7 @@ export class Http {
 
   /** What to throw when an answer breaks off. */
   lost(cause?: unknown, signal?: AbortSignal): unknown {
-    return unavailable(`The connection to ${this.origin} was lost.`, cause, signal);
+    return unavailable(`The connection to ${this.url} was lost.`, cause, signal);
   }
 
   #currentToken(): Promise<string | undefined> {
@@ -107,7 +109,7 @@ export class Http {
   }
 
   async #send(path: string, { method, query, body, signal, ...call }: Call, token?: string) {
-    const url = new URL(path, this.origin);
+    const url = new URL(this.url + path);
     for (const [name, value] of Object.entries(query ?? {})) {
       const text = value instanceof Date ? value.toISOString() : value;
       if (text || typeof text === "number") url.searchParams.set(name, text);
@@ -116,10 +118,12 @@ export class Http {
     if (token) headers.Authorization = `Bearer ${token}`;
     if (body) headers["Content-Type"] = "application/json";
     const send = this.#options.fetch ?? fetch;
+    const init = { method, headers, body, signal, redirect: "manual" } as const;
     try {
-      return await send(url.href, { method, headers, body, signal, redirect: "manual" });
+      return await (typeof send === "function" ? send(url.href, init) : send.fetch(url.href, init));
     } catch (error) {
-      throw unavailable(`Cannot reach ${this.origin}.`, error, signal);
+      if (`${error}`.startsWith("TypeError: Illegal invocation")) throw unbound(error);
+      throw unavailable(`Cannot reach ${this.url}.`, error, signal);
     }
   }
 
@@ -134,18 +138,31 @@ export class Http {
     if (typeof given?.code === "string") return new EchoError(given, status);
     const target = headers.get("Location");
     const what = target ? `redirects to ${target}` : `answered HTTP ${status}`;
-    const wait = Number(headers.get("Retry-After")) * 1000;
     const failure = mayPass(status)
-      ? { code: "UNAVAILABLE", message: `${this.origin} ${what}.`, retry_after_ms: wait || 0 }
+      ? {
+          code: "UNAVAILABLE",
+          message: `${this.url} ${what}.`,
+          retry_after_ms: retryAfterMs(response),
+        }
       : {
           code: status === 401 ? "UNAUTHORIZED" : "UNEXPECTED_RESPONSE",
-          message: `${this.origin} ${what}, unlike an Echo MCP server.`,
+          message: `${this.url} ${what}, unlike an Echo MCP server.`,
         };
     return new EchoError(failure, status);
   }
 }
 
 export const discard = async (response: Response) => response.body?.cancel().catch(() => {});
+
+export const retryAfterMs = ({ headers }: Response) =>
+  Number(headers.get("Retry-After")) * 1000 || 0;
+
+/** All bindings share one `fetch` method, so nothing can tell which one it was taken from. */
+const unbound = (cause: unknown) =>
+  new TypeError(
+    "A binding's fetch does not work apart from the binding. Write `fetch: env.SERVICE`.",
+    { cause },
+  );
 
 const unavailable = (message: string, cause: unknown, signal?: AbortSignal) =>
   signal?.aborted ? signal.reason : new EchoError({ code: "UNAVAILABLE", message }, 0, cause);

@@ -1,15 +1,23 @@
 "use client";
 
 import { useEffect, useRef, useState } from "react";
-import type { ClientOptions } from "./http.ts";
-import type { AnyPayloads, Message } from "./messages.ts";
-import { type Connection, subscribeBatches } from "./subscribe.ts";
+// Through the index, so that the CommonJS build has one copy of the client, and one `EchoError`.
+import {
+  type AnyPayloads,
+  type ClientOptions,
+  type Connection,
+  type EchoError,
+  type Message,
+  subscribeBatches,
+} from "./index.ts";
 
 export interface UseMessagesOptions extends ClientOptions {
   /** The session's id. The hook is idle until there is one, and a token or a `fetch`. */
   session: string | null | undefined;
   /** Starts after this `seq`. */
   after?: number;
+  /** The `time` of the message at `after`, if you show the messages up to there. */
+  after_time?: string;
   /** Keeps only this many of the latest messages. The default is all. */
   keep?: number;
 }
@@ -17,12 +25,12 @@ export interface UseMessagesOptions extends ClientOptions {
 export interface LiveMessages<Payloads = AnyPayloads> {
   messages: Message<Payloads>[];
   state: "idle" | "connecting" | Connection["state"] | "failed";
-  /** Why it is reconnecting, or has failed. */
-  error?: Error;
+  /** Why it is reconnecting, or has failed. What a token function throws is passed on as it is. */
+  error?: EchoError | (Error & { code?: undefined });
 }
 
 /** How far the hook has read, in the log that `log` stands for. */
-type Progress = { log: string; after: number; created_at?: string };
+type Progress = { log: string; after: number; after_time?: string; created_at?: string };
 
 const IDLE = { messages: [], state: "idle" } satisfies LiveMessages;
 const CONNECTING = { messages: [], state: "connecting" } satisfies LiveMessages;
@@ -34,10 +42,10 @@ const CONNECTING = { messages: [], state: "connecting" } satisfies LiveMessages;
 export function useMessages<Payloads = AnyPayloads>(
   options: UseMessagesOptions,
 ): LiveMessages<Payloads> {
-  const { session, after = 0, token } = options;
+  const { session, after = 0, after_time, token } = options;
   const url = String(options.url);
   const isReady = session && (token || options.fetch);
-  const log = isReady ? JSON.stringify([url, session, after]) : undefined;
+  const log = isReady ? JSON.stringify([url, session, after, after_time]) : undefined;
   // A function is read when it is needed, so an inline one does not subscribe on each render.
   const fixedToken = typeof token === "function" ? undefined : token;
   const latest = useRef(options);
@@ -53,7 +61,8 @@ export function useMessages<Payloads = AnyPayloads>(
     const controller = new AbortController();
     const { signal } = controller;
     const isFresh = progress.current?.log !== log;
-    const cursor: Progress = !isFresh && progress.current ? progress.current : { log, after };
+    const cursor: Progress =
+      !isFresh && progress.current ? progress.current : { log, after, after_time };
     progress.current = cursor;
 
     function show(change: (view: LiveMessages<Payloads>) => Partial<LiveMessages<Payloads>>) {
@@ -78,7 +87,10 @@ export function useMessages<Payloads = AnyPayloads>(
         token: fixedToken ?? currentToken,
         fetch: latest.current.fetch,
         onConnection(connection) {
-          if (connection.state === "live") cursor.created_at = connection.created_at;
+          if (connection.state === "live") {
+            cursor.created_at = connection.created_at;
+            cursor.after_time = connection.after_time;
+          }
           const error = connection.state === "reconnecting" ? connection.error : undefined;
           show(() => ({ state: connection.state, error }));
         },
@@ -86,6 +98,7 @@ export function useMessages<Payloads = AnyPayloads>(
       for await (const batch of batches) {
         if (signal.aborted) return;
         cursor.after = batch.at(-1)?.seq ?? cursor.after;
+        cursor.after_time = batch.at(-1)?.time;
         const { keep = Infinity } = latest.current;
         show(({ messages }) => {
           const all = messages.concat(batch);
@@ -97,7 +110,7 @@ export function useMessages<Payloads = AnyPayloads>(
     if (isFresh) setShown(undefined);
     run(session).catch((error) => show(() => ({ state: "failed", error })));
     return () => controller.abort();
-  }, [log, url, session, after, fixedToken]);
+  }, [log, url, session, after, after_time, fixedToken]);
 
   if (!log) return IDLE;
   return shown?.log === log ? shown.view : CONNECTING;

@@ -9,7 +9,8 @@ import { type Cursor, tail } from "./tail.ts";
 const HEALTHY_MS = 1000;
 
 export type Connection =
-  | { state: "live"; created_at: string }
+  /** `after_time` is the `time` of the message that it reads on from, if that is known. */
+  | { state: "live"; created_at: string; after_time?: string }
   /** Told at each failed try. `after` is the `seq` that it will resume after. */
   | { state: "reconnecting"; error: EchoError; after: number; wait_ms: number }
   | { state: "ended"; session: Session };
@@ -17,7 +18,9 @@ export type Connection =
 export interface FollowOptions extends CallOptions {
   /** Starts after this `seq`. The default, 0, gives the log from its first message. */
   after?: number;
-  /** Follows only the log that was made at this time. Keep it with any `after` that you keep. */
+  /** The `time` of the message at `after`. Keep the two together: they stand for one log. */
+  after_time?: string;
+  /** Follows only the log that was made at this time. */
   created_at?: string;
   /** With `never` it goes on past the session's end, until the log is erased. */
   stop?: "end" | "never";
@@ -32,7 +35,8 @@ export interface SubscribeOptions extends ClientOptions, FollowOptions {
 
 /**
  * A session's messages, past and then live, each once and in order, across lost connections.
- * Returns at the session's end. Throws an `EchoError` when the log is erased or access is lost.
+ * Returns at the session's end. Throws an `EchoError` when access is lost, or when the log is
+ * erased or is put back to a copy that lacks what has been read.
  */
 export const subscribe = <Payloads = AnyPayloads>(options: SubscribeOptions) =>
   oneByOne(subscribeBatches<Payloads>(options), options.signal);
@@ -56,9 +60,9 @@ export async function* oneByOne<T>(
 export async function* follow<Payloads>(
   http: Http,
   session: string,
-  { after = 0, created_at, stop, signal, onConnection }: FollowOptions = {},
+  { after = 0, after_time, created_at, stop, signal, onConnection }: FollowOptions = {},
 ): AsyncGenerator<Message<Payloads>[], void> {
-  const cursor: Cursor = { session, after, created_at };
+  const cursor: Cursor = { session, after, after_time, created_at };
   let isLive = false;
   for (let failures = 0; ; ) {
     const stream = tail<Payloads>(http, cursor, stop !== "never", signal);
@@ -68,7 +72,8 @@ export async function* follow<Payloads>(
     try {
       await stream.next();
       openedAt = Date.now();
-      if (!isLive) onConnection?.({ state: "live", created_at: cursor.created_at ?? "" });
+      const { created_at = "", after_time } = cursor;
+      if (!isLive) onConnection?.({ state: "live", created_at, ...(after_time && { after_time }) });
       isLive = true;
       const ended = yield* stream;
       if (ended) return onConnection?.({ state: "ended", session: ended });
@@ -76,7 +81,7 @@ export async function* follow<Payloads>(
       failures = 0;
     } catch (error) {
       signal?.throwIfAborted();
-      if (hasCode(error, "NOT_FOUND") && cursor.created_at) throw erased();
+      if (hasCode(error, "NOT_FOUND") && (cursor.created_at || after_time)) throw erased();
       if (!isRetryable(error)) throw error;
       if (wasHealthy()) failures = 0;
       isLive = false;

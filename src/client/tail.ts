@@ -1,6 +1,6 @@
 import { createParser } from "eventsource-parser";
-import { erased, isUnknownParameter } from "./errors.ts";
-import { type Http, sessionPath } from "./http.ts";
+import { EchoError, erased, isUnknownParameter } from "./errors.ts";
+import { type Http, retryAfterMs, sessionPath } from "./http.ts";
 import { type Message, parseMessage } from "./messages.ts";
 import type { Session } from "./shapes.ts";
 
@@ -11,6 +11,8 @@ const SILENCE_MS = 35_000;
 export interface Cursor {
   session: string;
   after: number;
+  /** The `time` of the message at `after`. A log that was restored from a copy has another. */
+  after_time?: string;
   created_at?: string;
 }
 
@@ -46,14 +48,24 @@ export async function* tail<Payloads>(
   outer?.throwIfAborted();
   outer?.addEventListener("abort", abort);
   try {
-    const { after, created_at } = cursor;
+    const { after, after_time, created_at } = cursor;
     // An older server neither tells logs apart nor announces the end, so it has to be asked.
     let isOlder = false;
-    const response = await open({ after, created_at, stop: stopsAtEnd && "end" }).catch((error) => {
+    const stop = stopsAtEnd && "end";
+    const response = await open({ after, after_time, created_at, stop }).catch((error) => {
       if (!isUnknownParameter(error)) throw error;
       isOlder = true;
       return open({ after });
     });
+    // An EventSource would give up at a 503, so the server tells of an outage this way.
+    if (response.headers.has("Retry-After")) {
+      const message = `${http.url} is failing for now.`;
+      throw new EchoError(
+        { code: "UNAVAILABLE", message, retry_after_ms: retryAfterMs(response) },
+        200,
+      );
+    }
+    cursor.after_time ??= response.headers.get("Echo-After-Time") ?? undefined;
     const made = response.headers.get("Echo-Created-At");
     if (made && !isOlder) cursor.created_at = made;
     else await sameLog();
@@ -82,6 +94,7 @@ export async function* tail<Payloads>(
       const last = batch.at(-1);
       if (last) {
         cursor.after = last.seq;
+        cursor.after_time = last.time;
         yield batch.splice(0);
       }
       if (isOlder && stopsAtEnd && isIdle) {

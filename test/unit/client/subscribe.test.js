@@ -11,7 +11,7 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 const event = (seq, payload = `${seq}`) =>
-  `id: ${seq}\ndata: {"seq":${seq},"schema_id":"s","payload":${payload}}\n\n`;
+  `id: ${seq}\ndata: {"seq":${seq},"time":"time ${seq}","schema_id":"s","payload":${payload}}\n\n`;
 const end = (count) => `event: end\ndata: {"message_count":${count}}\n\n`;
 
 /** An answer that sends each text or array of bytes, waits for each number, and closes. */
@@ -64,6 +64,7 @@ test("the server's renewal of the stream is no failure, and is answered at once"
   expect({ states, seqs }).toEqual({ states: ["live", "ended"], seqs: [1] });
   expect(requests[1]).toMatchObject({
     after: "1",
+    after_time: "time 1",
     created_at: CREATED,
     at: requests[0].at + 60_000,
   });
@@ -94,6 +95,37 @@ test("waits grow to a bound, heed Retry-After, and start again after a success",
     bounds.map(() => true),
   );
   expect(waits[8]).toBe(20_000);
+});
+
+test("a stream that only asks for a wait is an outage, not a connection", async () => {
+  const headers = { "Content-Type": "text/event-stream", "Retry-After": "7" };
+  const outage = () => new Response("retry: 7000\n\n", { headers });
+  const { connections, requests } = await play([outage, stream(end(0))]);
+  expect(connections).toMatchObject([
+    { state: "reconnecting", wait_ms: 7000, error: { code: "UNAVAILABLE" } },
+    { state: "live" },
+    { state: "ended" },
+  ]);
+  expect(requests[1].at - requests[0].at).toBe(7000);
+});
+
+test("a server that lacks after_time is asked without it, from then on", async () => {
+  const error = { code: "INVALID_REQUEST", message: "Unknown parameter 'after_time'. This route…" };
+  const unknown = () => Response.json({ ok: false, error }, { status: 400 });
+  const { requests, seqs } = await play([
+    stream(event(1)),
+    unknown,
+    stream(event(2)),
+    stream(end(2)),
+  ]);
+  expect(seqs).toEqual([1, 2]);
+  expect(
+    requests.slice(1).map(({ after_time, created_at, stop }) => [after_time, created_at, stop]),
+  ).toEqual([
+    ["time 1", CREATED, "end"],
+    [undefined, CREATED, "end"],
+    [undefined, CREATED, "end"],
+  ]);
 });
 
 test("an abort ends a wait between tries", async () => {

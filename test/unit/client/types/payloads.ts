@@ -2,6 +2,8 @@
 import { expectTypeOf } from "vitest";
 import {
   createClient,
+  type EchoEvent,
+  type ErrorCode,
   findMessage,
   latestBy,
   type Message,
@@ -28,7 +30,12 @@ for await (const message of subscribe(options)) {
 const found = findMessage<Payloads>(null);
 if (found?.schema_id === "count") expectTypeOf(found.payload).toBeNumber();
 
-const { messages } = useMessages<Payloads>(options);
+declare const event: EchoEvent<Payloads>;
+if (event.type === "echo.session_ended") expectTypeOf(event.data.message_count).toBeNumber();
+else if (event.data.schema_id === "step") expectTypeOf(event.data.payload).toEqualTypeOf<Step>();
+
+const { messages, error } = useMessages<Payloads>(options);
+expectTypeOf(error?.code).toEqualTypeOf<ErrorCode | undefined>();
 expectTypeOf(messages).toEqualTypeOf<Message<Payloads>[]>();
 const latest = latestBy(messages, "step", ({ name }) => name).get("");
 expectTypeOf(latest?.payload).toEqualTypeOf<Step | undefined>();
