@@ -8,6 +8,7 @@ import { faultsCommand } from "./commands/faults.ts";
 import { initCommand } from "./commands/init.ts";
 import { keysCommand } from "./commands/keys.ts";
 import { logsCommand } from "./commands/logs.ts";
+import { redeliverCommand } from "./commands/redeliver.ts";
 import { searchCommand } from "./commands/search.ts";
 import { serveCommand } from "./commands/serve.ts";
 import { sessionsCommand } from "./commands/sessions.ts";
@@ -28,6 +29,7 @@ for (const command of [
   faultsCommand,
   exportCommand,
   eraseCommand,
+  redeliverCommand,
   initCommand,
   keysCommand,
   buildCommand,

@@ -32,7 +32,7 @@ async function erase(echo: EchoClient, { user, yes, progress, json }: Options) {
   const who = `'${printable(user)}'`;
   const { sessions } = await echo.getUser(user);
   console.error(
-    `This erases ${plural(sessions, "session")} of ${who} on ${echo.origin}, and any too new to be listed. It cannot be undone.`,
+    `This erases ${plural(sessions, "session")} of ${who} on ${echo.url}, and any too new to be listed. It cannot be undone.`,
   );
   if (!yes && !(await confirmed())) {
     throw new CliError("Nothing was erased. Answer y, or add --yes.");

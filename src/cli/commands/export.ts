@@ -10,6 +10,7 @@ import {
   notEmpty,
   SESSION_ARGUMENT,
   type SessionFilter,
+  sessionQuery,
   withSessionFilter,
 } from "../log-client/options.ts";
 import { PROGRESS_OPTION } from "../log-client/progress.ts";
@@ -43,12 +44,14 @@ export const exportCommand = withSessionFilter(
   const format = asked ?? (out?.toLowerCase().endsWith(".csv") ? "csv" : "jsonl");
   const choices = { format, progress, json };
   if (given === undefined && dir) {
-    return withLogApi(url, (echo) => exportMany(echo, dir, { ...filter, user }, choices));
+    return withLogApi(url, (echo) =>
+      exportMany(echo, dir, sessionQuery({ ...filter, user }), choices),
+    );
   }
   if (given === undefined || dir) {
     throw new CliError("Give either one session, or --dir FOLDER for all that match.");
   }
-  const [stray] = Object.keys(filter);
+  const stray = Object.keys(filter)[0]?.replace(/[A-Z]/g, "-$&").toLowerCase();
   if (stray)
     throw new CliError(`--${stray} chooses sessions for --dir. One log is exported whole.`);
   if (json && format === "csv" && !out) {

@@ -1,11 +1,14 @@
+import { Option } from "commander";
 import type { EchoClient, Session, SessionPage } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
+import { incomplete } from "../log-client/all-sessions.ts";
 import { withLogApi } from "../log-client/log-api.ts";
 import {
   type CommonOptions,
   logCommand,
   type SessionFilter,
+  sessionQuery,
   wholeNumber,
   withSessionFilter,
 } from "../log-client/options.ts";
@@ -32,11 +35,18 @@ export const sessionsCommand = withSessionFilter(
   logCommand("sessions").option("--user <name>", "only this user's"),
 )
   .description("list sessions, latest activity first")
+  .addOption(
+    new Option(
+      "--order <by>",
+      "latest first by this; 'created' misses none in a long list",
+    ).choices(["activity", "created"]),
+  )
   .option("--limit <count>", "at most this many", wholeNumber(1), 50)
-  .option("--json", 'print {"sessions":[...],"next_cursor":...}')
-  .action(({ url, json, limit, ...filter }: Options) =>
+  .option("--json", 'print {"sessions":[...],"next_cursor":...,"uncounted":...}')
+  .action(({ url, json, limit, order, ...filter }: Options) =>
     withLogApi(url, async (echo) => {
-      const found = await list(echo, filter, limit);
+      const found = await list(echo, { ...filter, order }, limit);
+      if (found.uncounted) note(incomplete(found.uncounted));
       if (json) return writeLines([printable(JSON.stringify(found))]);
       if (found.sessions.length === 0) {
         const isFiltered = Object.keys(filter).length > 0;
@@ -50,11 +60,17 @@ export const sessionsCommand = withSessionFilter(
 async function list(echo: EchoClient, filter: SessionFilter, limit: number): Promise<SessionPage> {
   const sessions: Session[] = [];
   let cursor: string | undefined;
+  let uncounted = 0;
   do {
-    const query = { ...filter, cursor, limit: Math.min(limit - sessions.length, PAGE) };
+    const query = {
+      ...sessionQuery(filter),
+      cursor,
+      limit: Math.min(limit - sessions.length, PAGE),
+    };
     const page = await echo.listSessions(query);
     sessions.push(...page.sessions);
+    uncounted = Math.max(uncounted, page.uncounted ?? 0);
     cursor = page.next_cursor ?? undefined;
   } while (cursor && sessions.length < limit);
-  return { sessions, next_cursor: cursor ?? null };
+  return { sessions, next_cursor: cursor ?? null, uncounted };
 }

@@ -1,3 +1,4 @@
+import { isUnknownParameter } from "../../client/errors.ts";
 import type { EchoError } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { CliError } from "../errors.ts";
@@ -12,28 +13,31 @@ export function reasonOf(error: unknown): string {
   return error.cause ? reasonOf(error.cause) : printable(error.message.replace(/\.$/, ""));
 }
 
+/** As against one session that fails, which need not hold up the others. */
+export const isServerGone = (error: EchoError) => error.message.startsWith("Cannot reach");
+
 /** The client's failure, with what the person can do about it. */
-export function explained(error: EchoError, origin: string): CliError {
+export function explained(error: EchoError, server: string): CliError {
   const { code, status, failure } = error;
   const faults = failure.details?.map(({ path, message }) => ` ${path}: ${message}`) ?? [];
   const said = printable(failure.message + faults.join(";"));
   if (code === "UNAVAILABLE") {
     const what = error.cause ? `${said.slice(0, -1)} (${reasonOf(error)}).` : said;
     const advice = " Start the server, or name it with --url or ECHO_URL.";
-    return new CliError(what + (said.startsWith("Cannot reach") ? advice : ""), EXIT.unavailable);
+    return new CliError(what + (isServerGone(error) ? advice : ""), EXIT.unavailable);
   }
   if (error.retryable) {
-    return new CliError(`${origin} answered HTTP ${status}. ${said}`, EXIT.unavailable);
+    return new CliError(`${server} answered HTTP ${status}. ${said}`, EXIT.unavailable);
   }
   if (code === "UNAUTHORIZED") {
     return new CliError(
-      `${origin} refused the key. Set ECHO_KEY to the secret (the part after name:role:) of one of its access keys.`,
+      `${server} refused the key. Set ECHO_KEY to the secret (the part after name:role:) of one of its access keys.`,
       EXIT.denied,
     );
   }
   if (code === "UNEXPECTED_RESPONSE") return new CliError(`${said} Check --url.`);
-  if (said.startsWith("There is no such route") || said.startsWith("Unknown parameter")) {
-    return new CliError(`${origin} is too old for this command or option. Update the server.`);
+  if (said.startsWith("There is no such route") || isUnknownParameter(error)) {
+    return new CliError(`${server} is too old for this command or option. Update the server.`);
   }
   if (code === "NOT_FOUND" || code === "ERASED") {
     return new CliError(`${said} 'echo-mcp sessions' lists the ones you can read.`, EXIT.notFound);

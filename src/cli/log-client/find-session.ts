@@ -3,8 +3,9 @@ import type { EchoClient, Session } from "../../client/index.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import { printable } from "../../echo/printable.ts";
 import { CliError } from "../errors.ts";
+import { allSessions, incomplete } from "./all-sessions.ts";
 import { EXIT } from "./failures.ts";
-import { plural } from "./output.ts";
+import { note, plural } from "./output.ts";
 
 const MOST_SHOWN = 10;
 
@@ -35,24 +36,20 @@ export async function withSession<T>(
 }
 
 async function latest(echo: EchoClient, user: string | undefined): Promise<string> {
-  const [session] = (await echo.listSessions({ user, limit: 1 })).sessions;
-  if (session) return session.id;
+  const { sessions, uncounted } = await echo.listSessions({ user, limit: 1 });
+  if (uncounted) note(incomplete(uncounted));
+  if (sessions[0]) return sessions[0].id;
   const whose = user === undefined ? "" : ` of ${printable(user)}`;
-  throw new CliError(`${echo.origin} has no sessions${whose} yet.`, EXIT.notFound);
+  throw new CliError(`${echo.url} has no sessions${whose} yet.`, EXIT.notFound);
 }
 
 async function named(echo: EchoClient, name: string, user: string | undefined) {
-  async function among(filter: { name?: string }) {
-    const found: Session[] = [];
-    for await (const { sessions } of echo.sessionPages({ ...filter, user, limit: 1000 })) {
-      found.push(...sessions.filter((session) => session.name === name));
-    }
-    return found;
-  }
-  return among({ name }).catch((error) => {
+  const { sessions, uncounted } = await allSessions(echo, { name, user }).catch((error) => {
     if (!isUnknownParameter(error)) throw error;
-    return among({});
+    return allSessions(echo, { user });
   });
+  if (uncounted > 0) note(incomplete(uncounted));
+  return sessions.filter((session) => session.name === name);
 }
 
 function ambiguous(name: string, sessions: Session[]): CliError {

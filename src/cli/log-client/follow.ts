@@ -15,15 +15,19 @@ export async function* follow(
   function onConnection(connection: Connection) {
     if (connection.state === "live" && isLost) note("Reconnected.");
     if (connection.state === "reconnecting" && !isLost) {
-      note(`Lost ${echo.origin}. Trying again, to resume after seq ${connection.after}.`);
+      note(`Lost ${echo.url}. Trying again, to resume after seq ${connection.after}.`);
     }
     isLost = connection.state === "reconnecting";
   }
   try {
     yield* echo.subscribeBatches(id, { after, created_at, stop, onConnection });
   } catch (error) {
+    if (!hasCode(error, "ERASED")) throw error;
     // A named session that is deleted comes back under the same id, and counts from 1 again.
-    if (!hasCode(error, "ERASED") || !(await echo.getSession(id))) throw error;
-    throw new CliError("The session was deleted, and a new one has its id.", EXIT.notFound);
+    const what =
+      (await echo.getSession(id)).created_at === created_at
+        ? "The log no longer has what was read from it, as after a restore."
+        : "The session was deleted, and a new one has its id.";
+    throw new CliError(what, EXIT.notFound);
   }
 }

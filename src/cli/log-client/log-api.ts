@@ -1,14 +1,16 @@
 import { createClient, type EchoClient, EchoError } from "../../client/index.ts";
+import { serverUrl } from "../../client/server-url.ts";
 import { printable } from "../../echo/printable.ts";
 import { CliError } from "../errors.ts";
 import { localKey } from "../serve/local-settings.ts";
 import { EXIT, explained } from "./failures.ts";
+import { patientFetch } from "./patience.ts";
 
 export const DEFAULT_URL = "http://localhost:3000";
 
 const LOOPBACK = new Set(["localhost", "127.0.0.1", "[::1]"]);
 
-/** The origin of `url`, so that a pasted MCP or console address works too. */
+/** The origin of `url`, which must be an HTTP address. */
 export function originOf(url: string): string {
   const parsed = URL.parse(url);
   if (parsed?.protocol === "http:" || parsed?.protocol === "https:") return parsed.origin;
@@ -32,10 +34,11 @@ export function keyFor(origin: string, role: "agent" | "operator"): string {
 
 /** Runs a command with a client of the server, and puts the client's failures in its words. */
 export async function withLogApi(url: string, work: (echo: EchoClient) => Promise<void>) {
-  const origin = originOf(url);
+  const token = keyFor(originOf(url), "operator");
+  const server = serverUrl(url);
   try {
-    await work(createClient({ url: origin, token: keyFor(origin, "operator") }));
+    await work(createClient({ url, token, fetch: patientFetch(server) }));
   } catch (error) {
-    throw error instanceof EchoError ? explained(error, origin) : error;
+    throw error instanceof EchoError ? explained(error, server) : error;
   }
 }

@@ -48,17 +48,26 @@ export function notEmpty(given: string): string {
   throw new InvalidArgumentError("It cannot be empty.");
 }
 
-export type SessionFilter = Omit<SessionQuery, "limit" | "cursor">;
+export type SessionFilter = Omit<SessionQuery, "name_prefix" | "limit" | "cursor"> & {
+  namePrefix?: string;
+};
+
+export const sessionQuery = ({ namePrefix, ...filter }: SessionFilter): SessionQuery => ({
+  ...filter,
+  name_prefix: namePrefix,
+});
 
 /** Adds the options that make a `SessionFilter`, but for `--user`. */
 export const withSessionFilter = (command: Command) =>
   command
     .option("--name <name>", "only those of this name", notEmpty)
+    .option("--name-prefix <text>", "only those whose name starts with this", notEmpty)
     .addOption(
       new Option("--transport <name>", "only this transport's").choices(
         session.shape.transport.options,
       ),
     )
     .option("--refused", "only those with a refused echo")
+    .option("--undelivered", "only those whose delivery to the webhook is failing")
     .option("--since <time>", "last active at or after a time, a date or an age such as 2h", time)
     .option("--until <time>", "last active before it", time);

@@ -1,13 +1,18 @@
 import { constants } from "node:fs";
-import { open, readFile, stat } from "node:fs/promises";
+import { open, readFile, rename, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import type { ExportFormat, LogExport, Session } from "../../client/index.ts";
+import { timeOf } from "../../client/records.ts";
+import { LIMITS } from "../../echo/limits.ts";
 import { digest } from "../../platform/digest.ts";
 import { save } from "./save.ts";
 
 /** An interrupted run fetches at most about this much again. */
 const CHECKPOINT_BYTES = 8 * 1024 * 1024;
+
+/** How far back to look for the start of a record: a usual one, and then the longest. */
+const LAST_RECORD_BYTES = [16 * 1024, 4 * LIMITS.payloadBytes];
 
 const extent = z.object({ messages: z.int().min(0), bytes: z.int().min(0) });
 type Extent = z.infer<typeof extent>;
@@ -20,6 +25,7 @@ const NOTHING: Extent = { messages: 0, bytes: 0 };
  */
 export class SavedLog {
   readonly #session: Session;
+  readonly #format: ExportFormat;
   readonly #path: string;
   #recorded = "";
   #size: number | undefined;
@@ -27,6 +33,7 @@ export class SavedLog {
 
   constructor(folder: string, session: Session, format: ExportFormat) {
     this.#session = session;
+    this.#format = format;
     this.#path = join(folder, `${fileStem(session)}.${format}`);
   }
 
@@ -44,6 +51,35 @@ export class SavedLog {
     const { messages, bytes } = extentIn(this.#recorded);
     const hasAll = messages >= this.#session.message_count && bytes === this.#size;
     return hasAll && this.#recorded === this.#record({ messages, bytes });
+  }
+
+  /** The `time` of the last sound message, as the file itself has it. */
+  async lastTime(): Promise<string | undefined> {
+    const { messages, bytes } = this.sound;
+    if (messages === 0) return undefined;
+    const start = this.#format === "csv" ? `${messages},` : `{"seq":${messages},`;
+    const file = await open(this.#path);
+    try {
+      for (const most of LAST_RECORD_BYTES) {
+        const size = Math.min(most, bytes);
+        const { buffer } = await file.read(Buffer.alloc(size), 0, size, bytes - size);
+        const at = buffer.lastIndexOf(`\n${start}`) + 1;
+        if (buffer.indexOf(start, at) === at && (at > 0 || size === bytes)) {
+          return timeOf(buffer.subarray(at));
+        }
+      }
+    } finally {
+      await file.close();
+    }
+  }
+
+  /** Gives the file a name that no run writes to, and returns that. The log starts anew. */
+  async setAside(): Promise<string> {
+    const path = `${this.#path}.${compactTime(new Date())}.old`;
+    await rename(this.#path, path);
+    this.#size = undefined;
+    this.sound = NOTHING;
+    return path;
   }
 
   /** `log` starts after the sound part. `onChunk` hears of each piece that is written. */
@@ -91,12 +127,14 @@ function extentIn(record: string): Extent {
   }
 }
 
+const compactTime = (time: Date) => time.toISOString().replace(/[-:.]/g, "");
+
 /**
  * The time tells an erased name's successor apart. An RPC session's id can be too long for a file's
  * name, and differ from another in case alone.
  */
 function fileStem({ id, name, created_at }: Session): string {
-  const time = new Date(created_at).toISOString().replace(/[-:.]/g, "");
+  const time = compactTime(new Date(created_at));
   const words = name?.toLowerCase().match(/[a-z0-9]+/g);
   const safeId = /^[a-z0-9]{1,64}$/.test(id) ? id : digest(id).slice(0, 32);
   return [time, words?.join("-").slice(0, 40), safeId].filter(Boolean).join("_");

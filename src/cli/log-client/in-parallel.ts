@@ -1,0 +1,15 @@
+const AT_ONCE = 4;
+
+/** After a failure no further item starts, and those under way finish before it is thrown. */
+export async function inParallel<T>(items: T[], work: (item: T) => Promise<void>): Promise<void> {
+  const queue = items.values();
+  const errors: unknown[] = [];
+  async function worker() {
+    for (const item of queue) {
+      if (errors.length > 0) return;
+      await work(item).catch((error) => errors.push(error));
+    }
+  }
+  await Promise.all(Array.from({ length: AT_ONCE }, worker));
+  if (errors.length > 0) throw errors[0];
+}
