@@ -1,7 +1,20 @@
 import { z } from "zod";
 import { VERSION } from "../echo/version.ts";
+import {
+  FAILURES,
+  header,
+  inPath,
+  jsonContent,
+  jsonSchema,
+  onSession,
+  operation,
+  webhook,
+} from "./openapi-operations.ts";
 import * as queries from "./queries.ts";
 import * as shapes from "./shapes.ts";
+
+const event = (type: string, data: z.ZodType) =>
+  z.object({ type: z.literal(type), timestamp: z.iso.datetime(), data });
 
 const SCHEMAS = {
   SessionPage: shapes.sessionPage,
@@ -16,56 +29,38 @@ const SCHEMAS = {
   UserStatus: shapes.userStatus,
   Me: shapes.me,
   Error: shapes.errorEnvelope,
+  MessageEvent: event("echo.message", shapes.hit),
+  SessionEndedEvent: event("echo.session_ended", shapes.session),
 };
 
-// As input, so that no object is closed: later releases add fields.
-function jsonSchema(schema: z.ZodType) {
-  const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: "input" });
-  return rest;
-}
-
-const json = (description: string, name: keyof typeof SCHEMAS) => ({
-  description,
-  content: { "application/json": { schema: { $ref: `#/components/schemas/${name}` } } },
+const json = (description: string, name: keyof typeof SCHEMAS, status = 200) => ({
+  [status]: { description, content: jsonContent(name) },
 });
 
-const stream = (description: string, ...types: string[]) => ({
-  description,
-  content: Object.fromEntries(types.map((type) => [type, { schema: { type: "string" } }])),
-});
-
-const queryParameters = (query: z.ZodObject) =>
-  Object.entries(jsonSchema(query).properties ?? {}).map(([name, property]) => {
-    const { description, ...schema } = Object(property);
-    return { name, in: "query", description, schema };
-  });
-
-const get = (operationId: string, summary: string, ok: object, query = z.object()) => ({
-  get: {
-    operationId,
-    summary,
-    parameters: queryParameters(query),
-    responses: { 200: ok, default: json("A refusal or a failure.", "Error") },
+const stream = (description: string, types: string[], headers: object) => ({
+  200: {
+    description,
+    headers: { "Echo-Created-At": header("The session's `created_at`."), ...headers },
+    content: Object.fromEntries(types.map((type) => [type, { schema: { type: "string" } }])),
   },
 });
 
-const change = (operationId: string, summary: string, responses: object, body?: z.ZodObject) => ({
-  operationId,
-  summary,
-  requestBody: body && { content: { "application/json": { schema: jsonSchema(body) } } },
-  responses: { ...responses, default: json("A refusal or a failure.", "Error") },
-});
+const TAIL = stream(
+  "Unnamed events whose id is `seq` and whose data is a Message.",
+  ["text/event-stream"],
+  {
+    "Echo-After-Time": header("The `time` of the message at `after`, if that is the last one."),
+    "Retry-After": header(
+      "The platform is failing: the stream has no event, and closes.",
+      "integer",
+    ),
+  },
+);
 
-/** For the three requests that a read token opens. */
-const alsoByToken = (operation: ReturnType<typeof get>) => ({
-  get: { ...operation.get, security: [{ bearer: [] }, { readToken: [] }] },
+const EXPORT = stream("A Message a line, or CSV.", ["application/x-ndjson", "text/csv"], {
+  "Echo-Message-Count": header("How many messages this answer has.", "integer"),
+  "Echo-Last-Seq": header("The log's last `seq`.", "integer"),
 });
-
-const inPath = (name: string) => ({
-  parameters: [{ name, in: "path", required: true, schema: { type: "string" } }],
-});
-
-const bySession = inPath("id");
 
 export const openApiDocument = (origin: string) => ({
   openapi: "3.1.0",
@@ -78,118 +73,125 @@ export const openApiDocument = (origin: string) => ({
   servers: [{ url: origin }],
   security: [{ bearer: [] }],
   paths: {
-    "/api/me": get("getMe", "Who the caller is", json("The caller.", "Me")),
+    "/api/me": { get: operation("getMe", "Who the caller is", json("The caller.", "Me")) },
     "/api/sessions": {
-      ...get(
+      get: operation(
         "listSessions",
-        "Sessions with a name, a message or a rejection, latest activity first",
+        "Sessions with a name, a message or a rejection, latest first",
         json("One page.", "SessionPage"),
-        queries.sessionsQuery,
+        { query: queries.sessionsQuery },
       ),
-      post: change(
+      post: operation(
         "openSession",
         "The caller's session of that name, made empty if need be",
-        { 200: json("It.", "SessionDetail") },
-        queries.newSessionBody,
+        json("It.", "SessionDetail"),
+        { body: queries.newSessionBody },
       ),
     },
     "/api/sessions/{id}": {
-      ...bySession,
-      ...alsoByToken(
-        get("getSession", "One session, with counts by schema", json("It.", "SessionDetail")),
+      parameters: inPath("id"),
+      get: onSession(
+        "getSession",
+        "One session, with counts by schema",
+        json("It.", "SessionDetail"),
+        { byToken: true },
       ),
-      delete: change("deleteSession", "Erase a session's log; operators only", {
+      delete: onSession("deleteSession", "Erase a session's log; operators only", {
         204: { description: "Erased." },
       }),
     },
     "/api/sessions/{id}/read-tokens": {
-      ...bySession,
-      post: change(
+      parameters: inPath("id"),
+      post: onSession(
         "issueReadToken",
         "A token that reads this one log, from any origin",
-        { 200: json("It.", "ReadToken") },
-        queries.readTokenBody,
+        json("It.", "ReadToken"),
+        { body: queries.readTokenBody },
       ),
     },
     "/api/sessions/{id}/end": {
-      ...bySession,
-      post: change("endSession", "End a session, and keep its log", {
+      parameters: inPath("id"),
+      post: onSession("endSession", "End a session, and keep its log", {
         204: { description: "Ended, now or before." },
       }),
     },
     "/api/sessions/{id}/messages": {
-      ...bySession,
-      ...alsoByToken(
-        get(
-          "listMessages",
-          "Messages, ascending",
-          json("One page, of at most about 4 MiB of payloads.", "MessagePage"),
-          queries.messagesQuery,
-        ),
+      parameters: inPath("id"),
+      get: onSession(
+        "listMessages",
+        "Messages, ascending",
+        json("One page, of at most about 4 MiB of payloads.", "MessagePage"),
+        { query: queries.messagesQuery, byToken: true },
       ),
     },
     "/api/sessions/{id}/rejections": {
-      ...bySession,
-      ...get("listRejections", "The latest 100 refused echoes", json("Those.", "RejectionList")),
+      parameters: inPath("id"),
+      get: onSession(
+        "listRejections",
+        "The latest 100 refused echoes",
+        json("Those.", "RejectionList"),
+      ),
     },
     "/api/sessions/{id}/timeline": {
-      ...bySession,
-      ...get(
+      parameters: inPath("id"),
+      get: onSession(
         "getTimeline",
         "Counts by schema over time; reads the whole log",
         json("The buckets.", "Timeline"),
-        queries.timelineQuery,
+        { query: queries.timelineQuery },
       ),
     },
     "/api/sessions/{id}/tail": {
-      ...bySession,
-      ...alsoByToken(
-        get(
-          "tailMessages",
-          "Follow the log for up to a minute; a Last-Event-ID header wins over `after`",
-          stream(
-            "Unnamed events whose id is `seq` and whose data is a Message.",
-            "text/event-stream",
-          ),
-          queries.tailQuery,
-        ),
+      parameters: inPath("id"),
+      get: onSession(
+        "tailMessages",
+        "Follow the log for up to a minute; a Last-Event-ID header wins over `after`",
+        TAIL,
+        { query: queries.tailQuery, byToken: true },
       ),
     },
     "/api/sessions/{id}/export": {
-      ...bySession,
-      ...get(
-        "exportMessages",
-        "The log or a part of it, streamed",
-        stream("A Message a line, or CSV.", "application/x-ndjson", "text/csv"),
-        queries.exportQuery,
+      parameters: inPath("id"),
+      get: onSession("exportMessages", "The log or a part of it, streamed", EXPORT, {
+        query: queries.exportQuery,
+      }),
+    },
+    "/api/search": {
+      get: operation(
+        "searchMessages",
+        "Messages across sessions",
+        json("One page, bounded in work.", "SearchPage"),
+        { query: queries.searchQuery },
       ),
     },
-    "/api/search": get(
-      "searchMessages",
-      "Messages across sessions",
-      json("One page, bounded in work.", "SearchPage"),
-      queries.searchQuery,
-    ),
-    "/api/faults": get(
-      "listFaults",
-      "Refusals by schema, code and path, in the sessions that were last active in that time",
-      json("Those.", "FaultReport"),
-      queries.faultsQuery,
-    ),
+    "/api/faults": {
+      get: operation(
+        "listFaults",
+        "Refusals by schema, code and path, in the sessions that were last active in that time",
+        json("Those.", "FaultReport"),
+        { query: queries.faultsQuery },
+      ),
+    },
     "/api/users/{user}": {
-      ...inPath("user"),
-      ...get(
+      parameters: inPath("user"),
+      get: operation(
         "getUser",
         "How many sessions a user has; operators only",
         json("That.", "UserStatus"),
       ),
     },
     "/api/users/{user}/sessions": {
-      ...inPath("user"),
-      delete: change("eraseUser", "Erase all of a user's logs; operators only", {
-        202: json("Begun, and certain to go on.", "UserStatus"),
-      }),
+      parameters: inPath("user"),
+      delete: operation(
+        "eraseUser",
+        "Erase all of a user's logs; operators only",
+        json("Begun, and certain to go on.", "UserStatus", 202),
+      ),
     },
+  },
+  webhooks: {
+    "echo.message": webhook("onMessage", "A message was accepted", "MessageEvent"),
+    "echo.session_ended": webhook("onSessionEnded", "A session has ended", "SessionEndedEvent"),
   },
   components: {
     securitySchemes: {
@@ -200,6 +202,9 @@ export const openApiDocument = (origin: string) => ({
       },
       readToken: { type: "apiKey", in: "query", name: "token", description: "A read token." },
     },
+    responses: Object.fromEntries(
+      Object.entries(FAILURES).map(([status, answer]) => [`Status${status}`, answer]),
+    ),
     schemas: Object.fromEntries(
       Object.entries(SCHEMAS).map(([name, schema]) => [name, jsonSchema(schema)]),
     ),
