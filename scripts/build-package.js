@@ -3,11 +3,13 @@
 import { execSync } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
 import { buildCatalog } from "../src/cli/build/catalog.ts";
+import { buildCommonJs } from "./build-commonjs.js";
 
 rmSync("dist", { recursive: true, force: true });
 for (const project of ["src/cli", "src/client --declaration", ". --declaration"]) {
   const emit = "--noEmit false --noCheck --rootDir src --outDir dist";
   execSync(`tsc -p ${project} ${emit}`, { stdio: ["ignore", 2, 2] });
 }
+await buildCommonJs("dist");
 // For a project that has no schemas, and so no `alias`, of its own.
 writeFileSync("dist/catalog.js", (await buildCatalog("schemas")).module);

@@ -4,6 +4,7 @@ import { execSync } from "node:child_process";
 import { cpSync, globSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { buildCommonJs } from "./build-commonjs.js";
 
 const ROOT = join(import.meta.dirname, "..");
 const NAME = "echo-mcp-client";
@@ -18,6 +19,10 @@ const manifest = {
   license: main.license,
   type: "module",
   sideEffects: false,
+  // For tools that do not read `exports`, such as TypeScript with `moduleResolution: node`.
+  main: main.exports["./client"].require.default,
+  types: main.exports["./client"].require.types,
+  typesVersions: { "*": { react: main.typesVersions["*"].react } },
   exports: {
     ".": main.exports["./client"],
     "./react": main.exports["./react"],
@@ -51,6 +56,7 @@ try {
   execSync(`npx --no -- tsc -p src/client ${emit}`, { cwd: ROOT, stdio: ["ignore", 2, 2] });
   // The client runs a few helpers of the pure core, and its types use none.
   for (const file of globSync("dist/echo/**/*.d.ts", { cwd: folder })) rmSync(join(folder, file));
+  await buildCommonJs(join(folder, "dist"));
   writeFileSync(join(folder, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
   writeFileSync(join(folder, "README.md"), readme);
   cpSync(join(ROOT, "LICENSE"), join(folder, "LICENSE"));

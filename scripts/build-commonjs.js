@@ -1,0 +1,35 @@
+import { cpSync, globSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { build } from "esbuild";
+
+const ROOT = join(import.meta.dirname, "..");
+
+/** This file of the core makes an encoder as it loads. The client uses none, and jsdom has none. */
+const dropUnusedEncoder = {
+  name: "drop-unused-encoder",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /echo[\\/]text\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace("new TextEncoder", "/* @__PURE__ */ $&"),
+      loader: "ts",
+    })),
+};
+
+/** Adds `commonjs/` to a `dist` that has `client/`: the client and the hook, for `require`. */
+export async function buildCommonJs(dist) {
+  const outdir = resolve(dist, "commonjs");
+  const options = { absWorkingDir: ROOT, outdir, bundle: true, format: "cjs", target: "es2022" };
+  // eventsource-parser comes only as an ES module, so it is built in.
+  const licence = readFileSync(join(ROOT, "node_modules/eventsource-parser/LICENSE"), "utf8");
+  await build({
+    ...options,
+    entryPoints: ["src/client/index.ts"],
+    footer: { js: `/*! This file includes eventsource-parser.\n\n${licence}*/` },
+    plugins: [dropUnusedEncoder],
+  });
+  // The hook imports only React and the client's index.
+  await build({ ...options, entryPoints: [resolve(dist, "client/react.js")], bundle: false });
+  for (const file of globSync("*.d.ts", { cwd: join(dist, "client") })) {
+    cpSync(join(dist, "client", file), join(outdir, file));
+  }
+  writeFileSync(join(outdir, "package.json"), '{ "type": "commonjs", "sideEffects": false }\n');
+}
