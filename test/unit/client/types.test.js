@@ -7,6 +7,9 @@ import { BIN, ROOT } from "../../support/server.js";
 // What the docs' examples leave to the reader.
 const GIVEN = `
   declare const url: string, key: string, session: string, token: string;
+  declare const after: number, secret: string;
+  declare function sendToPage(job: object): void;
+  declare function saveOnce(id: string | undefined, job: string | null, status: string): Promise<void>;
   declare const echo: import("echo-mcp/client").EchoClient<import("./echo-types.ts").EchoPayloads>;
   declare function runAgent(mcpUrl: string): Promise<void>;
   declare function show(text: string): void;`;
@@ -24,10 +27,11 @@ const examplesIn = (file) =>
 test("the client's types agree with the server's, and narrow by schema", () =>
   expectToCompile(join(import.meta.dirname, "types")));
 
-test("examples/live-progress type-checks", () =>
-  expectToCompile(join(ROOT, "examples/live-progress")));
+test.each(["live-progress", "webhook-receiver"])("examples/%s type-checks", (name) =>
+  expectToCompile(join(ROOT, "examples", name)),
+);
 
-test("the examples in docs/consuming.md and the README type-check", async () => {
+test("the examples in the guides and the README type-check", async () => {
   // Inside the checkout, where Zod and React are found.
   mkdirSync(join(ROOT, ".echo"), { recursive: true });
   const folder = mkdtempSync(join(ROOT, ".echo/examples-"));
@@ -36,6 +40,7 @@ test("the examples in docs/consuming.md and the README type-check", async () => 
 
   const examples = [
     ...examplesIn("docs/consuming.md"),
+    ...examplesIn("docs/webhook.md"),
     ...examplesIn("README.md").filter((code) => code.includes("echo-mcp/client")),
   ];
   expect(examples.length).toBeGreaterThan(5);
@@ -44,7 +49,7 @@ test("the examples in docs/consuming.md and the README type-check", async () => 
   const out = join(folder, "echo-types.ts");
   await run(process.execPath, [BIN, "types", join(ROOT, "schemas"), "--out", out]);
   const compilerOptions = {
-    lib: ["es2024", "dom"],
+    lib: ["es2024", "dom", "dom.iterable"],
     types: ["node"],
     jsx: "react-jsx",
     noUnusedLocals: false,
