@@ -23,6 +23,11 @@ function backup(...flags) {
   return { args, files, update, texts: () => files().map((file) => readFileSync(file, "utf8")) };
 }
 
+const refuse = (response, status, error) =>
+  response
+    .writeHead(status, { "Content-Type": "application/json" })
+    .end(JSON.stringify({ ok: false, error }));
+
 async function exported(id, format = "jsonl") {
   const olga = { url: context.server.url, key: context.server.keys.olga };
   return (await request(olga, `/api/sessions/${id}/export?format=${format}`)).text();
@@ -157,4 +162,64 @@ test("a session that emits while the list is being paged is not missed", async (
     return pass();
   });
   expect(await update({ env })).toMatchObject({ code: 0, sessions: 2, messages: 3 });
+});
+
+test("a server that cannot list by creation misses no session either", async () => {
+  const { update } = backup();
+  const [oldest, newest] = [await job(as("alice"), 1), await job(as("alice"), 2)];
+  await listed(as("olga"), oldest.id, newest.id);
+  let pages = 0;
+  const { env } = await inFrontOf(context.server, async (url, response, pass) => {
+    const unknown = ["order", "after_time"].find((name) => url.searchParams.has(name));
+    if (unknown)
+      return refuse(response, 400, {
+        code: "INVALID_REQUEST",
+        message: `Unknown parameter '${unknown}'.`,
+      });
+    if (url.pathname !== "/api/sessions") return pass();
+    url.searchParams.set("limit", "1");
+    if (++pages === 2) await oldest.emit(3).then(() => listed(as("olga"), oldest.id));
+    return pass((text) =>
+      response.end(JSON.stringify({ ...JSON.parse(text), uncounted: undefined })),
+    );
+  });
+  expect(await update({ env })).toMatchObject({ code: 0, sessions: 2, messages: 3 });
+  await newest.emit(4);
+  expect(await update({ env })).toMatchObject({ code: 0, messages: 1, replaced: [] });
+});
+
+test("it goes through a proxy's path, waits out a 503, and says that a list is incomplete", async () => {
+  const { update } = backup("--name-prefix", "acme/");
+  const emit = (name) => as("alice").emit("__schemaless__", 1, { session_name: name });
+  const ids = [(await emit("acme/1")).session, (await emit("acme-2")).session];
+  await listed(as("olga"), ...ids);
+  let requests = 0;
+  const { env } = await inFrontOf(context.server, (url, response, pass) => {
+    if (!url.pathname.startsWith("/echo/api/")) return response.writeHead(404).end();
+    url.pathname = url.pathname.slice("/echo".length);
+    if (++requests === 1) {
+      return refuse(response.setHeader("Retry-After", "1"), 503, {
+        code: "INTERNAL_ERROR",
+        message: "Down.",
+      });
+    }
+    if (url.pathname !== "/api/sessions") return pass();
+    return pass((text) => response.end(JSON.stringify({ ...JSON.parse(text), uncounted: 2 })));
+  });
+  env.ECHO_URL += "/echo/";
+  const incomplete = "The list may be incomplete: 2 sessions did not answer.";
+  expect(await update({ env })).toMatchObject({
+    ...{ code: 2, sessions: 1, messages: 1, uncounted: 2 },
+    stderr: expect.stringMatching(`Trying again.*\\n${incomplete}`),
+  });
+  const list = await run(
+    context.server,
+    ["sessions", "--name-prefix", "acme", "--order", "created", "--json"],
+    { env },
+  );
+  expect(list).toMatchObject({ code: 0, stderr: `${incomplete}\n` });
+  expect(JSON.parse(list.stdout)).toMatchObject({
+    sessions: [{ id: ids[1] }, { id: ids[0] }],
+    uncounted: 2,
+  });
 });

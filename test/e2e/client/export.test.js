@@ -21,6 +21,31 @@ beforeAll(async () => {
   }
 });
 
+test("no line of a stream or an export holds what a line reader splits on", async () => {
+  const { url, keys } = context.server;
+  const alice = { url, key: keys.alice };
+  const payload = { "a\u2028": "b\u2029c\u0085\v\f\x1c\x1d\x1e\r\n \\u2028 \\\u2028" };
+  const name = "a\u2028b";
+  const { session } = await as("alice").emit("__schemaless__", payload, { session_name: name });
+  await as("alice").endSession(session);
+  const read = async (path) => (await request(alice, `/api/sessions/${session}/${path}`)).text();
+  const [tail, jsonl, csv] = await Promise.all(
+    ["tail?stop=end", "export", "export?format=csv"].map(read),
+  );
+  expect((tail + jsonl + csv.replaceAll("\r\n", "\n")).match(/[^\n -~]/g)).toBeNull();
+
+  const [message, end] = tail.match(/(?<=^data: ).*/gm).map((data) => JSON.parse(data));
+  const cell = /,"(.*)"\r\n$/.exec(csv)[1].replaceAll('""', '"');
+  expect([message.payload, JSON.parse(jsonl).payload, JSON.parse(cell), end.name]).toEqual([
+    payload,
+    payload,
+    payload,
+    name,
+  ]);
+  const [followed] = await Array.fromAsync(as("alice").subscribe(session));
+  expect(followed.payload_text).toBe(JSON.stringify(payload));
+});
+
 const textOf = ({ body }) => new Response(body).text();
 
 /** A `fetch` whose exports stop after so many bytes, each time after more than the time before. */

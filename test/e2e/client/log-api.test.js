@@ -1,25 +1,86 @@
+import { stripTypeScriptTypes } from "node:module";
 import { expect, test } from "vitest";
+import { createClient, subscribe } from "../../../src/client/index.ts";
 import { upTo } from "../../support/wire.js";
-import { ANY, EXACT, job, listed, PATIENT, STAGE, useServer, watch } from "./support.js";
+import { ANY, codeIn, EXACT, job, listed, PATIENT, STAGE, useServer, watch } from "./support.js";
 
 const context = useServer();
 const { as } = context;
 
 test("a reader with a read token is there first, and returns at the end", async () => {
   const alice = as("alice");
-  const { id, created_at } = await alice.openSession("job-42");
+  const { id, created_at } = await alice.openSession("job-1");
   const { token } = await alice.createReadToken(id);
   const connections = [];
   const onConnection = (connection) => connections.push(connection);
   const reader = watch(as("bob", { token }).subscribe(id, { onConnection }));
   await expect.poll(() => connections, PATIENT).toEqual([{ state: "live", created_at }]);
 
-  const emit = () => alice.emit(STAGE, { stage: "plan" }, { session_name: "job-42" });
+  const emit = () => alice.emit(STAGE, { stage: "plan" }, { session_name: "job-1" });
   await emit();
   await alice.endSession(id);
   expect([await reader.outcome, reader.seqs()]).toEqual(["returned", [1]]);
   await expect(emit()).rejects.toMatchObject({ code: "INVALID_REQUEST" });
   await expect(as("bob", { token }).listSessions()).rejects.toMatchObject({ status: 401 });
+});
+
+/** A block of the docs as a function, with what it imports or leaves to the reader in `given`. */
+function runBlock(code, given) {
+  const body = stripTypeScriptTypes(code).replace(/^import .*/gm, "");
+  const AsyncFunction = (async () => {}).constructor;
+  return new AsyncFunction(...Object.keys(given), body)(...Object.values(given));
+}
+
+test.each([
+  ["README.md", "alice"],
+  ["docs/consuming.md", "bob"],
+])("the recipe in %s shows each run of a job that is tried again", async (page, user) => {
+  const [backEnd, frontEnd] = codeIn(page, "ts");
+  const { url, keys } = context.server;
+  async function attempt(stages, failure) {
+    const shown = [];
+    let reading;
+    const outcome = await runBlock(backEnd, {
+      ...{ createClient, url, key: keys[user] },
+      sendToPage(values) {
+        reading = runBlock(frontEnd, {
+          subscribe,
+          url,
+          show: (stage) => shown.push(stage),
+          ...values,
+        });
+      },
+      async runAgent(address) {
+        // The address alone names the session, as it does for an agent.
+        const agent = as(user, { fetch: (_, init) => fetch(address, init) });
+        for (const stage of stages) {
+          await agent.emit(STAGE, { stage });
+          await expect.poll(() => shown.at(-1), PATIENT).toBe(stage);
+        }
+        if (failure) throw failure;
+      },
+    }).catch((error) => error);
+    await reading;
+    return [outcome, shown];
+  }
+  expect(await attempt(["plan", "crash"], "failed")).toEqual(["failed", ["plan", "crash"]]);
+  expect(await attempt(["plan again", "done"])).toEqual([undefined, ["plan again", "done"]]);
+});
+
+test("a server that cannot reopen fails only a session that has ended", async () => {
+  const error = {
+    code: "INVALID_REQUEST",
+    message: "Unknown field 'reopen'. This route takes name.",
+  };
+  const older = as("alice", {
+    fetch: async (url, init) =>
+      init.body?.includes("reopen")
+        ? Response.json({ ok: false, error }, { status: 400 })
+        : fetch(url, init),
+  });
+  const { id } = await older.openSession("older", { reopen: true });
+  await older.endSession(id);
+  await expect(older.openSession("older", { reopen: true })).rejects.toThrow("'reopen'");
 });
 
 test("an expired read token is replaced by the function's next, or else thrown", async () => {

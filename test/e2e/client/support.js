@@ -1,6 +1,8 @@
+import { cpSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, beforeAll, expect, vi } from "vitest";
 import { createClient } from "../../../src/client/index.ts";
-import { startServer } from "../../support/server.js";
+import { ROOT, startServer } from "../../support/server.js";
 
 export const STAGE = "zenlix-agent-stage-v1";
 export const ANY = "__schemaless__";
@@ -49,6 +51,38 @@ export function watch(messages) {
   })().catch((error) => error);
   return { seen, seqs: () => seen.map(({ seq }) => seq), outcome };
 }
+
+/** Copies the server's data folder, and gives a function that puts the copy back. */
+export async function backUp(server) {
+  const copy = `${server.data}-copy`;
+  await server.kill();
+  cpSync(server.data, copy, { recursive: true });
+  await server.restart();
+  return async () => {
+    await server.kill();
+    rmSync(server.data, { recursive: true });
+    renameSync(copy, server.data);
+    await server.restart();
+  };
+}
+
+/** A `fetch` whose requests wait while `during` runs its work, so that they see only its outcome. */
+export function heldFetch() {
+  let held = Promise.resolve();
+  return {
+    fetch: (...args) => held.then(() => fetch(...args)),
+    during(work) {
+      held = work();
+      return held;
+    },
+  };
+}
+
+/** The code blocks of one language in a page of the docs. */
+export const codeIn = (page, language) =>
+  Array.from(readFileSync(join(ROOT, page), "utf8").matchAll(/^```(\w+)\n(.*?)^```/gms)).flatMap(
+    ([, name, code]) => (name === language ? [code] : []),
+  );
 
 const FIRST_PARAMETERS = { tail: ["after"], export: ["format"] };
 
