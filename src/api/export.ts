@@ -35,7 +35,10 @@ export async function exportLog(visit: Visit, id: string, query: z.output<typeof
   // Only the first part has the header row, so that parts can be joined.
   const head = after === 0 ? FORMATS[format].head : "";
   await roomToSweep(visit.env, addressOf(id).objectName);
-  const { message_count, created_at } = await summaryOf(visit, id, meantBy(query));
+  const meant = meantBy(query);
+  const { message_count, created_at } = await summaryOf(visit, id, meant);
+  // Each page must follow the last message that was sent, or a restore could come between two.
+  let { seen } = meant;
   const fitting =
     max_bytes === undefined
       ? Infinity
@@ -53,13 +56,12 @@ export async function exportLog(visit: Visit, id: string, query: z.output<typeof
       if (!(await visit.stillAllowed())) throw new Error("The caller's rights have lapsed.");
       checkedAt = Date.now();
     }
-    const page = await ask(visit, id, (stub, reader) =>
-      stub.messages(reader, { after, before: total + 1, ...PAGE }),
-    );
-    if (page.messages.length === 0 || page.created_at !== created_at) {
-      throw new Error("The session was erased.");
-    }
-    after += page.messages.length;
+    const range = { after, before: total + 1, ...PAGE };
+    const page = await ask(visit, id, (stub, reader) => stub.messages(reader, range), { seen });
+    const last = page.messages.at(-1);
+    if (!last || page.created_at !== created_at) throw new Error("The session was erased.");
+    seen = { seq: last.seq, time: last.time };
+    after = last.seq;
     return page.messages.map(line).join("");
   }
 

@@ -9,7 +9,8 @@ import type { Failure } from "../../../../src/echo/errors.ts";
 expectTypeOf<Client.Me>().toEqualTypeOf<Api.Me>();
 expectTypeOf<Client.Session>().toEqualTypeOf<Api.Session>();
 expectTypeOf<Client.SessionDetail>().toEqualTypeOf<Api.SessionDetail>();
-expectTypeOf<Client.SessionPage>().toEqualTypeOf<Api.SessionPage>();
+// An older server's answer has no `uncounted`.
+expectTypeOf<Required<Client.SessionPage>>().toEqualTypeOf<Api.SessionPage>();
 expectTypeOf<Client.ReadToken>().toEqualTypeOf<Api.ReadToken>();
 expectTypeOf<Client.Rejection>().toEqualTypeOf<Api.Rejection>();
 expectTypeOf<Client.Timeline>().toEqualTypeOf<Api.Timeline>();
