@@ -2,11 +2,11 @@
 import type { Detail } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { clip } from "../text.ts";
+import { adviseOnNulls } from "./blanks.ts";
 import { unionFaults } from "./branches.ts";
 import { repeats } from "./keywords.ts";
 import { keywordMessage, missingProperty, show, sketch, unknownProperty } from "./messages.ts";
 import { type Applicator, itemAt, type Node } from "./node.ts";
-import { adviseOnNulls } from "./nulls.ts";
 import { type Fault, Place, sameFault } from "./place.ts";
 import type { Caller, KeywordError, Run } from "./run.ts";
 import { nodesInPlace, unevaluatedIndexes, unevaluatedKeys } from "./unevaluated.ts";
