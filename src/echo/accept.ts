@@ -1,6 +1,6 @@
 import { SCHEMALESS_ID } from "./catalog.ts";
 import { Refusal } from "./errors.ts";
-import { countValues } from "./json-syntax.ts";
+import { countValues, syntaxFault } from "./json-syntax.ts";
 import { firstWidePath, readPayload } from "./payload.ts";
 import type { BuiltinSchema, Payload } from "./types.ts";
 
@@ -38,8 +38,10 @@ export function accept(schema: BuiltinSchema, source: string, carriesWide: boole
     );
   }
   const [first] = details;
-  if (first && looksEncoded && !decoded) {
-    first.message += " (the payload is a string that starts like JSON, but is not valid JSON)";
+  // Where the schema takes some strings, its fault does not say why this one stayed a string.
+  const fault = looksEncoded && !decoded && syntaxFault(value);
+  if (first && fault && !first.message.includes(fault)) {
+    first.message += ` (the payload arrived as text that ${fault})`;
   }
   throw new Refusal(
     "SCHEMA_VALIDATION_FAILED",

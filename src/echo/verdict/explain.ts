@@ -2,7 +2,7 @@
 import type { Detail } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { clip } from "../text.ts";
-import { adviseOnNulls } from "./blanks.ts";
+import { adviseOnBlanks } from "./blanks.ts";
 import { unionFaults } from "./branches.ts";
 import { repeats } from "./keywords.ts";
 import { keywordMessage, missingProperty, show, sketch, unknownProperty } from "./messages.ts";
@@ -23,7 +23,7 @@ interface FailedChild {
 export function explain(root: number, value: Value, run: Run): Detail[] {
   const top = new Place(value);
   const faultsAt = (place: Place) => faultsOf(root, place, run);
-  return adviseOnNulls(faultsAt(top), top, faultsAt).map(({ place, message }) => ({
+  return adviseOnBlanks(faultsAt(top), top, faultsAt).map(({ place, message }) => ({
     path: place.path,
     message,
   }));

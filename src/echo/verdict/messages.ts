@@ -1,4 +1,6 @@
-// The wording of faults. Each says what would be accepted, and none repeats the payload.
+// The wording of faults. Each says what would be accepted, and none quotes more of the
+// payload than a few characters.
+import { syntaxFault } from "../json-syntax.ts";
 import { clip } from "../text.ts";
 import { FORMATS } from "./formats.ts";
 import { codePoints } from "./keywords.ts";
@@ -6,7 +8,15 @@ import { nearMiss } from "./near-misses.ts";
 import { nearest } from "./nearest.ts";
 import { conjuncts, mapChildren, type Node } from "./node.ts";
 import type { Run } from "./run.ts";
-import { digitsOf, isObject, own, stringifyExact, type Value, type ValueObject } from "./value.ts";
+import {
+  digitsOf,
+  isObject,
+  own,
+  stringifyExact,
+  typeOf,
+  type Value,
+  type ValueObject,
+} from "./value.ts";
 
 const LIST_LENGTH = 500;
 const SKETCH_LENGTH = 240;
@@ -38,7 +48,23 @@ export function mustBe(values: readonly Value[], types: readonly string[], sent:
   const choices = [...new Set(types)];
   if (unique.length > 0) choices.unshift((unique.length > 1 ? "one of " : "") + list(unique));
   if (choices.length === 0) return "is not allowed";
-  return `must be ${choices.join(" or ")}${unique.length > 1 ? suggestion(sent, unique) : ""}`;
+  const hint = unique.length > 1 ? suggestion(sent, unique) : "";
+  return `must be ${choices.join(" or ")}${hint || textInPlaceOf([...types, ...unique.map(typeOf)], sent)}`;
+}
+
+/** A model that has put a value in quotes believes that it sent that value, so tell it otherwise. */
+function textInPlaceOf(types: readonly string[], sent: Value): string {
+  if (typeof sent !== "string" || sent === "" || types.includes("string")) return "";
+  const containers = [...new Set(types)].filter((type) => type === "object" || type === "array");
+  const fault = syntaxFault(sent);
+  if (containers.length === 0) {
+    if (fault) return "";
+    const inside = /[[{]/.test(sent) ? undefined : typeOf(JSON.parse(sent));
+    const fits = types.some((type) => (type === "integer" ? "number" : type) === inside);
+    return `, but text arrived${fits ? "; send it without quotes" : ""}`;
+  }
+  const that = fault && /[[{]/.test(sent) ? ` that ${fault}` : "";
+  return `, but text arrived${that}; send the ${containers.join(" or ")} itself, with no quotes or other text around it`;
 }
 
 /** The top of a subschema as JSON, for a keyword whose meaning has no shorter wording. */

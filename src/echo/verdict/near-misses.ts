@@ -58,6 +58,8 @@ const MENDS: Record<string, Mend[]> = {
     NO_SUCH_DAY,
   ],
   duration: [
+    [/(?<=\d)[.,]\d+(?=S)/, "", "round to whole seconds, since there is no smaller unit"],
+    [/(?<=^P\d+)[.,]\d+W$/, "D", "give a fraction of weeks as whole days and hours"],
     [/(?<=\d)[.,]\d+/g, "", "use whole numbers, with a smaller unit for the fraction"],
     [/(?<=^P(?:\d+[YMD])*?)(?=\d+H|(?:\d+M)?\d+S)/, "T", "put T before hours, minutes and seconds"],
     [
@@ -65,6 +67,7 @@ const MENDS: Record<string, Mend[]> = {
       "0M",
       "add 0M, since no unit between two others is left out",
     ],
+    [/\d+MS$/i, "1S", "give milliseconds as whole seconds, since there is no smaller unit"],
     [/^P(?!\d+W$)(?=.*\dW).*/, "P1D", "give weeks alone, or as days"],
   ],
   email: [

@@ -153,6 +153,52 @@ describe.each(["anyOf", "oneOf"])("%s reports the branch that was meant", (union
   });
 });
 
+const ITSELF = "itself, with no quotes or other text around it";
+
+test.each([
+  [{ type: "array" }, "[]", `must be array, but text arrived; send the array ${ITSELF}`],
+  [{ type: "object" }, "done", `must be object, but text arrived; send the object ${ITSELF}`],
+  [
+    { anyOf: [{ type: "array" }, { type: "null" }] },
+    "[1,]",
+    `must be array or null, but text arrived that is not valid JSON from character 4, at "]"; send the array ${ITSELF}`,
+  ],
+  [{ type: "integer" }, "12", "must be integer, but text arrived; send it without quotes"],
+  [{ enum: [1, 2] }, "1", "must be one of 1, 2, but text arrived; send it without quotes"],
+  [{ type: "boolean" }, "1", "must be boolean, but text arrived"],
+  [{ enum: ["a", 1] }, "[]", 'must be one of "a", 1'],
+])("text in place of %j, %s, is called text", async (schema, text, expected) => {
+  expect(await faults(schema, text)).toEqual([expected]);
+});
+
+describe("an empty value", () => {
+  const ADVICE = "is optional, so leave it out if you have nothing to put there";
+
+  test.each([
+    [{ minLength: 1 }, ""],
+    [{ format: "uri" }, " "],
+    [{ enum: ["x"] }, ""],
+    [{ type: "number" }, ""],
+    [{ minItems: 1 }, []],
+    [{ minProperties: 1 }, {}],
+    [{ required: ["b"] }, {}],
+  ])("that fails %j is to be left out, unless it is required", async (schema, a) => {
+    expect(await faults(object({ a: schema }, []), { a })).toEqual([
+      expect.stringContaining(ADVICE),
+    ]);
+    expect(await faults(object({ a: schema }), { a })).toEqual([
+      expect.not.stringContaining(ADVICE),
+    ]);
+  });
+
+  test("is not to be left out where a condition requires it", async () => {
+    const schema = { properties: { a: { minLength: 1 } }, dependentRequired: { b: ["a"] } };
+    expect(await faults(schema, { a: "", b: 1 })).toEqual([
+      "/a must have at least 1 character, not 0",
+    ]);
+  });
+});
+
 describe("a null", () => {
   const ADVICE =
     "not null; it is optional, so leave it out, or give it a value if your tool requires one";
@@ -206,6 +252,9 @@ test.each([
   ["date-time", "2030-02-30T09:30:00Z", "the calendar has no such day"],
   ["time", "9:30:00Z", "give the hour two digits"],
   ["duration", "PT1.5H", "use whole numbers, with a smaller unit for the fraction"],
+  ["duration", "PT1.5S", "round to whole seconds, since there is no smaller unit"],
+  ["duration", "PT500MS", "give milliseconds as whole seconds, since there is no smaller unit"],
+  ["duration", "P1.5W", "give a fraction of weeks as whole days and hours"],
   ["duration", "P1D2H", "put T before hours, minutes and seconds"],
   ["duration", "PT1H30S", "add 0M, since no unit between two others is left out"],
   ["email", "A <a@example.com>", "give the address alone"],
