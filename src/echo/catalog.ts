@@ -28,8 +28,12 @@ export class Catalog {
     this.#byId = new Map(this.all.map((schema) => [schema.id, schema]));
   }
 
+  find(id: string): BuiltinSchema | undefined {
+    return this.#byId.get(id);
+  }
+
   get(id: string): BuiltinSchema {
-    const schema = this.#byId.get(id);
+    const schema = this.find(id);
     if (schema) return schema;
     const ids = [...this.#byId.keys()];
     const near = nearest(id, ids, 3);

@@ -31,5 +31,7 @@ export interface BuiltinSchema {
   objectRoot: boolean;
   /** The typed tool: its name, and the schema that it advertises for `payload`. Named schemas have one. */
   tool?: { name: string; payload: { [key: string]: Json } };
+  /** Whether the schema names this property of the payload itself. Named schemas can tell. */
+  declares?(property: string): boolean;
   judge(payload: Payload): Verdict;
 }

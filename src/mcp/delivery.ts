@@ -11,11 +11,12 @@ import { exactJson } from "../echo/json-value.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { failureText, INVALID_REQUEST, idOf, ProtocolFault } from "./json-rpc.ts";
 import { describeIssues } from "./params.ts";
-import { badBatch, PAYLOAD_PATH, type RequestBody, withoutNulls } from "./request-body.ts";
+import { argumentPath, badBatch, type RequestBody, withoutNulls } from "./request-body.ts";
 
 export interface Incoming {
   message: JSONRPCMessage;
-  payloadSource(): string | undefined;
+  /** The JSON text of one argument, such as the payload, or of them all. */
+  payloadSource(name?: string): string | undefined;
 }
 
 /** One JSON-RPC message or a batch of them, checked as a whole before any is acted on. */
@@ -24,7 +25,7 @@ export interface Delivery {
   items: Incoming[];
 }
 
-export function deliveryOf({ value, payloadSource }: RequestBody): Delivery {
+export function deliveryOf({ value, argumentText }: RequestBody): Delivery {
   const batch = Array.isArray(value);
   const messages: unknown[] = batch ? value : [value];
   if (messages.length === 0 || messages.length > LIMITS.batchMessages) throw badBatch();
@@ -32,7 +33,7 @@ export function deliveryOf({ value, payloadSource }: RequestBody): Delivery {
     batch,
     items: messages.map((message, index) => ({
       message: checked(message, batch ? `Message ${index + 1} of the batch` : "The body"),
-      payloadSource: () => payloadSource(index),
+      payloadSource: (name) => argumentText(index, name),
     })),
   };
 }
@@ -40,10 +41,10 @@ export function deliveryOf({ value, payloadSource }: RequestBody): Delivery {
 /** For RPC, where a message arrives as JavaScript values. */
 export const bodyOfValue = (value: unknown): RequestBody => ({
   value: withoutNulls(value),
-  payloadSource(index) {
+  argumentText(index, name) {
     const message: unknown = Array.isArray(value) ? value[index] : value;
-    const payload = PAYLOAD_PATH.reduce((outer, key) => Object(outer)[key], message);
-    return payload === undefined ? undefined : exactJson(payload);
+    const found = argumentPath(name).reduce((outer, key) => Object(outer)[key], message);
+    return found === undefined ? undefined : exactJson(found);
   },
 });
 

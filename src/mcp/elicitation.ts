@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Answer, Question } from "./echo-request.ts";
+import { APPROVAL_FIELD } from "./meta.ts";
 
 const capabilities = z.object({
   elicitation: z.object({ form: z.unknown().optional(), url: z.unknown().optional() }),
@@ -11,13 +12,28 @@ export function canAsk(clientCapabilities: unknown): boolean {
   return modes !== undefined && (modes.form !== undefined || modes.url === undefined);
 }
 
-/** The form has no fields: the person approves or not, and cannot edit the payload. */
+/**
+ * The person approves or not, and cannot edit the payload. The field is required and has no
+ * default, since a headless host accepts by itself a form that needs no input.
+ */
+const FORM = {
+  type: "object",
+  properties: {
+    [APPROVAL_FIELD]: { type: "boolean", title: "Send this message" },
+  },
+  required: [APPROVAL_FIELD],
+};
+
 export const elicitation = ({ message }: Question) => ({
   method: "elicitation/create",
-  params: { message, requestedSchema: { type: "object", properties: {} } },
+  params: { message, requestedSchema: FORM },
 });
 
-const result = z.object({ action: z.enum(["accept", "decline"]) });
+const result = z.object({ action: z.enum(["accept", "decline"]), content: z.unknown().optional() });
 
-export const actionOf = (elicitResult: unknown): Answer["action"] =>
-  result.safeParse(elicitResult).data?.action ?? "cancel";
+/** An accept that leaves the field out approves: programs written for an empty form send that. */
+export function actionOf(elicitResult: unknown): Answer["action"] {
+  const answer = result.safeParse(elicitResult).data;
+  if (!answer) return "cancel";
+  return (Object(answer.content)[APPROVAL_FIELD] ?? true) === true ? answer.action : "decline";
+}

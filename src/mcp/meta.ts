@@ -7,6 +7,7 @@ export const META = {
   seq: "echo-mcp/seq",
   decoded: "echo-mcp/decoded",
   confirmed: "echo-mcp/confirmed",
+  ignored: "echo-mcp/ignored-arguments",
   idempotencyKey: "echo-mcp/idempotency-key",
   sessionName: "echo-mcp/session-name",
 } as const;
@@ -18,6 +19,9 @@ export const PROPS = {
   /** True if the caller takes questions, whatever its client declares. */
   canAsk: "echo-mcp/can-ask",
 } as const;
+
+/** The one field of the confirmation form. */
+export const APPROVAL_FIELD = "approve";
 
 /** A short text that the caller may choose, if it gave one. */
 export function label(value: unknown, what: string): string | undefined {

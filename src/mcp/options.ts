@@ -4,7 +4,7 @@ import { LIMITS } from "../echo/limits.ts";
 import { clip } from "../echo/text.ts";
 import { label, META } from "./meta.ts";
 
-export const OPTION_NAMES = ["session_name", "naming", "tools", "schemas"];
+export const OPTION_NAMES = ["session_name", "naming", "tools", "schemas", "result"];
 
 /** What a connection has asked for. With none, the server is as the first release was. */
 export interface Options {
@@ -14,6 +14,8 @@ export interface Options {
   modelNames?: boolean;
   /** The schemas that get a typed tool. */
   typed?: "all" | string[];
+  /** Whether an accepted echo's result leaves out the payload. */
+  receipt?: boolean;
 }
 
 const bad = (option: string, rule: string) =>
@@ -37,7 +39,8 @@ export function readOptions(query: URLSearchParams, catalog: Catalog): Options {
   }
   const all = isSet("tools", "typed") ? "all" : undefined;
   const typed = query.has("schemas") ? schemaIds(query.getAll("schemas"), catalog) : all;
-  return { sessionName, modelNames: isSet("naming", "model"), typed };
+  const receipt = isSet("result", "receipt");
+  return { sessionName, modelNames: isSet("naming", "model"), typed, receipt };
 }
 
 function schemaIds(values: string[], { named }: Catalog): string[] {

@@ -3,8 +3,11 @@ import { elementTexts, spanAt, textAt } from "../echo/json-text.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { INVALID_REQUEST, PARSE_ERROR, ProtocolFault } from "./json-rpc.ts";
 
-/** Where the payload is in a `tools/call` request. */
-export const PAYLOAD_PATH = ["params", "arguments", "payload"];
+/** Where one argument is in a `tools/call` request, or all of them. */
+export const argumentPath = (name?: string) =>
+  name === undefined ? ["params", "arguments"] : ["params", "arguments", name];
+
+const PAYLOAD_PATH = argumentPath("payload");
 
 /** No optional field of the protocol lies deeper. */
 const NULL_DEPTH = 8;
@@ -12,8 +15,8 @@ const NULL_DEPTH = 8;
 export interface RequestBody {
   /** One message or a batch, not yet checked. Never read a payload from here. */
   value: unknown;
-  /** The JSON text of that message's payload, if it has one. */
-  payloadSource(index: number): string | undefined;
+  /** The JSON text of one argument of that message, or of them all, if it is there. */
+  argumentText(index: number, name?: string): string | undefined;
 }
 
 const notJson = () => new ProtocolFault(PARSE_ERROR, "The request body is not valid JSON.");
@@ -35,9 +38,12 @@ export function parseBody(text: string): RequestBody {
   const texts = Array.isArray(value) ? elementTexts(text, LIMITS.batchMessages) : [text];
   return {
     value: text.includes("null") ? withoutNulls(value) : value,
-    payloadSource: (index) => textAt(texts[index] ?? "{}", PAYLOAD_PATH),
+    argumentText: argumentsIn(texts),
   };
 }
+
+const argumentsIn = (messages: string[]) => (index: number, name?: string) =>
+  textAt(messages[index] ?? "{}", argumentPath(name));
 
 /** A payload that is over its limit must be refused as text: as values it could fill the heap. */
 function parseAroundPayloads(text: string): RequestBody {
@@ -45,13 +51,11 @@ function parseAroundPayloads(text: string): RequestBody {
   const batch = /^\s*\[/.test(text);
   const texts = batch ? elementTexts(text, LIMITS.batchMessages + 1) : [text];
   if (texts.length > LIMITS.batchMessages) throw badBatch();
-  const parts = texts.map((message) => {
+  const withoutPayload = (message: string) => {
     const span = spanAt(message, PAYLOAD_PATH);
-    if (!span) return { envelope: message };
-    const envelope = `${message.slice(0, span[0])}0${message.slice(span[1])}`;
-    return { envelope, payload: message.slice(...span) };
-  });
-  const envelopes = `[${parts.map(({ envelope }) => envelope)}]`;
+    return span ? `${message.slice(0, span[0])}0${message.slice(span[1])}` : message;
+  };
+  const envelopes = `[${texts.map(withoutPayload)}]`;
   if (countValues(envelopes) > LIMITS.envelopeValues) {
     const message = `The request is over the limit of ${LIMITS.envelopeValues} values outside its payloads.`;
     throw new ProtocolFault(INVALID_REQUEST, message, { status: 413 });
@@ -59,7 +63,7 @@ function parseAroundPayloads(text: string): RequestBody {
   const messages: unknown[] = JSON.parse(envelopes);
   return {
     value: withoutNulls(batch ? messages : messages[0]),
-    payloadSource: (index) => parts[index]?.payload,
+    argumentText: argumentsIn(texts),
   };
 }
 

@@ -3,6 +3,7 @@ import { catalog } from "./catalog.ts";
 import { INTERNAL_ERROR, INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } from "./json-rpc.ts";
 import { label } from "./meta.ts";
 import { chosenName, type Options } from "./options.ts";
+import { DAILY_LOG } from "./server-info.ts";
 
 const latest = {
   uri: "echo://messages/latest",
@@ -22,7 +23,20 @@ const schemas = catalog.named.map(({ id, description, source }) => ({
   source,
 }));
 
-export const resourceList = { resources: [latest, ...schemas.map(({ listed }) => listed)] };
+const daily = {
+  ...latest,
+  title: "The latest messages",
+  description: `Up to the last 50 messages of this session, oldest first. ${DAILY_LOG}`,
+};
+
+/** `isDaily` is whether a message with no name goes to a log for the day. */
+export const resourceList = (isDaily = false) => ({
+  resources: [isDaily ? daily : latest, ...schemas.map(({ listed }) => listed)],
+});
+
+/** The latest messages of a day's log, with a warning for a model that would take them as its own. */
+export const notedAsDaily = (messagesJson: string) =>
+  `{"note":${JSON.stringify(DAILY_LOG)},${messagesJson.slice(1)}`;
 
 export const NO_SUCH_RESOURCE = "There is no such resource. resources/list gives their URIs.";
 

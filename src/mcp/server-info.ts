@@ -6,26 +6,32 @@ export const SERVER_INFO = { name: "echo-mcp", title: "Echo MCP", version: VERSI
 // Nothing here changes while the server runs, so there is no `listChanged`.
 export const CAPABILITIES = { tools: {}, resources: {} };
 
+/** It allows for a name, since a cache may pass it to a caller who has one in a header. */
+export const DAILY_LOG =
+  "Without a session name, all of today's runs share one log, so it may hold messages that are not yours.";
+
 const PURPOSE =
-  "Use this server to report progress and results as structured messages that programs can rely on, rather than in prose.";
+  "Report progress and results here, as messages that programs read: when a stage starts or ends, when you have a plan, and when the task ends.";
 
-const THREE_STEPS = `1. Call list_schemas once, and pick the schema that fits what you have to say.
-2. Call get_schema for that id before you first use it.
-3. Call echo with the id and a payload, at each point worth reporting: a stage starting or ending, a plan, a result.`;
+const THREE_STEPS =
+  "Call list_schemas once, get_schema before you first use an id, then echo with that id and a payload.";
 
-const ONE_STEP = `At each point worth reporting (a stage starting or ending, a plan, a result), call the echo_ tool that fits what you have to say.
-If none fits, list_schemas, get_schema and echo serve every kind of message.`;
+const ONE_STEP = "Call the echo_ tool that fits. If none does, use list_schemas and echo.";
 
-const NAMING = `Use one session_name for each task: choose a short, specific one when the task starts, such as "invoice-audit-2031-03-04", and send it with every message of that task. A new task gets a new name. If you were given a name, use that.`;
+const NAMING =
+  "Use one session_name for each task: the one that you were given, or else a new one that no other run will have, made of topic, date, time and four random characters, like invoice-audit-20310304-0915-k7q2.";
 
-export function instructionsFor({ typed, modelNames }: Options): string {
+/**
+ * Codex shows only the first line, and Mastra 512 characters, so that line is short and stands alone.
+ * `isDaily` is whether a message with no name goes to a log for the day.
+ */
+export function instructionsFor({ typed, modelNames }: Options, isDaily = false): string {
   const query = modelNames ? "?session_name=NAME" : "";
   return [
-    PURPOSE,
-    typed ? ONE_STEP : THREE_STEPS,
-    ...(modelNames ? [NAMING] : []),
-    'A refusal has "ok": false. Mend every entry of error.details, then call echo again; nothing was logged.',
+    [PURPOSE, typed ? ONE_STEP : THREE_STEPS, ...(modelNames ? [NAMING] : [])].join(" "),
+    'A refusal has "ok": false. Do what error.message and each entry of error.details say, then call again. A refused message is not logged, but after INTERNAL_ERROR it may have been.',
     "Messages only append. To correct one, send a new message.",
     `If you have lost track of what you sent, read the resource echo://messages/latest${query}.`,
+    ...(isDaily ? [DAILY_LOG] : []),
   ].join("\n");
 }

@@ -22,7 +22,7 @@ export function statefulServer(): Server {
     // The default builds an Ajv for each server.
     jsonSchemaValidator: new CfWorkerJsonSchemaValidator(),
   });
-  server.setRequestHandler(ListResourcesRequestSchema, () => resourceList);
+  server.setRequestHandler(ListResourcesRequestSchema, () => resourceList());
   server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: [] }));
   server.setRequestHandler(ReadResourceRequestSchema, ({ params }) => {
     const found = readSchemaResource(params.uri);

@@ -23,7 +23,7 @@ export const STATELESS_VERSION = "2026-07-28";
 
 const QUESTION_KEY = "confirm";
 
-/** Lists are the same for everyone at one URL, and change only with a deploy. */
+/** Lists hold for everyone at one URL, and change only with a deploy. */
 const LIST_CACHE = { ttlMs: 5 * 60_000, cacheScope: "public" } as const;
 
 const stamp = { [SERVER_INFO_META_KEY]: SERVER_INFO };
@@ -33,10 +33,11 @@ const stamp = { [SERVER_INFO_META_KEY]: SERVER_INFO };
  * `readLog` gives the resource at a URI if that is one of a log.
  */
 export function statelessHandler(options: Options, readLog: () => Promise<Resource> | undefined) {
+  const isDaily = options.sessionName === undefined;
   function server() {
     const made = new Server(SERVER_INFO, {
       capabilities: CAPABILITIES,
-      instructions: instructionsFor(options),
+      instructions: instructionsFor(options, isDaily),
       cacheHints: {
         "server/discover": LIST_CACHE,
         "tools/list": LIST_CACHE,
@@ -46,7 +47,7 @@ export function statelessHandler(options: Options, readLog: () => Promise<Resour
       },
     });
     made.setRequestHandler("tools/list", () => toolbox.list(options) as ListToolsResult);
-    made.setRequestHandler("resources/list", () => resourceList);
+    made.setRequestHandler("resources/list", () => resourceList(isDaily));
     made.setRequestHandler("resources/templates/list", () => ({ resourceTemplates: [] }));
     made.setRequestHandler("resources/read", async ({ params }) => {
       const found = (await readLog()) ?? readSchemaResource(params.uri);

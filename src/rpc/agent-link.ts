@@ -1,4 +1,5 @@
 import type { Agent } from "agents";
+import { APPROVAL_FIELD } from "../mcp/meta.ts";
 import { hashOf } from "./binding.ts";
 import type { Confirm } from "./session.ts";
 
@@ -92,9 +93,10 @@ async function add(
 function takeQuestions(connection: Connection, confirm: Confirm | undefined): void {
   if (confirm) {
     connection.configureElicitationHandlers({
-      form: async ({ params: { message } }) => ({
-        action: (await confirm({ message })) === true ? "accept" : "decline",
-      }),
+      form: async ({ params: { message } }) =>
+        (await confirm({ message })) === true
+          ? { action: "accept", content: { [APPROVAL_FIELD]: true } }
+          : { action: "decline" },
     });
   }
   connection.client.fallbackRequestHandler = (request, { mcpReq }) =>

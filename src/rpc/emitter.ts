@@ -14,6 +14,7 @@ export interface EmitterOptions extends CallerOptions {
   naming?: "model";
   tools?: "typed";
   schemas?: string[];
+  result?: "receipt";
 }
 
 export interface Emitter<Payloads> extends EchoSession<Payloads> {
@@ -46,23 +47,26 @@ export function echoEmitter<Payloads = Record<string, unknown>>(
     connect,
     // Through MCP, which a server of any release understands.
     async emit(schemaId, payload, { idempotencyKey = crypto.randomUUID() } = {}) {
+      const sent = JSON.parse(payloadText(payload));
       const params = {
         name: "echo",
-        arguments: { schema_id: schemaId, payload: JSON.parse(payloadText(payload)) },
+        arguments: { schema_id: schemaId, payload: sent },
         // This is what makes the second try safe.
         _meta: { [META.idempotencyKey]: idempotencyKey },
       };
       const { structuredContent, _meta } = await whileConnected(agent, wanted, (serverId) =>
         agent.mcp.callTool({ serverId, ...params }),
       );
-      return receiptOf(structuredContent, _meta);
+      // With `result: "receipt"` the payload does not come back, and is the one that was sent.
+      const logged = _meta?.[META.decoded] ? JSON.parse(sent) : sent;
+      return receiptOf({ payload: logged, ...Object(structuredContent) }, _meta);
     },
   };
 }
 
-function queryOf({ name, naming, tools, schemas = [] }: EmitterOptions): string {
+function queryOf({ name, naming, tools, result, schemas = [] }: EmitterOptions): string {
   const query = new URLSearchParams(schemas.map((id) => ["schemas", id]));
-  for (const [option, value] of Object.entries({ session_name: name, naming, tools })) {
+  for (const [option, value] of Object.entries({ session_name: name, naming, tools, result })) {
     if (value !== undefined) query.set(option, value);
   }
   return `${query}`;

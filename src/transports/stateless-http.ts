@@ -5,7 +5,7 @@ import type { JsonRpcRequest } from "../mcp/json-rpc.ts";
 import type { Options } from "../mcp/options.ts";
 import { assertShallow, invalidParams } from "../mcp/params.ts";
 import type { RequestBody } from "../mcp/request-body.ts";
-import { asksForLatest, readLatest } from "../mcp/resources.ts";
+import { asksForLatest, notedAsDaily, readLatest } from "../mcp/resources.ts";
 import {
   channelOf,
   clientOf,
@@ -28,7 +28,7 @@ export async function serveStateless(
   options: Options,
   visit: Visit,
 ): Promise<Response | undefined> {
-  const { value: body, payloadSource } = sent;
+  const { value: body, argumentText } = sent;
   const values = HEADERS.map((header) => singleHeader(request, header));
   const [version, method, name] = values;
   assertShallow(body);
@@ -51,15 +51,13 @@ export async function serveStateless(
     version === STATELESS_VERSION &&
     method === "tools/call" &&
     decodeHeader(name) === message.params?.name;
-  if (isToolCall) return jsonResponse(await callTool(message, options, payloadSource, visit));
+  if (isToolCall) return jsonResponse(await callTool(message, options, argumentText, visit));
   const refusal = message && invalidParams(message);
   if (refusal) return jsonResponse(refusal, 400);
 
   const readLog = () =>
     message && asksForLatest(message)
-      ? readLatest(message, options, (sessionName) =>
-          latestIn(visit.env, addressFor(visit, message, sessionName), visit.principal.user),
-        )
+      ? readLatest(message, options, (sessionName) => latestMessages(visit, message, sessionName))
       : undefined;
   const headers = new Headers({ "Content-Type": "application/json" });
   for (const [at, header] of HEADERS.entries()) if (values[at]) headers.set(header, values[at]);
@@ -71,10 +69,10 @@ export async function serveStateless(
 async function callTool(
   request: JsonRpcRequest,
   options: Options,
-  payloadSource: RequestBody["payloadSource"],
+  argumentText: RequestBody["argumentText"],
   visit: Visit,
 ): Promise<string> {
-  const called = toolbox.call(request, options, () => payloadSource(0));
+  const called = toolbox.call(request, options, (name) => argumentText(0, name));
   const channel = channelOf(request);
   if (!("message" in called)) return outcomeText(request, called, channel);
   const { message, sessionName: name } = called;
@@ -82,6 +80,11 @@ async function callTool(
   const opening = { user: visit.principal.user, name };
   const outcome = await echoIn(visit.env, address, opening, { ...message, ...channel });
   return outcomeText(request, "question" in outcome ? outcome : called.present(outcome), channel);
+}
+
+async function latestMessages(visit: Visit, request: JsonRpcRequest, name: string | undefined) {
+  const json = await latestIn(visit.env, addressFor(visit, request, name), visit.principal.user);
+  return name === undefined ? notedAsDaily(json) : json;
 }
 
 /** With no name, there is one session for each user, client and UTC day. */

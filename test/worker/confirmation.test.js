@@ -33,7 +33,11 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
     });
     expect(reply.meta["echo-mcp/confirmed"]).toBe(true);
     expect(onElicit.mock.calls[0][0].message).toContain('{"amount":5,"to":"\\u202eevil"}');
-    expect(onElicit.mock.calls[0][0].requestedSchema.properties).toEqual({});
+    expect(onElicit.mock.calls[0][0].requestedSchema).toEqual({
+      type: "object",
+      properties: { approve: { type: "boolean", title: "Send this message" } },
+      required: ["approve"],
+    });
     expect((await logOf(olga, session))[1]).toMatchObject({
       confirmed: true,
       payload: { amount: 5 },
@@ -69,6 +73,20 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
     const envelope = isProtocolError ? error.data : result.structuredContent;
     expect(envelope.error.code).toBe("NOT_CONFIRMED");
     expect((await client.echo(ANY, 0)).seq).toBe(1);
+    await client.close();
+  });
+
+  test("an accept approves unless its field says otherwise", async () => {
+    const contents = [{ approve: false }, { approve: "no" }, { approve: true }, {}, undefined];
+    const answers = contents.map((content) => ({ action: "accept", content }));
+    answers.push({ action: "decline", content: { approve: true } });
+    const client = await connect(alice, { onElicit: () => answers.shift() });
+    const outcomes = [];
+    while (answers.length > 0) {
+      const { seq, error } = await client.echo(PAYMENT, { amount: 5 });
+      outcomes.push(seq ?? error.code);
+    }
+    expect(outcomes).toEqual(["NOT_CONFIRMED", "NOT_CONFIRMED", 1, 2, 3, "NOT_CONFIRMED"]);
     await client.close();
   });
 

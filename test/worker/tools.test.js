@@ -27,6 +27,7 @@ const TYPED = {
   "count-v1": "echo_count_v1",
   "any-v1": "echo_any_v1",
   "rows-v1": "echo_rows_v1",
+  "step-v1": "echo_step_v1",
 };
 
 /** The same client, but each `echo` that names a schema goes through that schema's own tool. */

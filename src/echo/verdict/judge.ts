@@ -2,7 +2,7 @@
 import type { BuiltinSchema, Json, Verdict } from "../types.ts";
 import { explain } from "./explain.ts";
 import { codePoints, EXACT_KEYWORDS } from "./keywords.ts";
-import type { Node } from "./node.ts";
+import { type Node, propertiesOf } from "./node.ts";
 import { Unjudgeable } from "./numbers.ts";
 import { type LinearPatterns, matchers } from "./patterns.ts";
 import { Place } from "./place.ts";
@@ -59,13 +59,14 @@ function locate(wanted: Value, root: Value): string {
 }
 
 /** A `BuiltinSchema` as data. The tool's schema is JSON text. */
-export type Listing = Omit<BuiltinSchema, "judge" | "tool"> & {
+export type Listing = Omit<BuiltinSchema, "declares" | "judge" | "tool"> & {
   tool: { name: string; payload: string };
 };
 
 /** Loads on first use, so that a Worker's start does not grow with its schemas. */
 export function builtin({ tool, ...listing }: Listing, generated: Generated): BuiltinSchema {
   let program: Program | undefined;
+  let properties: Set<string> | undefined;
   let payload: { [key: string]: Json } | undefined;
   return {
     ...listing,
@@ -75,6 +76,11 @@ export function builtin({ tool, ...listing }: Listing, generated: Generated): Bu
         payload ??= JSON.parse(tool.payload) as { [key: string]: Json };
         return payload;
       },
+    },
+    declares(property) {
+      program ??= load(generated);
+      properties ??= propertiesOf(program.nodes, 0);
+      return properties.has(property);
     },
     judge({ value, text, hasWideNumbers }) {
       program ??= load(generated);

@@ -103,6 +103,23 @@ export function conjuncts(nodes: readonly Node[], start: number): Node[] {
   return [...found].map((index) => itemAt(nodes, index));
 }
 
+/** The properties that a node names for its own value, in any of its branches. */
+export function propertiesOf(nodes: readonly Node[], start: number): Set<string> {
+  const found = new Set([start]);
+  const names = new Set<string>();
+  for (const index of found) {
+    const node = itemAt(nodes, index);
+    for (const name of node.required ?? []) names.add(name);
+    for (const [name, child] of Object.entries(node.properties ?? {})) {
+      if (!itemAt(nodes, child).never) names.add(name);
+    }
+    const dependents = Object.values(node.dependentSchemas ?? {});
+    const inPlace = [node.allOf, node.anyOf, node.oneOf, node.then, node.else, dependents];
+    for (const child of inPlace.flat()) if (child !== undefined) found.add(child);
+  }
+  return names;
+}
+
 /** The node that this one does nothing but refer to. */
 export const aliasOf = (node: Node): number | undefined =>
   Object.keys(node).length === 1 && node.allOf?.length === 1 ? node.allOf[0] : undefined;

@@ -1,14 +1,18 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { ANY_VALUE, OPEN_OBJECT } from "../../echo/portable.ts";
-import { EMITS, namingArgument, readEmission } from "./emission.ts";
-import { schemaIdArgument, schemaIdOf, type Tool } from "./tool.ts";
+import { emits, namingArgument, readEmission } from "./emission.ts";
+import { schemaIdArgument, type Tool } from "./tool.ts";
 
 export const echo = (catalog: Catalog): Tool => ({
   name: "echo",
   define: (options) => ({
     title: "Emit a structured message",
-    description:
-      "Emits one structured message, such as a progress update or a result, to the program that runs you. The payload is checked against the schema, appended to this session's log and returned unchanged. If it is refused, nothing is logged, and error.details gives each fault with its path: mend them all and call again.",
+    description: [
+      "Emits one structured message, such as a progress update or a result, to the program that runs you.",
+      ...(options.typed ? ["Use it only if no echo_ tool fits."] : []),
+      `The payload is checked against the schema, logged, and ${options.receipt ? "answered with a short receipt" : "returned unchanged"}.`,
+      "If it is refused, error.details gives each fault with its path: mend them all and call again.",
+    ].join(" "),
     inputSchema: {
       type: "object",
       properties: {
@@ -22,7 +26,7 @@ export const echo = (catalog: Catalog): Tool => ({
       },
       required: ["schema_id", "payload"],
     },
-    ...EMITS,
+    ...emits(options),
   }),
-  call: (call) => readEmission(call, () => schemaIdOf(call.args)),
+  call: (call) => readEmission(call, catalog),
 });

@@ -1,34 +1,55 @@
+import type { Catalog } from "../../echo/catalog.ts";
 import { type Failure, Refusal } from "../../echo/errors.ts";
 import { ANY_VALUE } from "../../echo/portable.ts";
+import { clip } from "../../echo/text.ts";
 import type { Json } from "../../echo/types.ts";
+import { isObject } from "../../echo/verdict/value.ts";
 import type { Emission } from "../echo-request.ts";
 import { label, META } from "../meta.ts";
 import { chosenName, type Options } from "../options.ts";
+import type { ToolResult } from "../tool-result.ts";
+import { badArguments, type Parameter, schemaIdIn, someKeys } from "./arguments.ts";
+import { assertNoneMisplaced } from "./misplaced.ts";
 import { outputSchema, STRING, type ToolCall } from "./tool.ts";
 
 // What `echo` and the typed tools have in common.
 
-export const EMITS = {
-  outputSchema: outputSchema({ schema_id: STRING, payload: ANY_VALUE }),
-  // Each call appends to a log.
+/** More than a rejection keeps. */
+const EXCERPT_LENGTH = 4000;
+
+export const emits = ({ receipt }: Options) => ({
+  outputSchema: outputSchema({
+    schema_id: STRING,
+    ...(receipt ? { session: STRING, seq: { type: "integer" } } : { payload: ANY_VALUE }),
+  }),
+  // Each call appends to a log. Codex asks for approval unless a tool is neither destructive nor
+  // open to the world.
   annotations: {
     readOnlyHint: false,
     destructiveHint: false,
     idempotentHint: false,
     openWorldHint: false,
   },
-};
+  // Claude Code hides any other tool until its model searches for it.
+  _meta: { "anthropic/alwaysLoad": true },
+});
 
+/** Some hosts show no instructions, so this says it all. */
 const SESSION_NAME = {
   type: "string",
-  description: "A short name for the task at hand. Send the same one with all of its messages.",
+  description:
+    "The name that you were given for this task. If none, make one that no other run will have: topic, date, time and four random characters. Send the same one with all of the task's messages.",
 };
 
 export const namingArgument = ({ modelNames }: Options): Record<string, Json> =>
   modelNames ? { session_name: SESSION_NAME } : {};
 
-/** Every part is read even when another is wrong, so that the operator sees what was refused. */
-export function readEmission(call: ToolCall, readSchemaId: () => string): Emission {
+/**
+ * Every part is read even when another is wrong, so that the operator sees what was refused.
+ * `ownId` is a typed tool's schema.
+ */
+export function readEmission(call: ToolCall, catalog: Catalog, ownId?: string): Emission {
+  const { args, meta, options } = call;
   let failure: Failure | undefined;
   function attempt<T>(read: () => T): T | undefined {
     try {
@@ -39,25 +60,44 @@ export function readEmission(call: ToolCall, readSchemaId: () => string): Emissi
       return undefined;
     }
   }
-  const schemaId = attempt(readSchemaId);
-  const source = attempt(() => call.payloadSource() ?? missingPayload());
-  const idempotencyKey = attempt(() =>
-    label(call.meta?.[META.idempotencyKey], "An idempotency key"),
-  );
+  const parameters: Parameter[] = ownId === undefined ? ["schema_id", "payload"] : ["payload"];
+  const taken = [...parameters, ...Object.keys(namingArgument(options))];
+  const unknown = Object.keys(isObject(args) ? args : {}).filter((key) => !taken.includes(key));
+
+  const schemaId = ownId ?? schemaIdIn(args);
+  let source = attempt(() => call.argumentText("payload"));
+  if (schemaId === undefined || source === undefined) {
+    const given = { schema_id: schemaId, payload: source };
+    const lacking = parameters.filter((name) => given[name] === undefined);
+    failure ??= badArguments(catalog, args, parameters, lacking).failure;
+    source = attempt(() => clip(call.argumentText() ?? "", EXCERPT_LENGTH)) || source;
+  } else {
+    const [schema, text] = [catalog.find(schemaId), source];
+    if (schema) attempt(() => assertNoneMisplaced(call, unknown, schema, text));
+  }
+  const idempotencyKey = attempt(() => label(meta?.[META.idempotencyKey], "An idempotency key"));
   // If the call's own name is unusable, its refusal goes to the connection's.
-  const sessionName = attempt(() => nameOf(call)) ?? attempt(() => chosenName({}, call.options));
+  const fixedName =
+    attempt(() => chosenName(meta, options)) ?? attempt(() => chosenName({}, options));
+  const mayRename = options.modelNames === true && fixedName === undefined;
+  const sessionName = mayRename ? attempt(() => modelsName(args)) : fixedName;
+
   const message = failure
     ? { schemaId, source, failure }
-    : { schemaId: String(schemaId), source: String(source), idempotencyKey };
-  return { message, sessionName, present: (answer) => answer };
+    : { schemaId: String(schemaId), source: String(source), idempotencyKey, mayRename };
+  function present(answer: ToolResult): ToolResult {
+    if (answer.isError) return answer;
+    const ignored = unknown.length > 0 && { [META.ignored]: someKeys(unknown) };
+    const json = options.receipt ? receiptText(String(schemaId), answer) : answer.json;
+    return { json, meta: { ...answer.meta, ...ignored } };
+  }
+  return { message, sessionName, present };
 }
 
-function nameOf({ args, meta, options }: ToolCall): string | undefined {
-  const argument: unknown = options.modelNames ? Object(args).session_name : undefined;
-  const isGiven = argument !== null && argument !== "";
-  return chosenName(meta, options) ?? (isGiven ? label(argument, "session_name") : undefined);
+function modelsName(args: unknown): string | undefined {
+  const name: unknown = Object(args).session_name;
+  return name === null || name === "" ? undefined : label(name, "session_name");
 }
 
-function missingPayload(): never {
-  throw new Refusal("INVALID_REQUEST", "payload is missing. Send the message under that key.");
-}
+const receiptText = (schema_id: string, { meta }: ToolResult) =>
+  JSON.stringify({ ok: true, schema_id, session: meta?.[META.session], seq: meta?.[META.seq] });

@@ -1,11 +1,11 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { OPEN_OBJECT } from "../../echo/portable.ts";
+import { badArguments, schemaIdIn } from "./arguments.ts";
 import {
   outputSchema,
   READ_ONLY,
   SUMMARY,
   schemaIdArgument,
-  schemaIdOf,
   summaryOf,
   type Tool,
 } from "./tool.ts";
@@ -14,10 +14,9 @@ const SCHEMA = { anyOf: [OPEN_OBJECT, { type: "boolean" }, { type: "null" }] };
 
 export const getSchema = (catalog: Catalog): Tool => ({
   name: "get_schema",
-  define: () => ({
+  define: ({ typed }) => ({
     title: "Get a message schema",
-    description:
-      "Returns the JSON Schema that echo checks a payload against. Read it before you first use a schema_id. For __schemaless__ the schema is null.",
+    description: `Returns the JSON Schema that echo checks a payload against. ${typed ? "An echo_ tool shows its own, so you seldom need this." : "Read it before you first use a schema_id."} For __schemaless__ the schema is null.`,
     inputSchema: {
       type: "object",
       properties: { schema_id: schemaIdArgument(catalog) },
@@ -27,7 +26,9 @@ export const getSchema = (catalog: Catalog): Tool => ({
     annotations: READ_ONLY,
   }),
   call({ args }) {
-    const schema = catalog.get(schemaIdOf(args));
+    const id = schemaIdIn(args);
+    if (id === undefined) throw badArguments(catalog, args, ["schema_id"], ["schema_id"]);
+    const schema = catalog.get(id);
     const summary = JSON.stringify(summaryOf(schema));
     return { json: `${summary.slice(0, -1)},"schema":${schema.source}}` };
   },

@@ -3,10 +3,9 @@ import { outputSchema, READ_ONLY, SUMMARY, summaryOf, type Tool } from "./tool.t
 
 export const listSchemas = (catalog: Catalog): Tool => ({
   name: "list_schemas",
-  define: () => ({
+  define: ({ typed }) => ({
     title: "List message schemas",
-    description:
-      "Lists the kinds of message that echo accepts, each with its schema_id and what it is for. Call this first, then get_schema for the one that fits.",
+    description: `Lists the kinds of message that echo accepts, each with its schema_id and what it is for. ${typed ? "You need it only if no echo_ tool fits." : "Call this first, then get_schema for the one that fits."}`,
     inputSchema: { type: "object", properties: {} },
     outputSchema: outputSchema({
       schemas: {

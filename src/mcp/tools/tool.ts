@@ -1,5 +1,5 @@
 import type { Catalog } from "../../echo/catalog.ts";
-import { ERROR_CODES, Refusal } from "../../echo/errors.ts";
+import { ERROR_CODES } from "../../echo/errors.ts";
 import type { BuiltinSchema, Json } from "../../echo/types.ts";
 import type { Emission } from "../echo-request.ts";
 import type { Options } from "../options.ts";
@@ -9,8 +9,8 @@ export interface ToolCall {
   args: unknown;
   meta: Record<string, unknown> | undefined;
   options: Options;
-  /** The JSON text of `args.payload`, if there is one. Throws a refusal if it is not JSON. */
-  payloadSource(): string | undefined;
+  /** The JSON text of one argument, or of them all, as sent. Throws a refusal if it is not JSON. */
+  argumentText(name?: string): string | undefined;
 }
 
 // With no `$schema`, no root combinator, no list of types and no `{}` as a subschema: clients
@@ -30,6 +30,7 @@ export interface Tool {
     inputSchema: ObjectSchema;
     outputSchema: ObjectSchema;
     annotations: Record<string, boolean>;
+    _meta?: Record<string, Json>;
   };
   call(call: ToolCall): ToolResult | Emission;
 }
@@ -82,12 +83,3 @@ export const outputSchema = (properties: Record<string, Json>): ObjectSchema => 
     },
   },
 });
-
-export function schemaIdOf(args: unknown): string {
-  const id: unknown = Object(args).schema_id;
-  if (typeof id === "string" && id !== "") return id;
-  throw new Refusal(
-    "INVALID_REQUEST",
-    "The arguments must be an object whose schema_id is a non-empty string. Call list_schemas for the ids.",
-  );
-}

@@ -19,7 +19,7 @@ export class Toolbox {
   constructor(catalog: Catalog) {
     this.#three = [listSchemas(catalog), getSchema(catalog), echo(catalog)];
     this.#typed = catalog.named.flatMap((schema) =>
-      schema.tool ? { id: schema.id, tool: typedEcho(schema, schema.tool) } : [],
+      schema.tool ? { id: schema.id, tool: typedEcho(catalog, schema, schema.tool) } : [],
     );
   }
 
@@ -36,7 +36,7 @@ export class Toolbox {
   call(
     { id, params }: JsonRpcRequest,
     options: Options,
-    payloadSource: ToolCall["payloadSource"],
+    argumentText: ToolCall["argumentText"],
   ): ToolResult | Emission {
     const tools = this.#offered(options);
     const tool = tools.find(({ name }) => name === params?.name);
@@ -47,7 +47,7 @@ export class Toolbox {
       throw new ProtocolFault(INVALID_PARAMS, message, { id, status: 200 });
     }
     try {
-      return tool.call({ args: params?.arguments, meta: params?._meta, options, payloadSource });
+      return tool.call({ args: params?.arguments, meta: params?._meta, options, argumentText });
     } catch (error) {
       return failedResult(failureOf(error));
     }

@@ -1,6 +1,7 @@
+import type { Catalog } from "../../echo/catalog.ts";
 import { clip } from "../../echo/text.ts";
 import type { BuiltinSchema } from "../../echo/types.ts";
-import { EMITS, namingArgument, readEmission } from "./emission.ts";
+import { emits, namingArgument, readEmission } from "./emission.ts";
 import type { Tool } from "./tool.ts";
 
 /** OpenAI takes a description of up to 1,024 characters. */
@@ -8,6 +9,7 @@ const PURPOSE_LENGTH = 700;
 
 /** `echo` for one schema, whose shape the model sees without asking. */
 export const typedEcho = (
+  catalog: Catalog,
   { id, description }: BuiltinSchema,
   { name, payload }: NonNullable<BuiltinSchema["tool"]>,
 ): Tool => ({
@@ -21,7 +23,7 @@ export const typedEcho = (
       required: ["payload"],
       additionalProperties: false,
     },
-    ...EMITS,
+    ...emits(options),
   }),
-  call: (call) => readEmission(call, () => id),
+  call: (call) => readEmission(call, catalog, id),
 });
