@@ -25,12 +25,34 @@ const WRAPPERS = [
   "data",
   "_meta",
   "meta",
+  "tool_use_result",
+  "part",
+  "state",
 ];
 const MAX_DEPTH = 8;
 
+type Node = Record<string, unknown>;
+
+/** What may hold a result, inside one event of a host or one object of a library. */
+function partsOf(node: Node): unknown[] {
+  // A model may quote a message in its own words, which hosts report beside the tools' results.
+  const isProse =
+    node.type === "agent_message" ||
+    (node.type === "result" && "subtype" in node) ||
+    (node.type === "message" && typeof node.content === "string") ||
+    (node.type === "text" && "messageID" in node) ||
+    node.type === "reasoning";
+  if (isProse || node.isError === true) return [];
+  // Elsewhere `payload` is a call's argument, and `message` is what a model or a person said.
+  const inMastra = node.type === "tool-result" ? node.payload : undefined;
+  const blocks: unknown = node.type === "user" ? Object(node.message).content : undefined;
+  const inClaude = [blocks].flat().filter((block) => Object(block).type === "tool_result");
+  return [...WRAPPERS.map((key) => node[key]), inMastra, ...inClaude];
+}
+
 /**
- * The message in a result of `echo` or of a typed tool, as an MCP SDK, the AI SDK, LangChain or
- * OpenAI Agents hands it over. Nothing for a refusal, or for a result that is no message.
+ * The message in a result of `echo` or of a typed tool, as an MCP SDK or an agent library hands it
+ * over, or as a host prints it in JSON. Nothing for a refusal, a receipt, or anything else.
  */
 export function findMessage<Payloads = AnyPayloads>(
   result: unknown,
@@ -41,7 +63,7 @@ export function findMessage<Payloads = AnyPayloads>(
   function visit(given: unknown, depth: number): void {
     const value = typeof given === "string" ? parsed(given) : given;
     if (typeof value !== "object" || value === null || depth > MAX_DEPTH) return;
-    const node: Record<string, unknown> = Object(value);
+    const node: Node = Object(value);
     if ("ok" in node) {
       // Whatever it is, nothing inside it is the message.
       const { ok, schema_id, payload, ...others } = node;
@@ -51,9 +73,8 @@ export function findMessage<Payloads = AnyPayloads>(
       message ??= { schema_id, payload, ...exact };
     } else if (typeof node["echo-mcp/seq"] === "number") {
       place ??= { session: node["echo-mcp/session"], seq: node["echo-mcp/seq"] };
-    } else if (node.isError !== true) {
-      const inner = Array.isArray(value) ? value : WRAPPERS.map((key) => node[key]);
-      for (const part of inner) visit(part, depth + 1);
+    } else {
+      for (const part of Array.isArray(value) ? value : partsOf(node)) visit(part, depth + 1);
     }
   }
 
