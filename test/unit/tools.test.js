@@ -70,3 +70,15 @@ test("schema_id names up to 20 schemas", async () => {
   }
   for (const description of await described(21)) expect(description).not.toContain("kind-");
 });
+
+test.each([
+  [{ modelNames: true }, {}, ["model's", true]],
+  [{ modelNames: true, sessionName: "url" }, {}, ["url", false]],
+  [{ modelNames: true }, { "echo-mcp/session-name": "meta" }, ["meta", false]],
+  [{}, {}, [undefined, false]],
+])("with %j and %j, the name and whether a model may change it are %j", (options, _meta, want) => {
+  const args = { schema_id: "__schemaless__", payload: 1, session_name: "model's" };
+  const request = { id: 1, params: { name: "echo", arguments: args, _meta } };
+  const { sessionName, message } = new Toolbox(new Catalog([])).call(request, options, () => "1");
+  expect([sessionName, message.mayRename]).toEqual(want);
+});

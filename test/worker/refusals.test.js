@@ -1,7 +1,7 @@
 // What models and gateways really send. Each refusal says what arrived and what to send instead.
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { getJson, logOf, request } from "../support/wire.js";
-import { ANY, alice, olga, STAGE, TRANSPORTS } from "./support/front-door.js";
+import { ANY, alice, olga, rpcClient, STAGE, TRANSPORTS } from "./support/front-door.js";
 
 const STEP = "step-v1";
 const TYPED = "echo_zenlix_agent_stage_v1";
@@ -133,4 +133,13 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
     const { rejections } = await getJson(olga, `/api/sessions/${session}/rejections`);
     expect(rejections[0].excerpt).toBe(text);
   });
+});
+
+test("over RPC, a property beside the payload that is undefined loses nothing", async () => {
+  const { inAgent, serverId } = await rpcClient(alice);
+  const args = { schema_id: STAGE, payload: { stage: "a" }, stage_status: undefined };
+  const { structuredContent } = await inAgent(({ mcp }) =>
+    mcp.callTool({ serverId, name: "echo", arguments: args }),
+  );
+  expect(structuredContent.ok).toBe(true);
 });

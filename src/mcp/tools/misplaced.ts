@@ -35,7 +35,7 @@ export function assertNoneMisplaced(
   const args: Arguments = Object(call.args);
   const added = ADDED_BY_PROGRAMS.flatMap(({ keys, applies }) => (applies(args) ? keys : []));
   const properties = unknown.filter(
-    (key) => args[key] !== null && !added.includes(key) && schema.declares?.(key),
+    (key) => (args[key] ?? null) !== null && !added.includes(key) && schema.declares?.(key),
   );
   const text = properties.length > 0 ? jsonIn(source) : undefined;
   if (text === undefined) return;
