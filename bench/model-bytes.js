@@ -1,9 +1,13 @@
-// What a model reads before its first valid message, with the shipped schemas.
+// What a model reads before its first valid message, and after each one, with the shipped schemas.
 // Usage: npm run bench:bytes
 import { startServer } from "../test/support/server.js";
 import { streamableClient } from "../test/support/wire.js";
 
 const SCHEMA = "zenlix-agent-stage-v1";
+const PAYLOADS = {
+  "a stage event": { stage: "retrieval", stage_status: "start" },
+  "100 KB of text": { stage: "report", extra: { text: "x".repeat(100_000) } },
+};
 
 const server = await startServer();
 try {
@@ -29,6 +33,18 @@ try {
     };
   }
   console.table(rows);
+
+  const results = {};
+  for (const query of ["", "result=receipt"]) {
+    const client = await streamableClient({ url: server.url, key: server.keys.alice }, { query });
+    const row = {};
+    for (const [name, payload] of Object.entries(PAYLOADS)) {
+      const { result } = await client.echo(SCHEMA, payload);
+      row[name] = Buffer.byteLength(result.content[0].text);
+    }
+    results[query || "no option"] = row;
+  }
+  console.table(results);
 } finally {
   await server.stop();
 }
