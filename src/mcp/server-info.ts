@@ -29,7 +29,7 @@ export function instructionsFor({ typed, modelNames }: Options, isDaily = false)
   const query = modelNames ? "?session_name=NAME" : "";
   return [
     [PURPOSE, typed ? ONE_STEP : THREE_STEPS, ...(modelNames ? [NAMING] : [])].join(" "),
-    'A refusal has "ok": false. Do what error.message and each entry of error.details say, then call again. A refused message is not logged, but after INTERNAL_ERROR it may have been.',
+    'A refusal has "ok": false. Do what error.message and each entry of error.details say, then call again. A refused message is not logged, unless the error says that it may have been.',
     "Messages only append. To correct one, send a new message.",
     `If you have lost track of what you sent, read the resource echo://messages/latest${query}.`,
     ...(isDaily ? [DAILY_LOG] : []),
