@@ -1,4 +1,5 @@
 // A run that its seed makes up, step by step.
+import { Receiver, webhookSettings } from "./clients/receiver.js";
 import { MINUTE } from "./model/time.js";
 import { simulate } from "./simulation.js";
 import { burst, crowd, echo, echoTwice, flood } from "./steps/echoes.js";
@@ -6,9 +7,11 @@ import { faults } from "./steps/faults.js";
 import { end, erase, eraseUser, open, reopen } from "./steps/lifecycle.js";
 import { list } from "./steps/list.js";
 import { details, exportLog, messages, rejections, resume } from "./steps/log-reads.js";
+import { STAGE } from "./steps/messages.js";
 import { search } from "./steps/search.js";
 import { follow } from "./steps/tails.js";
 import { idle, overload, passTime, pause, sleep } from "./steps/waits.js";
+import { changeReceiver, deliveryState, drain, redeliver, undelivered } from "./steps/webhook.js";
 import { FLAGS } from "./troubles.js";
 
 const flagsOf = ({ random }) => random.pick(Object.values(FLAGS));
@@ -25,7 +28,7 @@ const TROUBLES = {
   deploy: (sim) => void sim.troubles.kill("deploy", momentOf(sim)),
   restart: (sim) => void sim.troubles.kill("restart", momentOf(sim)),
   outage: (sim) => sim.troubles.failSession(sim.focus, flagsOf(sim)),
-  "error, then outage": (sim) =>
+  lateOutage: (sim) =>
     sim.troubles.failOneCall({
       ...oneCall(sim),
       object: sim.focus.objectName,
@@ -35,7 +38,7 @@ const TROUBLES = {
 
 /** Those that no caller may notice. */
 const PASSING = { none: 60, error: 20, reset: 8, deploy: 5 };
-const ALL = { ...PASSING, restart: 1, outage: 3, "error, then outage": 4 };
+const ALL = { ...PASSING, restart: 1, outage: 3, lateOutage: 4 };
 const NONE = { none: 1 };
 
 /** Each step, how often it is taken, and which troubles it meets. */
@@ -65,7 +68,15 @@ const STEPS = {
   directoryOutage: [(sim) => sim.troubles.failDirectory(flagsOf(sim)), 1, NONE],
 };
 
-export const KINDS = [...Object.keys(STEPS), ...Object.keys(TROUBLES)];
+const WEBHOOK_STEPS = {
+  changeReceiver: [changeReceiver, 8, NONE],
+  deliveryState: [deliveryState, 10, ALL],
+  undelivered: [undelivered, 8, ALL],
+  redeliver: [redeliver, 4, PASSING],
+  drain: [drain, 1, NONE],
+};
+
+export const KINDS = ["webhook", ...Object.keys({ ...STEPS, ...WEBHOOK_STEPS, ...TROUBLES })];
 
 /** Mostly one of the logs that were last active, and sometimes one that has gone. */
 function anyFocus({ model, random }) {
@@ -79,10 +90,11 @@ function anyFocus({ model, random }) {
 async function audit(sim) {
   sim.troubles.mendDirectory();
   await passTime(sim, 6 * MINUTE);
-  await list(sim, { order: "created" }, "olga");
+  await list(sim, {}, "olga");
   await faults(sim, {}, "olga");
   await search(sim, {}, "olga");
   for (const log of sim.model.kept.slice(-30)) await details(sim, log, "olga");
+  if (sim.receiver) await drain(sim);
 }
 
 async function takeAnyStep(sim, without) {
@@ -91,9 +103,10 @@ async function takeAnyStep(sim, without) {
   await passTime(sim, 0);
   if (random.chance(0.15)) sim.troubles.mendDirectory();
   sim.focus = anyFocus(sim);
-  const kinds = Object.entries(STEPS).map(([kind, [, weight]]) => [kind, weight]);
+  const steps = { ...STEPS, ...(sim.receiver && WEBHOOK_STEPS) };
+  const kinds = Object.entries(steps).map(([kind, [, weight]]) => [kind, weight]);
   const name = sim.focus ? choose(kinds) : "echo";
-  const [work, , troubles] = STEPS[name];
+  const [work, , troubles] = steps[name];
   const trouble = sim.focus ? choose(Object.entries(troubles)) : "none";
   await sim.take(trouble === "none" ? name : `${name}, with ${trouble}`, () => {
     TROUBLES[trouble](sim);
@@ -101,10 +114,17 @@ async function takeAnyStep(sim, without) {
   });
 }
 
-/** Every tenth seed passes the server's bounds: 700 sessions, and 1,100 messages in one log. */
+/**
+ * Every tenth seed passes the server's bounds, with 700 sessions and 1,100 messages in one log.
+ * Odd seeds have the webhook on, and half of those choose one schema for it.
+ */
 export function randomRun({ seed, steps, without = [], ...options }) {
   const sleepAfter = seed % 3 === 0 ? 2 * MINUTE : 10_000;
-  return simulate({ ...options, seed, sleepAfter }, async (sim) => {
+  const hasWebhook = seed % 2 === 1 && !without.includes("webhook");
+  const schemas = seed % 4 === 3 ? [STAGE] : undefined;
+  const settings = hasWebhook ? webhookSettings(schemas) : {};
+  return simulate({ ...options, seed, sleepAfter, settings }, async (sim) => {
+    if (hasWebhook) sim.receiver = new Receiver(sim, schemas);
     for (let step = 0; step < steps; step++) {
       if (seed % 10 === 0 && step === 20) {
         await sim.take("crowd", () => crowd(sim, 700));

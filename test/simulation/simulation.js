@@ -11,6 +11,8 @@ class Simulation {
   troubles = new Troubles(this);
   connections = new Set();
   tails = new Set();
+  /** Set by a run that has the webhook on. */
+  receiver;
   /** The log that this step, and its trouble, are mostly about. */
   focus;
   step = 0;

@@ -6,8 +6,6 @@ export const FLAGS = { retryable: { retryable: true }, overloaded: { overloaded:
 
 /** What the platform is doing to the server, and so which failures an answer may show. */
 export class Troubles {
-  /** When an object or the server was last killed. */
-  killedAt = -Infinity;
   /** When the server was last restarted, which cuts every request. */
   restartedAt = -Infinity;
   /** When the last trouble that could hold up a session ended. */
@@ -15,6 +13,7 @@ export class Troubles {
   /** The name of the session's object that is out. */
   failingObject;
   #directoryOutage;
+  #kills = [];
   #underWay = [];
   #sim;
 
@@ -24,6 +23,15 @@ export class Troubles {
 
   get isDirectoryOut() {
     return this.#directoryOutage !== undefined;
+  }
+
+  /** When an object or the server was last killed. */
+  get killedAt() {
+    return this.#kills.at(-1) ?? -Infinity;
+  }
+
+  killedBetween(from, to) {
+    return this.#kills.some((at) => at >= from && at <= to);
   }
 
   /** See `passing` in platform/calls.js. */
@@ -74,7 +82,7 @@ export class Troubles {
   }
 
   wasKilled(at, objectName) {
-    this.killedAt = at;
+    this.#kills.push(at);
     this.#sim.model.freshness.crashed(at, objectName);
   }
 

@@ -1,11 +1,17 @@
-import { rmSync } from "node:fs";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { request } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { setImmediate } from "node:timers/promises";
 import { Miniflare } from "miniflare";
 import { runtimeOptions } from "../../src/cli/serve/runtime.ts";
-import { tempFolder } from "../support/server.js";
 import { Violation } from "./violation.js";
 
 const START = Date.parse("2027-01-01T23:00:00Z");
+/** On a disk, most of a run's time goes into syncing it. */
+const FAST_FOLDER = existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
 
 /** workerd with the simulated platform in it, and the virtual clock as code in Node sees it. */
 export class World {
@@ -13,7 +19,7 @@ export class World {
   /** Gets each request that the server sends, and a function to answer it with. */
   onOutbound = () => undefined;
   #options;
-  #data = tempFolder();
+  #data = mkdtempSync(join(FAST_FOLDER, "echo-mcp-"));
   #runtime;
   #url;
   #commands = [];
@@ -100,10 +106,12 @@ export class World {
   async #boot(alarms) {
     const { worker, seed, sleepAfter, onNote } = this.#options;
     this.#runtime = new Miniflare({
-      ...runtimeOptions(0, this.#data, [worker]),
+      ...runtimeOptions(0, this.#data, [
+        { ...worker, unsafeDirectSockets: [{ host: "127.0.0.1" }] },
+      ]),
       handleStructuredLogs: ({ message }) => onNote({ type: "log", at: this.now, text: message }),
     });
-    this.#url = new URL("/stage", await this.#runtime.ready);
+    this.#url = new URL("/stage", await this.#runtime.unsafeGetDirectURL(worker.name));
     this.command("boot", { seed: seed + this.now - START, now: this.now, alarms, sleepAfter });
     this.command("weather", { change: { outages: this.#outages } });
   }
@@ -111,9 +119,11 @@ export class World {
   async #tick(until = Math.min(...[...this.#timers].map(({ at }) => at))) {
     if (until === Infinity) throw new Error("The simulation waits for something that cannot come.");
     const body = JSON.stringify({ commands: this.#commands.splice(0), until });
-    const response = await fetch(this.#url, { method: "POST", body });
-    if (!response.ok) throw new Error(`The stage failed: ${await response.text()}`);
-    const { now, events, notes } = await response.json();
+    // A run makes thousands of these, and `fetch` takes several times as long.
+    const [response] = await once(request(this.#url, { method: "POST" }).end(body), "response");
+    const answer = await text(response);
+    if (response.statusCode !== 200) throw new Error(`The stage failed: ${answer}`);
+    const { now, events, notes } = JSON.parse(answer);
     this.now = now;
     for (const note of notes) this.#options.onNote(note);
     for (const event of events) this.#hear(event);

@@ -31,7 +31,8 @@ export function send({ world, trace }, user, method, path, body, more) {
       end({ error }) {
         cancel();
         if (error) Object.assign(answer, { status: 0, headers: {}, text: error });
-        if (answer.headers["content-type"]?.includes("json")) answer.body = JSON.parse(answer.text);
+        if (answer.headers["content-type"]?.startsWith("application/json"))
+          answer.body = JSON.parse(answer.text);
         trace.add(`< ${answer.status} ${answer.text}`);
         resolve(answer);
       },
