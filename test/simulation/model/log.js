@@ -11,6 +11,8 @@ export class Log {
   /** `{ count, span }` for each time that it was ended, with `count` messages. */
   ends = [];
   isEnded = false;
+  /** Whether a legacy SSE client holds it, which uses it each time that it reconnects. */
+  isHeld = false;
   /** The span of its erasure. */
   erased;
 
@@ -30,7 +32,10 @@ export class Log {
   get expiry() {
     const last = this.messages.at(-1)?.span;
     if (last) return { from: last.from + RETENTION_DAYS * DAY, to: last.to + RETENTION_DAYS * DAY };
-    return { from: this.used.from + DAY, to: this.used.to + DAY + 3 * MINUTE };
+    return {
+      from: this.used.from + DAY,
+      to: this.isHeld ? Infinity : this.used.to + DAY + 3 * MINUTE,
+    };
   }
 
   isVisibleTo(user) {

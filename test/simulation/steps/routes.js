@@ -14,7 +14,7 @@ export const TRANSPORTS = [...Object.keys(CONNECTIONS), ...Object.keys(CLIENTS)]
 export function hangUp(sim, client) {
   client.close();
   sim.connections.delete(client);
-  // An SSE client uses its session each time that it reconnects.
+  client.log.isHeld = false;
   sim.model.use(client.log, { to: sim.world.now + 1000 }, false);
 }
 
@@ -30,6 +30,7 @@ export async function connect(sim, user, transport) {
     return void check(isCut, "connect", `${user} could not connect.`, client.answer);
   }
   client.log = sim.model.open(parseId(client.id), client, { from, to: sim.world.now });
+  client.log.isHeld = transport === "sse";
   sim.connections.add(client);
   return client;
 }
