@@ -4,6 +4,7 @@ import { type Identity, identityOfKey, roleOf } from "./identity.ts";
 import { findKey } from "./keys/access-keys.ts";
 import { grantNameOf, looksIssued } from "./oauth/grant-records.ts";
 import { ADMIN_SCOPE } from "./oauth/provider.ts";
+import { isKnownRevoked } from "./oauth/revocation.ts";
 import { isSameServer } from "./origins.ts";
 import type { Principal } from "./principal.ts";
 import type { Site } from "./site.ts";
@@ -29,7 +30,8 @@ export function judgeBearer(site: Site, bearer: string): Verdict | Promise<Verdi
     return { user: credential.identity.user, role: key.role, clientId: null, credential };
   }
   if (looksLikeReadToken(bearer)) return "read_token_on_another_route";
-  if (looksIssued(bearer)) return judgeOAuthToken(site, bearer);
+  const grant = grantNameOf(bearer);
+  if (grant) return judgeOAuthToken(site, bearer, grant);
   return isConsoleToken(bearer) ? judgeConsoleToken(site, bearer) : "unknown_key";
 }
 
@@ -45,20 +47,16 @@ export async function lacksAdminScope(site: Site, bearer: string): Promise<boole
   return roleOf(token.grant.props, site.settings) === "operator";
 }
 
-// Nothing is cached here, so a revocation counts as soon as KV has it.
-async function judgeOAuthToken(site: Site, bearer: string): Promise<Verdict> {
-  const token = await site.oauth.helpers.unwrapToken<Identity>(bearer);
-  if (!token) return "token_expired_or_revoked";
+async function judgeOAuthToken(site: Site, bearer: string, grant: string): Promise<Verdict> {
+  const [token, revoked] = await Promise.all([
+    site.oauth.helpers.unwrapToken<Identity>(bearer),
+    isKnownRevoked(site.kv, grant),
+  ]);
+  if (!token || revoked) return "token_expired_or_revoked";
   // RFC 8707 §2: a token is good only at the resource it was issued for.
   if (!isSameServer(String(token.audience), site.origin)) return "token_for_another_resource";
   const { props, clientId } = token.grant;
-  return judgeIdentity(
-    site,
-    props,
-    clientId,
-    token.scope.includes(ADMIN_SCOPE),
-    grantNameOf(bearer),
-  );
+  return judgeIdentity(site, props, clientId, token.scope.includes(ADMIN_SCOPE), grant);
 }
 
 async function judgeConsoleToken(site: Site, bearer: string): Promise<Verdict> {

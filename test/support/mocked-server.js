@@ -12,9 +12,10 @@ import { ROOT, tempFolder } from "./server.js";
 /**
  * The real Worker in workerd, with what `serve` keeps out of reach: its KV, its exact bindings, and
  * its network. A fetch by the Worker gets the JSON that `web` holds for the URL, and never leaves; a
- * function there is given the request. `strictKv` adds Cloudflare's limit on writes to one key.
+ * function there is given the request. `strictKv` adds Cloudflare's limit on writes to one key,
+ * and `laggingKv` the minute for which its list can miss a key.
  */
-export async function startMockedServer({ web = {}, strictKv = false } = {}) {
+export async function startMockedServer({ web = {}, strictKv = false, laggingKv = false } = {}) {
   const [port, script, { module: catalog }, consoleFiles] = await Promise.all([
     freePort(0),
     bundleWorker(),
@@ -25,9 +26,10 @@ export async function startMockedServer({ web = {}, strictKv = false } = {}) {
   const log = [];
   const fetched = [];
   const worker = workerOptions({ script, catalog, consoleFiles, settings: {} });
-  if (strictKv) {
-    const contents = readFileSync(join(ROOT, "test/fixtures/auth/strict-kv.js"), "utf8");
-    worker.modules.unshift({ type: "ESModule", path: "strict-kv.js", contents });
+  if (strictKv || laggingKv) {
+    const path = strictKv ? "strict-kv.js" : "lagging-kv.js";
+    const contents = readFileSync(join(ROOT, "test/fixtures/auth", path), "utf8");
+    worker.modules.unshift({ type: "ESModule", path, contents });
   }
   async function outboundService(request) {
     fetched.push(request.url);

@@ -1,7 +1,7 @@
 /**
- * A refresh reads its grant, and later writes it back with a new access token. That would undo a
- * revocation in between, all the more when the write has to wait for its turn. So a revocation
- * leaves a mark before it deletes, and a refresh looks for the mark after it has written.
+ * Deleting a grant and its tokens is not enough. KV's list can miss a new token for a minute, and a
+ * refresh that read the grant earlier writes it back. So a revocation leaves a mark before it
+ * deletes. A token's use looks for the mark, and so does a refresh after it has written.
  */
 import { jsonResponse } from "../../platform/http.ts";
 import { logEvent } from "../../platform/server-log.ts";
@@ -14,9 +14,31 @@ const markKey = (grant: string) => `revoked:${grant}`;
 
 export const isRevoked = async (kv: Kv, grant: string) => (await kv.get(markKey(grant))) !== null;
 
+/** How long an isolate goes by its last look at a mark. */
+const MEMO_MS = 10_000;
+const MAX_MEMOS = 10_000;
+const memos = new Map<string, { revoked: boolean; until: number }>();
+
+function remember(grant: string, revoked: boolean): void {
+  if (memos.size >= MAX_MEMOS) memos.clear();
+  // A revocation is for good, so a read that began before it cannot take it back.
+  if (memos.get(grant)?.revoked) return;
+  memos.set(grant, { revoked, until: revoked ? Infinity : Date.now() + MEMO_MS });
+}
+
+/** As `isRevoked`, for every call of a client. Another isolate's revocation can take `MEMO_MS`. */
+export async function isKnownRevoked(kv: Kv, grant: string): Promise<boolean> {
+  const memo = memos.get(grant);
+  if (memo && Date.now() < memo.until) return memo.revoked;
+  const revoked = await isRevoked(kv, grant);
+  remember(grant, revoked);
+  return revoked;
+}
+
 /** Serves a request about `grant`, such that nothing of it is left if it is revoked meanwhile. */
 export async function withWholeRevocation(kv: Kv, grant: string, serve: Serve): Promise<Response> {
   async function erase() {
+    remember(grant, true);
     await kv.delete(grantKey(grant));
     await deleteAccessTokens(kv, grant);
   }
