@@ -1,60 +1,90 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { isRetryable } from "../../client/errors.ts";
 import { asError } from "./errors.ts";
+import { onUse, type Pace, waitAt } from "./pace.ts";
 
-const RETRY_MS = 3000;
+const RETRYING: Pace = { quickMs: 3000, slowestMs: 60_000, unattendedMs: 10_000 };
 
 export interface Resource<T> {
   /** The latest answer. It outlives a later failure, so a page can stay up while offline. */
   data?: T;
   error?: Error;
+  /** Tells the polling of a change that was learned of in another way. */
+  hurry(): void;
 }
 
 const mayPass = (error: Error) => error instanceof TypeError || isRetryable(error);
 
 /**
- * Loads when `key` changes, again after a failure that may pass, and every `pollMs` for as long as
- * that gives a time. Nothing is repeated while the tab is hidden.
+ * Loads when `key` changes, again after a failure that may pass, and at `pace` for as long as there
+ * is one. Nothing is repeated while the tab is hidden, nor sooner than the server has asked.
  */
 export function useResource<T>(
   key: string,
   load: (signal: AbortSignal) => Promise<T>,
-  pollMs?: number | ((data: T) => number | undefined),
+  pace?: Pace | ((data: T) => Pace | undefined),
 ): Resource<T> {
-  const [state, setState] = useState<Resource<T> & { key?: string }>({});
+  const [state, setState] = useState<{ key?: string; data?: T; error?: Error }>({});
+  const hurry = useRef(() => {});
 
   useEffect(() => {
     const abort = new AbortController();
     const { signal } = abort;
     let timer: number | undefined;
     let data: T | undefined;
+    let shown: string | undefined;
+    let usedAt = performance.now();
+    let stirredAt = usedAt;
+    /** The next load, unless one is under way or there is to be none. */
+    let next: { pace: Pace; from: number; leastMs: number } | undefined;
 
-    function runWhenVisible() {
-      if (!document.hidden) void run();
-      else document.addEventListener("visibilitychange", run, { once: true, signal });
+    function schedule() {
+      clearTimeout(timer);
+      if (!next || document.hidden) return;
+      const { pace, from, leastMs } = next;
+      const wait = Math.max(waitAt(pace, from - stirredAt, from - usedAt), leastMs);
+      timer = setTimeout(run, from + wait - performance.now());
     }
 
     async function run() {
+      next = undefined;
       let error: Error | undefined;
-      let wait: number | undefined;
+      let then: Pace | undefined;
       try {
         data = await load(signal);
-        wait = typeof pollMs === "function" ? pollMs(data) : pollMs;
+        then = typeof pace === "function" ? pace(data) : pace;
       } catch (thrown) {
         error = asError(thrown);
-        if (mayPass(error)) wait = RETRY_MS;
+        if (mayPass(error)) then = RETRYING;
       }
       if (signal.aborted) return;
       setState({ key, data, error });
-      if (wait) timer = setTimeout(runWhenVisible, wait);
+      if (!then) return;
+      const from = performance.now();
+      const news = error ? "failing" : JSON.stringify(data);
+      if (news !== shown) stirredAt = from;
+      shown = news;
+      const leastMs = (isRetryable(error) && error.failure.retry_after_ms) || 0;
+      next = { pace: then, from, leastMs };
+      schedule();
     }
 
+    hurry.current = () => {
+      stirredAt = performance.now();
+      schedule();
+    };
+    onUse(() => {
+      usedAt = performance.now();
+      hurry.current();
+    }, signal);
     void run();
     return () => {
       abort.abort();
+      next = undefined;
       clearTimeout(timer);
     };
   }, [key]);
 
-  return state.key === key ? state : {};
+  const { data, error } = state.key === key ? state : { data: undefined, error: undefined };
+  return { data, error, hurry: () => hurry.current() };
 }

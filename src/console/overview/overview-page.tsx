@@ -1,5 +1,6 @@
-import { useRef } from "preact/hooks";
+import { useMemo, useRef } from "preact/hooks";
 import type { Faults, Me } from "../../client/index.ts";
+import type { Pace } from "../data/pace.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { type Listed, listSchemas } from "../inspector/catalog.ts";
@@ -11,10 +12,11 @@ import { SearchField } from "../ui/search-field.tsx";
 import { TimeFilter, timeBounds, timeInWords } from "../ui/time-filter.tsx";
 import { FaultList } from "./fault-list.tsx";
 import { SchemaRates } from "./schema-rates.tsx";
+import { watchFaults } from "./watch-faults.ts";
 
-/** Each answer adds up every session in range, so this is slower than the list's. */
-const POLL_MS = 15_000;
-const COUNTING_POLL_MS = 3000;
+/** A change adds up every session in range again, so this is slower than the list. */
+const PACE: Pace = { quickMs: 15_000, slowestMs: 60_000, unattendedMs: 5 * 60_000 };
+const COUNTING: Pace = { ...PACE, quickMs: 3000 };
 const ANY_TIME = "all";
 
 export function OverviewPage({ params: given, me }: { params: URLSearchParams; me?: Me }) {
@@ -23,10 +25,13 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
   if (!["period", "since", "until"].some((name) => params.has(name))) params.set("period", "24h");
   const { user = "", schema_id } = Object.fromEntries(params);
   const { data: catalog, error: catalogError } = useResource("schemas", listSchemas);
-  const { data, error } = useResource(
-    String(params),
-    (signal) => echo.getFaults({ user: user.trim(), schema_id, ...timeBounds(params), signal }),
-    ({ uncounted }) => (uncounted > 0 ? COUNTING_POLL_MS : POLL_MS),
+  const key = String(params);
+  const load = useMemo(
+    () => watchFaults(echo, () => ({ user: user.trim(), schema_id, ...timeBounds(params) })),
+    [key],
+  );
+  const { data, error } = useResource(key, load, ({ uncounted }) =>
+    uncounted > 0 ? COUNTING : PACE,
   );
   // The old report stays up while another loads, so that the keyboard keeps its place in it.
   const last = useRef<Faults>(undefined);

@@ -1,6 +1,7 @@
 import { useLayoutEffect, useMemo } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
 import type { SessionDetail } from "../../client/index.ts";
+import { LIVE } from "../data/pace.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { kindFromText } from "../overview/fault-kind.ts";
@@ -16,8 +17,6 @@ import { TimelineChart } from "./timeline-chart.tsx";
 import { useLiveLog } from "./use-live-log.ts";
 import { watchSession } from "./watch-session.ts";
 
-const POLL_MS = 2000;
-
 interface Props {
   id: string;
   tab: "messages" | "rejections";
@@ -29,7 +28,7 @@ interface Props {
 
 export function SessionPage(props: Props) {
   const load = useMemo(() => watchSession(echo, props.id), [props.id]);
-  const { data, error } = useResource(props.id, load, POLL_MS);
+  const { data, error } = useResource(props.id, load, LIVE);
   useTitle(data ? sessionTitle(data) : "Session");
   if (hasCode(error, "NOT_FOUND")) {
     return (

@@ -2,6 +2,7 @@ import { useRef, useState } from "preact/hooks";
 import type { UserLogs } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { asError } from "../data/errors.ts";
+import { LIVE } from "../data/pace.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { Dialog } from "../ui/dialog.tsx";
@@ -9,7 +10,7 @@ import { count, plural } from "../ui/format.ts";
 import { Problem } from "../ui/notices.tsx";
 import { Progress } from "../ui/progress.tsx";
 
-const POLL_MS = 500;
+const PACE = { ...LIVE, quickMs: 500 };
 
 interface Step {
   onClose(): void;
@@ -121,7 +122,7 @@ function Erasing({ started, onClose }: Step & { started: UserLogs }) {
       tally.left = logs.erasing;
       return logs;
     },
-    ({ erasing }) => (erasing > 0 ? POLL_MS : undefined),
+    ({ erasing }) => (erasing > 0 ? PACE : undefined),
   );
   const { total, left } = tally;
   const isDone = data?.erasing === 0;

@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Me, Transport } from "../../client/index.ts";
+import { LIVE } from "../data/pace.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import {
@@ -12,8 +13,9 @@ import {
   useTitle,
   withQuery,
 } from "../router.tsx";
+import { plural } from "../ui/format.ts";
 import { Icon } from "../ui/icon.tsx";
-import { Blank, Loading, Problem } from "../ui/notices.tsx";
+import { Blank, Caveat, Loading, Problem } from "../ui/notices.tsx";
 import { ParamToggle } from "../ui/param-toggle.tsx";
 import { SearchField } from "../ui/search-field.tsx";
 import { TimeFilter, timeBounds } from "../ui/time-filter.tsx";
@@ -22,7 +24,6 @@ import { GettingStarted } from "./getting-started.tsx";
 import { SessionTable } from "./session-table.tsx";
 import { TRANSPORT_NAMES } from "./transports.ts";
 
-const POLL_MS = 2000;
 const FILTERS = ["name", "user", "transport", "refused", "period", "since", "until", "cursor"];
 
 export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me }) {
@@ -37,13 +38,14 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
       // The server names a transport that it does not know.
       return echo.listSessions({ ...query, transport: transport as Transport, signal });
     },
-    POLL_MS,
+    LIVE,
   );
   const filter = (changes: Query) => setParams({ ...changes, cursor: "" });
   const pageAt = (at: string) =>
     withQuery("/console", { ...Object.fromEntries(params), cursor: at });
   const isFiltered = FILTERS.some((param) => params.has(param));
-  const isFirstRun = data?.sessions.length === 0 && !isFiltered;
+  const uncounted = data?.uncounted ?? 0;
+  const isFirstRun = data?.sessions.length === 0 && !isFiltered && uncounted === 0;
 
   return (
     <div class="page">
@@ -94,6 +96,12 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
       </div>
       <Problem error={error} />
       {!data && !error && <Loading />}
+      {uncounted > 0 && (
+        <Caveat>
+          {plural(uncounted, "session")} did not answer, so this list may be incomplete or behind.
+          The page keeps asking.
+        </Caveat>
+      )}
       {isFirstRun && <GettingStarted seesAll={me?.role !== "agent"} />}
       {data && !isFirstRun && (
         <div class="card">
