@@ -114,7 +114,7 @@ function Page({ address: { pathname, searchParams }, me }: { address: URL; me?: 
       tab={rejections ? "rejections" : "messages"}
       seq={seq === undefined ? undefined : Number(seq)}
       params={searchParams}
-      mayDelete={me?.role === "operator"}
+      isOperator={me?.role === "operator"}
     />
   );
 }

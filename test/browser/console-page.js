@@ -37,7 +37,7 @@ export function useConsole(options) {
   beforeAll(async () => {
     browser = await launchBrowser();
     const env = { RATE_LIMIT: "0", ECHO_KEYS: `${ECHO_KEYS},${MARKUP}:agent:${MARKUP_KEY}` };
-    world.server = await startServer({ ...options, env });
+    world.server = await startServer({ ...options, env: { ...env, ...options?.env } });
   });
   afterAll(() => Promise.all([browser?.close(), world.server?.stop()]));
 
@@ -97,6 +97,13 @@ export function watchRequests(page) {
   });
   return paths;
 }
+
+/** A headless browser never hides a tab, so the page is told that it has. */
+export const setHidden = (page, hidden) =>
+  page.evaluate((value) => {
+    Object.defineProperty(document, "hidden", { value, configurable: true });
+    document.dispatchEvent(new Event("visibilitychange"));
+  }, hidden);
 
 /** Holds the requests that `pattern` matches until the returned function is called. */
 export async function hold(page, pattern) {

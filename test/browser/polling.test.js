@@ -1,14 +1,7 @@
 import { expect, test } from "vitest";
-import { STAGE, soon, useConsole, visibleSeqs, watchRequests } from "./console-page.js";
+import { STAGE, setHidden, soon, useConsole, visibleSeqs, watchRequests } from "./console-page.js";
 
 const world = useConsole();
-
-/** A headless browser never hides a tab, so the page is told that it has. */
-const setHidden = (page, hidden) =>
-  page.evaluate((value) => {
-    Object.defineProperty(document, "hidden", { value, configurable: true });
-    document.dispatchEvent(new Event("visibilitychange"));
-  }, hidden);
 
 test("an open page leaves an idle session alone, and still learns of a rejection", async () => {
   const agent = await world.agent();

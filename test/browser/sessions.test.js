@@ -83,14 +83,18 @@ test("a session's name stays text in the list and in its head", async () => {
   await expectText(page, `name ${MARKUP}`, page.getByRole("heading", { level: 1 }));
 });
 
-test("finds sessions by their exact name, and those with refusals", async () => {
+test("finds sessions by the start of their name, and those with refusals", async () => {
   const { alice, bob } = world.server.keys;
   await (await world.job("report", alice)).echo(STAGE, { stage: "a" });
   await (await world.job("report", bob)).echo(STAGE, { stage: 7 });
   await (await world.job("report-2", alice)).echo(STAGE, { stage: 7 });
   const page = await world.open("/console");
   await page.getByRole("link", { name: "report-2" }).waitFor();
-  await page.keyboard.type("/report");
+  await page.keyboard.type("/repo");
+  await soon(() => titles(page)).toEqual(["report-2", "report", "report"]);
+  expect(new URL(page.url()).search).toBe("?name_prefix=repo");
+  // A link can ask for one name alone.
+  await page.goto("/console?name=report");
   await soon(() => titles(page)).toEqual(["report", "report"]);
   await page.getByLabel("With refusals").check();
   await soon(() => users(page)).toEqual(["bob"]);
@@ -98,6 +102,8 @@ test("finds sessions by their exact name, and those with refusals", async () => 
   await page.reload();
   await soon(() => users(page)).toEqual(["bob"]);
   await page.getByLabel("Session name").fill("Report");
+  await page.getByText("name must start with that text, with its case").waitFor();
+  await page.getByLabel("User").fill("bo");
   await page.getByText("A name must match in full").waitFor();
 });
 
@@ -148,6 +154,36 @@ test("pages through more sessions than fit", async () => {
   await page.getByRole("link", { name: "agent-0" }).waitFor();
   await page.getByRole("link", { name: "Newest" }).click();
   await page.getByRole("link", { name: "agent-50" }).waitFor();
+});
+
+test("paging by start misses no session that emits meanwhile", async () => {
+  const { bob } = world.server.keys;
+  const jobs = [];
+  for (let made = 0; made < 51; made++) {
+    jobs.push(await world.job(`paged-${made}`, bob));
+    await jobs[made].echo("__schemaless__", {});
+  }
+  const page = await world.open("/console?name_prefix=paged-");
+  await page.getByLabel("Order").selectOption("Latest started first");
+  await soon(async () => (await titles(page))[0]).toBe("paged-50");
+  await jobs[0].echo("__schemaless__", {});
+  await soon(async () => (await world.api("/api/sessions")).sessions[0].name).toBe("paged-0");
+  await page.getByRole("link", { name: "Older" }).click();
+  await soon(() => titles(page)).toEqual(["paged-0"]);
+});
+
+test("nothing speaks of the webhook while it is off", async () => {
+  const agent = await world.agent("unhooked-agent");
+  await agent.echo({});
+  const page = await world.open("/inspector");
+  const asked = page.waitForResponse(/\/api\/sessions\/\w+$/);
+  await page.goto("/console");
+  await asked;
+  const link = page.getByRole("link", { name: "unhooked-agent" });
+  await link.waitFor();
+  expect(await page.getByText("Undelivered").count()).toBe(0);
+  await link.click();
+  expect(await page.locator(".facts").textContent()).not.toContain("Webhook");
 });
 
 test("signing out sends every open page to the sign-in form", async () => {

@@ -96,8 +96,12 @@ export class Feed {
   loadLater(): void {
     if (!this.hasLater) return;
     const end = this.#end;
-    void this.#fetch({ after: this.#high, before: end + 1 }, ({ messages, next_after }) =>
-      this.#append(messages, next_after ?? end),
+    // With the time, the server refuses to go on in a log that was restored since.
+    const last = this.rows.at(-1);
+    const after_time = last?.seq === this.#high ? last.time : undefined;
+    void this.#fetch(
+      { after: this.#high, after_time, before: end + 1 },
+      ({ messages, next_after }) => this.#append(messages, next_after ?? end),
     );
   }
 
@@ -151,7 +155,7 @@ export class Feed {
   }
 
   /** One request at a time, since each starts from the edge that the last one left. */
-  async #fetch(range: { after?: number; before: number }, apply: (page: MessagePage) => void) {
+  async #fetch(range: MessageQuery, apply: (page: MessagePage) => void) {
     if (this.#request || this.error) return;
     this.#request = new AbortController();
     const { signal } = this.#request;

@@ -14,6 +14,7 @@ import { bytes, dateAndTime, plural } from "../ui/format.ts";
 import { Icon } from "../ui/icon.tsx";
 import { Problem } from "../ui/notices.tsx";
 import { FromNow } from "../ui/time.tsx";
+import { deliveryInWords } from "./delivery.tsx";
 import { ExportButtons } from "./export-buttons.tsx";
 
 const Fact = ({ name, children }: { name: string; children: ComponentChildren }) => (
@@ -25,12 +26,12 @@ const Fact = ({ name, children }: { name: string; children: ComponentChildren })
 
 export function SessionHead({
   session,
-  mayDelete,
+  isOperator,
 }: {
   session: SessionDetail;
-  mayDelete: boolean;
+  isOperator: boolean;
 }) {
-  const { id, name, client, ended_at, expires_at } = session;
+  const { id, name, client, ended_at, expires_at, webhook } = session;
   const transport = transportOf(session);
   const [isDeleting, setDeleting] = useState(false);
 
@@ -48,7 +49,7 @@ export function SessionHead({
         </span>
         <div class="actions">
           <ExportButtons session={session} />
-          {mayDelete && (
+          {isOperator && (
             <button type="button" class="cautious" onClick={() => setDeleting(true)}>
               <Icon name="trash" />
               Delete
@@ -71,6 +72,7 @@ export function SessionHead({
         {ended_at && <Fact name="Ended">{dateAndTime(ended_at)}</Fact>}
         <Fact name="Size">{bytes(session.log_bytes)}</Fact>
         <Fact name="Expires">{expires_at ? <FromNow time={expires_at} /> : "never"}</Fact>
+        {webhook && <Fact name="Webhook">{deliveryInWords(webhook, session.message_count)}</Fact>}
       </dl>
       {isDeleting && <DeleteDialog session={session} onCancel={() => setDeleting(false)} />}
     </header>

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useMemo } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
 import type { SessionDetail } from "../../client/index.ts";
 import { LIVE } from "../data/pace.ts";
@@ -8,13 +8,14 @@ import { kindFromText } from "../overview/fault-kind.ts";
 import { isOn, Link, sessionHref, setParams, useTitle, withQuery } from "../router.tsx";
 import { sessionTitle } from "../sessions/session-name.tsx";
 import { count } from "../ui/format.ts";
-import { Blank, Loading, Problem } from "../ui/notices.tsx";
+import { Blank, Caveat, Loading, Problem } from "../ui/notices.tsx";
 import { timeBounds } from "../ui/time-filter.tsx";
+import { FailingDelivery } from "./delivery.tsx";
 import { MessagesTab } from "./messages-tab.tsx";
 import { RejectionsTab } from "./rejections-tab.tsx";
 import { SessionHead } from "./session-head.tsx";
 import { TimelineChart } from "./timeline-chart.tsx";
-import { useLiveLog } from "./use-live-log.ts";
+import { type LogEvents, useLiveLog } from "./use-live-log.ts";
 import { watchSession } from "./watch-session.ts";
 
 interface Props {
@@ -23,12 +24,20 @@ interface Props {
   /** The open message. */
   seq?: number;
   params: URLSearchParams;
-  mayDelete: boolean;
+  isOperator: boolean;
 }
 
 export function SessionPage(props: Props) {
-  const load = useMemo(() => watchSession(echo, props.id), [props.id]);
-  const { data, error } = useResource(props.id, load, LIVE);
+  const { id, isOperator } = props;
+  /** How often the log has turned out to be another than the one that was being read. */
+  const [restarts, setRestarts] = useState(0);
+  const key = `${id} ${restarts}`;
+  const watch = useMemo(() => watchSession(echo, id), [key]);
+  const { data, error, hurry } = useResource(key, watch.poll, LIVE);
+  function refresh() {
+    watch.forget();
+    hurry();
+  }
   useTitle(data ? sessionTitle(data) : "Session");
   if (hasCode(error, "NOT_FOUND")) {
     return (
@@ -41,25 +50,42 @@ export function SessionPage(props: Props) {
   return (
     <div class="page fill">
       <Problem error={error} />
-      {/* A named session that is deleted comes back under the same id, with a new log. */}
-      {data ? (
-        <OpenSession key={data.created_at} {...props} session={data} />
-      ) : (
-        !error && <Loading />
+      {!data && !error && <Loading />}
+      {data && (
+        <>
+          <SessionHead session={data} isOperator={isOperator} />
+          {restarts > 0 && (
+            <Caveat>
+              This log was restored or replaced while the page was open. What you see is the log as
+              it is now.
+            </Caveat>
+          )}
+          {typeof data.webhook?.last_error === "string" && (
+            <FailingDelivery
+              id={id}
+              error={data.webhook.last_error}
+              nextAttemptAt={data.webhook.next_attempt_at}
+              mayRetry={isOperator}
+              onRetried={refresh}
+            />
+          )}
+          {/* A named session that is deleted comes back under the same id, with a new log. */}
+          <OpenLog
+            key={data.created_at}
+            {...props}
+            session={data}
+            onNews={refresh}
+            onGone={() => setRestarts(restarts + 1)}
+          />
+        </>
       )}
     </div>
   );
 }
 
-function OpenSession({
-  id,
-  session,
-  tab,
-  seq,
-  params,
-  mayDelete,
-}: Props & { session: SessionDetail }) {
-  const log = useLiveLog(session);
+function OpenLog(props: Props & LogEvents & { session: SessionDetail }) {
+  const { id, session, tab, seq, params } = props;
+  const log = useLiveLog(session, props);
   const { feed } = log;
   const { q, schema_id } = Object.fromEntries(params);
   const search = withQuery("", { ...Object.fromEntries(params), fault: "" });
@@ -72,7 +98,6 @@ function OpenSession({
 
   return (
     <>
-      <SessionHead session={session} mayDelete={mayDelete} />
       <TimelineChart
         log={log}
         schemaId={schema_id}

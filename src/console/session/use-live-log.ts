@@ -1,4 +1,5 @@
 import { useLayoutEffect, useMemo, useReducer } from "preact/hooks";
+import { hasCode } from "../../client/errors.ts";
 import type { Message, SessionDetail } from "../../client/index.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
@@ -7,12 +8,22 @@ import { Feed, type PageLoader } from "./feed.ts";
 import { Histogram, SLOTS } from "./histogram.ts";
 import { useTail } from "./use-tail.ts";
 
+export interface LogEvents {
+  /** Messages have arrived, or the session has ended. */
+  onNews(): void;
+  /** The log that was being read is erased, or was restored to an earlier state. */
+  onGone(): void;
+}
+
 /** A session's feed and chart, both fed by one tail. */
-export function useLiveLog(session: SessionDetail) {
+export function useLiveLog(session: SessionDetail, { onNews, onGone }: LogEvents) {
   const { id, created_at, message_count, counts, ended_at } = session;
   const [, redraw] = useReducer<number, void>((version) => version + 1, 0);
   const getPage: PageLoader = (query, signal) =>
-    echo.getMessages(id, { ...query, created_at, signal });
+    echo.getMessages(id, { ...query, created_at, signal }).catch((error) => {
+      if (hasCode(error, "NOT_FOUND")) onGone();
+      throw error;
+    });
   const log = useMemo(
     () => ({
       // Seqs have no gaps, so the count is the last one.
@@ -37,14 +48,16 @@ export function useLiveLog(session: SessionDetail) {
     return () => log.feed.close();
   }, [log]);
 
-  const { isConnected, sawEnd } = useTail(session, (messages) => {
+  function onMessages(messages: Message[]) {
     for (const { seq, time, schema_id } of messages) {
       log.schemaIds.add(schema_id);
       if (log.histogram) log.histogram.add({ seq, time, schema_id });
       else log.uncounted.push({ seq, time, schema_id });
     }
     log.feed.arrive(messages);
-  });
+    onNews();
+  }
+  const { isConnected, sawEnd } = useTail(session, { onMessages, onEnd: onNews, onGone });
 
   const schemaIds = [...log.schemaIds];
   return {

@@ -46,6 +46,7 @@ function SessionRow({ session }: { session: Session }) {
           </Link>
           {name && ended_at && <span class="badge">Ended</span>}
           {name && message_count === 0 && <span class="badge">Empty</span>}
+          {session.undelivered && <span class="badge danger">Undelivered</span>}
         </div>
         <span class="session-id clip">
           {name && client && `${printable(client)} · `}

@@ -23,23 +23,38 @@ import { EraseUser } from "./erase-user.tsx";
 import { GettingStarted } from "./getting-started.tsx";
 import { SessionTable } from "./session-table.tsx";
 import { TRANSPORT_NAMES } from "./transports.ts";
+import { useHasWebhook } from "./use-has-webhook.ts";
 
-const FILTERS = ["name", "user", "transport", "refused", "period", "since", "until", "cursor"];
+const FILTERS = [
+  ...["name", "name_prefix", "user", "transport", "refused", "undelivered"],
+  ...["period", "since", "until", "cursor"],
+];
 
 export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me }) {
   useTitle("Sessions");
   const [isErasing, setErasing] = useState(false);
-  const { name = "", user = "", transport = "", cursor } = Object.fromEntries(params);
+  // The field sets `name_prefix`. A link can still ask for an exact `name`.
+  const { name, name_prefix, user = "", transport = "", cursor } = Object.fromEntries(params);
   const refused = isOn(params, "refused");
+  const undelivered = isOn(params, "undelivered");
+  const order = params.get("order") === "created" ? "created" : undefined;
   const { data, error } = useResource(
     String(params),
     (signal) => {
-      const query = { name, user: user.trim(), refused, cursor, ...timeBounds(params) };
-      // The server names a transport that it does not know.
-      return echo.listSessions({ ...query, transport: transport as Transport, signal });
+      const query = { name, name_prefix, user: user.trim(), refused, undelivered };
+      return echo.listSessions({
+        ...query,
+        ...timeBounds(params),
+        // The server names a transport that it does not know.
+        transport: transport as Transport,
+        order,
+        cursor,
+        signal,
+      });
     },
     LIVE,
   );
+  const hasWebhook = useHasWebhook(data?.sessions);
   const filter = (changes: Query) => setParams({ ...changes, cursor: "" });
   const pageAt = (at: string) =>
     withQuery("/console", { ...Object.fromEntries(params), cursor: at });
@@ -54,22 +69,32 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
         {data && (
           <span class={error ? "status warn" : "status live"}>{error ? "Offline" : "Live"}</span>
         )}
-        {me?.role === "operator" && (
-          <div class="actions">
+        <div class="actions">
+          {!isFirstRun && (
+            <select
+              aria-label="Order"
+              value={order ?? ""}
+              onChange={(event) => filter({ order: event.currentTarget.value })}
+            >
+              <option value="">Latest activity first</option>
+              <option value="created">Latest started first</option>
+            </select>
+          )}
+          {me?.role === "operator" && (
             <button type="button" class="cautious" onClick={() => setErasing(true)}>
               <Icon name="trash" />
               Erase a user…
             </button>
-          </div>
-        )}
+          )}
+        </div>
       </div>
       {isErasing && <EraseUser suggested={user} onClose={() => setErasing(false)} />}
       <div class="toolbar" hidden={isFirstRun}>
         <SearchField
-          label="Session name (exact)"
+          label="Session name starts with"
           list="names"
-          value={name}
-          onSearch={(text) => filter({ name: text })}
+          value={name_prefix ?? name ?? ""}
+          onSearch={(text) => filter({ name_prefix: text, name: "" })}
         />
         <Suggestions id="names" values={data?.sessions.map((session) => session.name)} />
         <SearchField
@@ -92,6 +117,9 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
         </select>
         <TimeFilter params={params} onChange={filter} />
         <ParamToggle name="refused" label="With refusals" params={params} onChange={filter} />
+        {(hasWebhook || undelivered) && (
+          <ParamToggle name="undelivered" label="Undelivered" params={params} onChange={filter} />
+        )}
         <OpenById />
       </div>
       <Problem error={error} />
@@ -109,6 +137,7 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
             <SessionTable sessions={data.sessions} />
           ) : (
             <Blank title="No session matches">
+              {name_prefix && "A session's name must start with that text, with its case. "}
               {(name || user) && "A name must match in full, with its case. "}
               <Link href="/console">Clear the filters</Link>
             </Blank>
