@@ -4,6 +4,7 @@ import { cloudflareTest } from "@cloudflare/vitest-plugin";
 import { defineConfig } from "vitest/config";
 import { buildCatalog } from "./src/cli/build/catalog.ts";
 import { workerOptions } from "./src/cli/serve/runtime.ts";
+import { bundledLibraries, LIBRARY_RULE } from "./test/support/bundled-libraries.js";
 import { ECHO_KEYS } from "./test/support/keys.js";
 
 const project = (name, { setupFiles, ...more } = {}) => ({
@@ -17,6 +18,7 @@ const project = (name, { setupFiles, ...more } = {}) => ({
   ...more,
 });
 
+const WORKER = "test/worker/support/worker.js";
 const CATALOG = resolve(".echo/test/catalog.js");
 
 // The bindings of `serve`, around the test schemas and an agent that calls over RPC.
@@ -26,7 +28,7 @@ const inWorkerd = cloudflareTest(async () => {
   const parts = { script: "", catalog: "", consoleFiles: new Map(), settings: { ECHO_KEYS } };
   const { name: _, modules: __, ...options } = workerOptions(parts);
   options.durableObjects.CALLER = { className: "Caller", useSQLite: true };
-  return { main: "test/worker/support/worker.js", miniflare: options };
+  return { main: WORKER, miniflare: { ...options, modulesRules: [LIBRARY_RULE] } };
 });
 
 export default defineConfig({
@@ -35,7 +37,7 @@ export default defineConfig({
     projects: [
       project("unit"),
       project("worker", {
-        plugins: [inWorkerd],
+        plugins: [inWorkerd, bundledLibraries([WORKER, "src/rpc.ts"])],
         resolve: { alias: { "echo-mcp/catalog": CATALOG } },
       }),
       project("e2e"),

@@ -1,6 +1,6 @@
 import { builtinModules } from "node:module";
 import { join } from "node:path";
-import { build, type Plugin } from "esbuild";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 import { PACKAGE_ROOT } from "../paths.ts";
 
 export const WORKER_ENTRY = join(PACKAGE_ROOT, "src/index.ts");
@@ -20,18 +20,18 @@ const requiredBuiltins: Plugin = {
   },
 };
 
+export const FOR_WORKERD = {
+  bundle: true,
+  format: "esm",
+  target: "es2024",
+  conditions: ["workerd", "worker", "browser"],
+  external: ["cloudflare:*", "echo-mcp/catalog"],
+  plugins: [requiredBuiltins],
+  logLevel: "silent",
+} satisfies BuildOptions;
+
 /** One script for workerd. The catalog stays a module of its own, so a schema edit skips this. */
 export async function bundleWorker(entry = WORKER_ENTRY): Promise<string> {
-  const { outputFiles } = await build({
-    entryPoints: [entry],
-    bundle: true,
-    write: false,
-    format: "esm",
-    target: "es2024",
-    conditions: ["workerd", "worker", "browser"],
-    external: ["cloudflare:*", "echo-mcp/catalog"],
-    plugins: [requiredBuiltins],
-    logLevel: "silent",
-  });
+  const { outputFiles } = await build({ ...FOR_WORKERD, entryPoints: [entry], write: false });
   return outputFiles.map((file) => file.text).join("");
 }
