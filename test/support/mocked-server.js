@@ -2,10 +2,9 @@ import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Miniflare, Response } from "miniflare";
 import { buildCatalog } from "../../src/cli/build/catalog.ts";
-import { buildConsole } from "../../src/cli/build/console.ts";
-import { bundleWorker } from "../../src/cli/build/worker.ts";
 import { freePort } from "../../src/cli/serve/port.ts";
 import { runtimeOptions, workerOptions } from "../../src/cli/serve/runtime.ts";
+import { buildConsole, bundleWorker } from "./built-once.js";
 import { ECHO_KEYS, keys } from "./keys.js";
 import { ROOT, tempFolder } from "./server.js";
 

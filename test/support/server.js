@@ -11,6 +11,8 @@ import { ECHO_KEYS, keys } from "./keys.js";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BIN = join(ROOT, "bin/echo-mcp.js");
 
+const BUILT_ONCE = new URL("serve-built-once.js", import.meta.url).href;
+
 export const tempFolder = () => mkdtempSync(join(tmpdir(), "echo-mcp-"));
 
 /** The environment without the settings of whoever runs the tests. */
@@ -24,13 +26,14 @@ export const cleanEnv = (more) => ({
 
 /**
  * Runs the real `serve` in a temporary folder, on a free port.
- * `command` is what comes before the flags, and `cwd` where it runs.
+ * `command` is what comes before the flags, and `cwd` where it runs. Without a `command`, it takes
+ * the bundles that the test run has already made.
  */
 export async function startServer({ env, schemas, port, cwd, command } = {}) {
   const folder = tempFolder();
   const data = join(folder, "data");
   port ??= await freePort(0);
-  const [program, ...args] = command ?? [process.execPath, BIN, "serve"];
+  const [program, ...args] = command ?? [process.execPath, "--import", BUILT_ONCE, BIN, "serve"];
   args.push("--port", `${port}`, "--data", data, ...(schemas ? ["--schemas", schemas] : []));
   let child;
   let output = "";

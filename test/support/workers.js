@@ -2,9 +2,9 @@ import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Miniflare } from "miniflare";
 import { buildCatalog } from "../../src/cli/build/catalog.ts";
-import { bundleWorker } from "../../src/cli/build/worker.ts";
 import { freePort } from "../../src/cli/serve/port.ts";
 import { runtimeOptions, workerOptions } from "../../src/cli/serve/runtime.ts";
+import { bundleWorker } from "./built-once.js";
 import { ECHO_KEYS, keys } from "./keys.js";
 import { ROOT, tempFolder } from "./server.js";
 
