@@ -7,7 +7,7 @@ import { ElicitRequestSchema } from "@modelcontextprotocol/sdk/types.js";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { run, tool } from "../support/run.js";
 import { ROOT, startServer } from "../support/server.js";
-import { getJson, logOf, MODERN, request } from "../support/wire.js";
+import { getJson, logOf, MODERN } from "../support/wire.js";
 
 const STAGE = "zenlix-agent-stage-v1";
 const INFO = { name: "real-client", version: "1" };
@@ -99,15 +99,6 @@ test.each(["/mcp", "/sse"])("the MCP Inspector's CLI echoes over %s", async (pat
   const args = [`schema_id=${STAGE}`, 'payload={"stage":"inspected"}'];
   const { stdout } = await inspect("tools/call", "--tool-name", "echo", "--tool-arg", ...args);
   expect(JSON.parse(stdout).structuredContent.payload).toEqual({ stage: "inspected" });
-});
-
-test("an idle SSE stream is kept alive", async () => {
-  let text = "";
-  for await (const chunk of (await request(alice, "/sse")).body) {
-    text += Buffer.from(chunk);
-    if (text.includes("keep-alive")) break;
-  }
-  expect(text).toMatch(/^event: endpoint\n.*\n\n: keep-alive\n\n$/s);
 });
 
 test("clients go on after the server restarts", async () => {

@@ -1,33 +1,9 @@
-import { EventSource } from "eventsource";
 import { test } from "vitest";
 import { ECHO_KEYS, keys } from "../support/keys.js";
 import { startMockedServer } from "../support/mocked-server.js";
 import { oauthTokens, revoke } from "../support/oauth.js";
-import { startServer } from "../support/server.js";
-import { events, getJson, modernClient, postJson, request, upTo } from "../support/wire.js";
-
-const ANY = "__schemaless__";
-const PATIENT = { timeout: 30_000, interval: 100 };
-
-async function start(onTestFinished, starter = startServer) {
-  const server = await starter();
-  onTestFinished(server.stop);
-  const as = (key) => ({ url: server.url, key });
-  const writer = await modernClient(as(keys.alice));
-  const { session } = await writer.echo(ANY, 1);
-  return { server, as, writer, base: `/api/sessions/${session}` };
-}
-
-function follow({ url, key }, path, onTestFinished) {
-  const seen = [];
-  const source = new EventSource(url + path, {
-    fetch: (to, init) =>
-      fetch(to, { ...init, headers: { ...init.headers, Authorization: `Bearer ${key}` } }),
-  });
-  source.onmessage = ({ data }) => seen.push(JSON.parse(data).payload);
-  onTestFinished(() => source.close());
-  return seen;
-}
+import { getJson, modernClient, postJson, request, upTo } from "../support/wire.js";
+import { ANY, follow, PATIENT, start } from "./following.js";
 
 test.concurrent("an EventSource enters the next log of a name at its start", async ({
   expect,
@@ -40,27 +16,6 @@ test.concurrent("an EventSource enters the next log of a name at its start", asy
   await request(as(keys.olga), base, { method: "DELETE" });
   for (const n of upTo(8)) await writer.echo(ANY, `new ${n}`);
   await expect.poll(() => seen.slice(4), PATIENT).toEqual(upTo(8).map((n) => `new ${n}`));
-});
-
-test.concurrent("a tail ends by itself, and a rightful reader goes on with no gap or repeat", {
-  timeout: 150_000,
-}, async ({ expect, onTestFinished }) => {
-  const { as, writer, base } = await start(onTestFinished);
-  const seen = follow(as(keys.alice), `${base}/tail`, onTestFinished);
-  let isOpen = true;
-  const plain = Array.fromAsync(events(await request(as(keys.alice), `${base}/tail`))).finally(
-    () => {
-      isOpen = false;
-    },
-  );
-  let sent = 1;
-  for (let afterwards = 0; afterwards < 20 && sent < 1200; afterwards += Number(!isOpen)) {
-    await writer.echo(ANY, ++sent);
-    await new Promise((resolve) => setTimeout(resolve, 100));
-  }
-  expect(isOpen).toBe(false);
-  expect((await plain).length).toBeLessThan(sent);
-  await expect.poll(() => seen, PATIENT).toEqual(upTo(sent));
 });
 
 test.concurrent("a read token stops when its issuer loses access, and not before", async ({

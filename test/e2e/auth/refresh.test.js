@@ -1,32 +1,6 @@
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { keys } from "../../support/keys.js";
-import { startMockedServer } from "../../support/mocked-server.js";
-import {
-  bearer,
-  consoleVisitor,
-  oauthTokens,
-  refresh,
-  register,
-  revoke,
-} from "../../support/oauth.js";
-import { statusOf } from "./probes.js";
-
-let server, url;
-
-const statusWith = ({ access_token }) => statusOf(`${url}/api/me`, bearer(access_token));
-const signIn = () => oauthTokens(url, keys.alice);
-
-async function renewed(tokens) {
-  const answer = await refresh(url, tokens);
-  expect(answer).toMatchObject({ status: 200 });
-  expect(await statusWith(answer)).toBe(200);
-  return { ...tokens, ...answer };
-}
-
-async function expectEnded(tokens) {
-  expect(await statusWith(tokens)).toBe(401);
-  expect((await refresh(url, tokens)).error).toBe("invalid_grant");
-}
+import { describe, expect, test } from "vitest";
+import { refresh, register, revoke } from "../../support/oauth.js";
+import { expectEnded, renewed, server, serving, signIn, statusWith, url } from "./grants.js";
 
 /** Makes it seem that each use of a refresh token so far was this much longer ago. */
 async function letPass(seconds) {
@@ -36,14 +10,6 @@ async function letPass(seconds) {
     if (!record.validUntil) continue;
     await kv.put(name, JSON.stringify({ ...record, validUntil: record.validUntil - seconds }));
   }
-}
-
-function serving(options) {
-  beforeAll(async () => {
-    server = await startMockedServer(options);
-    ({ url } = server);
-  });
-  afterAll(() => server?.stop());
 }
 
 describe("processes that share a sign-in", () => {
@@ -109,38 +75,5 @@ describe("processes that share a sign-in", () => {
     for (const { refresh_token } of [first, second]) {
       expect(stored).not.toContain(refresh_token.slice(-24));
     }
-  });
-});
-
-describe("when KV takes one write a second for a key", () => {
-  serving({ strictKv: true });
-
-  test("a prompt consent, exchange, refresh and revocation each wait their turn", async () => {
-    const tokens = await renewed(await renewed(await signIn()));
-    expect((await revoke(url, tokens.client_id, tokens.refresh_token)).status).toBe(200);
-    await expectEnded(tokens);
-    expect(server.output()).toContain("KV refused a put of grant");
-  });
-
-  test("so does a prompt sign-out", async () => {
-    const { cookie: Cookie } = await consoleVisitor(url, keys.alice);
-    const headers = { Cookie, Origin: url };
-    expect(await statusOf(`${url}/console/sign-out`, headers, { method: "POST" })).toBe(303);
-    expect(await statusOf(`${url}/api/me`, headers)).toBe(401);
-  });
-
-  test("processes that refresh at once all go on", async () => {
-    const shared = await signIn();
-    const all = await Promise.all([shared, shared, shared].map(renewed));
-    await Promise.all(all.map(renewed));
-  });
-
-  test("a refresh that was waiting does not bring a revoked grant back", async () => {
-    const shared = await signIn();
-    const [, ...answers] = await Promise.all([
-      revoke(url, shared.client_id, shared.refresh_token),
-      ...[shared, shared, shared].map((tokens) => refresh(url, tokens)),
-    ]);
-    for (const answer of [{}, ...answers]) await expectEnded({ ...shared, ...answer });
   });
 });
