@@ -11,8 +11,6 @@ import { LogErased } from "./store/log-reader.ts";
 /** The directory hears of a change this soon, but of a busy session only once in `NEWS_GAP_MS`. */
 const NEWS_DELAY_MS = 100;
 const NEWS_GAP_MS = 2000;
-/** What that gap grows to while the directory fails. */
-const LONGEST_GAP_MS = 30_000;
 /** The alarm behind urgent news. */
 const GUARD_MS = 3000;
 const DIRECTORY_TIMEOUT_MS = 5000;
@@ -61,22 +59,18 @@ export class Listing {
 
   /** Call this in the turn that made the change, so that the alarm is committed with it. */
   changed(session: Session, hasNewStanding: boolean): Promise<void> {
-    const { filed, report_failures } = session.store.record;
+    const { filed } = session.store.record;
     session.store.update({ filed: 0 });
     // A search passes over a filed entry that does not fit, so it must not stay filed for long.
-    if ((hasNewStanding || filed) && report_failures === 0) {
+    if (hasNewStanding || filed) {
       const armed = this.#alarm.by(Date.now() + GUARD_MS);
       void this.#tell(session, ++this.#guards);
       return armed;
     }
     if (!this.#pending) {
-      const gap = report_failures
-        ? backoff(report_failures, NEWS_GAP_MS, LONGEST_GAP_MS)
-        : NEWS_GAP_MS;
-      setTimeout(
-        () => this.#tellPending(),
-        Math.max(NEWS_DELAY_MS, this.#sentAt + gap - Date.now()),
-      );
+      // Only the alarm backs off. The directory may be well again, and this news must reach it.
+      const wait = Math.max(NEWS_DELAY_MS, this.#sentAt + NEWS_GAP_MS - Date.now());
+      setTimeout(() => this.#tellPending(), wait);
     }
     this.#pending = session;
     return this.#alarm.by(Date.now() + REPORT_EVERY_MS);

@@ -7,6 +7,8 @@ import type { Tables } from "./tables.ts";
 
 const EXCERPT_LENGTH = 1000;
 const ERROR_LENGTH = 32_000;
+/** A row outlives its place among the latest for this long, since a retry may look for its mark. */
+const RETRY_SPAN_MS = 5000;
 
 /** All the rejections are read in one call, so one with very long paths keeps only its first. */
 function boundedJson(failure: Failure): string {
@@ -48,7 +50,12 @@ export class Rejections {
       attempt?.mark ?? null,
     );
     this.#last = last;
-    sql.exec("DELETE FROM rejections WHERE number <= ?", last.number - LIMITS.rejections);
+    sql.exec(
+      `DELETE FROM rejections WHERE number IN (SELECT number FROM rejections ORDER BY number LIMIT 2)
+        AND number <= ? AND time < ?`,
+      last.number - LIMITS.rejections,
+      last.time - RETRY_SPAN_MS,
+    );
   }
 
   withMark(mark: string): Failure | undefined {
@@ -59,7 +66,8 @@ export class Rejections {
   }
 
   newestFirst(): RejectionRow[] {
-    const query = "SELECT time, schema_id, error, excerpt FROM rejections ORDER BY number DESC";
+    const query = `SELECT time, schema_id, error, excerpt FROM rejections
+      ORDER BY number DESC LIMIT ${LIMITS.rejections}`;
     return this.#tables.read<RejectionRow>("rejections", query);
   }
 
