@@ -1,4 +1,4 @@
-import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
 import { echoSession } from "../../src/rpc.ts";
@@ -17,6 +17,7 @@ import {
 import {
   ANY,
   alice,
+  crash,
   erase,
   eventually,
   listedIds,
@@ -118,7 +119,7 @@ test("a retry finds its row after a reset, behind many later messages", async ()
   const client = await modernClient(alice);
   const { session } = await client.echo(ANY, 0);
   betweenTries(async () => {
-    await runInDurableObject(objectOf(session), (_, ctx) => ctx.abort("deploy")).catch(() => {});
+    await crash(session);
     await Promise.all(upTo(120).map(() => client.echo(ANY, { a: 1 })));
   });
   const { seq, meta } = await client.echo(ANY, '{"a":1}');
@@ -197,7 +198,7 @@ test("a retried POST gets one reply on a legacy SSE stream", async () => {
 test("a legacy SSE stream outlives a reset of its session", async () => {
   const client = await sseClient(alice);
   await client.echo(ANY, 1);
-  await runInDurableObject(objectOf(client.id), (_, ctx) => ctx.abort("deploy")).catch(() => {});
+  await crash(client.id);
   expect((await client.echo(ANY, 2)).seq).toBe(2);
   await client.close();
 });

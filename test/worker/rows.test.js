@@ -5,6 +5,7 @@ import { namedAddress, newAddress } from "../../src/platform/address.ts";
 import { getJson, modernClient, request, streamableClient, upTo } from "../support/wire.js";
 import {
   ANY,
+  alarmOf,
   alice,
   DAY,
   directoryObject,
@@ -29,8 +30,6 @@ beforeAll(async () => {
   while ((await alarmOf(session)) < Date.now() + MINUTE) await scheduler.wait(20);
 });
 afterEach(() => vi.useRealTimers());
-
-const alarmOf = (id) => runInDurableObject(objectOf(id), (_, { storage }) => storage.getAlarm());
 
 /** Not `runDurableObjectAlarm`, which writes a row of its own. */
 async function ring(session) {

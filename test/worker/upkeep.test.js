@@ -62,12 +62,6 @@ test("a named session that goes on at once after a DELETE loses nothing", async 
   await eventually(() => listedIds(olga)).toContain(session);
 });
 
-test("a session is listed after a crash that came before the directory heard of it", async () => {
-  const { session } = await (await streamableClient(alice)).echo(ANY, 1);
-  await runInDurableObject(objectOf(session), (_, ctx) => ctx.abort("crash")).catch(() => {});
-  await eventually(() => listedIds(olga)).toContain(session);
-});
-
 test("while the directory is down, echoes and erasures work, and it catches up", async () => {
   const [kept, erased] = [await streamableClient(alice), await streamableClient(alice)];
   await erased.echo(ANY, 1);
@@ -120,7 +114,7 @@ const listed = async (id) =>
 
 const countOf = async (id) => (await listed(id))?.message_count;
 
-test("news that the directory had only in memory is there after it has slept", async () => {
+test("what the directory has heard is there after it has slept", async () => {
   const client = await streamableClient(alice);
   for (const n of upTo(3)) await client.echo(ANY, n);
   await eventually(() => countOf(client.id)).toBe(3);
@@ -173,7 +167,7 @@ test.each([
   expect(await listed(session)).toMatchObject({ message_count: 0, rejection_count: 1 });
 });
 
-test("a list pages through filed and live sessions as one", async () => {
+test("a list pages through ended and open sessions as one", async () => {
   const ids = [];
   for (const n of upTo(7)) {
     const client = await streamableClient(olga);

@@ -35,6 +35,16 @@ export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
+export const alarmOf = (session) =>
+  runInDurableObject(objectOf(session), (_, { storage }) => storage.getAlarm());
+
+/** Resets the session's object, which loses its memory and its timers. */
+export const crash = (session) =>
+  runInDurableObject(objectOf(session), async (_, ctx) => {
+    await ctx.storage.sync();
+    ctx.abort("crash");
+  }).catch(() => {});
+
 /** Rings the session's alarm as if it were `time`. */
 export async function wakeAt(time, session) {
   vi.setSystemTime(time);
