@@ -33,7 +33,9 @@ export function checkAgainstMetaSchema(location: Location) {
   programs.set(dialect, program);
   const verdict = judge(program, 0, schema);
   const details = verdict.kind === "valid" ? [] : verdict.details;
-  for (const { path, message } of details) {
+  for (const { path, message: forSender } of details) {
+    // That advice is for a model that sends a payload, and this is a person's file.
+    const message = forSender.replace(/, but text arrived.*/s, "");
     const at = pointerSteps(path);
     const value = at.reduce<Value | undefined>((outer, step) => own(Object(outer), step), schema);
     const report = isHarmless(location, at, value, message) ? document.warn : document.error;

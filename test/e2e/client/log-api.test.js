@@ -117,7 +117,7 @@ test("pages of messages, of sessions and of a search run to their ends", async (
   const sessions = await all(bob.sessionPages({ since, limit: 1, refused: false }), "sessions");
   expect(sessions.map(({ id }) => id)).toEqual(ids.toReversed());
   expect(
-    await all(bob.searchPages({ q: "A", ignore_case: true, limit: 1 }), "messages"),
+    await all(bob.searchPages({ q: "A", ignore_case: true, since, limit: 1 }), "messages"),
   ).toMatchObject([
     { session: ids[2], session_name: jobs[2].name, payload: "a" },
     { session: ids[2], payload_text: EXACT },
