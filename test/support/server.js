@@ -13,6 +13,8 @@ export const BIN = join(ROOT, "bin/echo-mcp.js");
 
 const BUILT_ONCE = new URL("serve-built-once.js", import.meta.url).href;
 
+export const SERVE = [process.execPath, "--import", BUILT_ONCE, BIN, "serve"];
+
 export const tempFolder = () => mkdtempSync(join(tmpdir(), "echo-mcp-"));
 
 /** The environment without the settings of whoever runs the tests. */
@@ -33,7 +35,7 @@ export async function startServer({ env, schemas, port, cwd, command } = {}) {
   const folder = tempFolder();
   const data = join(folder, "data");
   port ??= await freePort(0);
-  const [program, ...args] = command ?? [process.execPath, "--import", BUILT_ONCE, BIN, "serve"];
+  const [program, ...args] = command ?? SERVE;
   args.push("--port", `${port}`, "--data", data, ...(schemas ? ["--schemas", schemas] : []));
   let child;
   let output = "";
