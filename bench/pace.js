@@ -1,15 +1,6 @@
-// A model's pace: sessions whose echoes are so far apart that their objects sleep between them.
-import { setTimeout as sleep } from "node:timers/promises";
-import { bare, getJson, SMALL, streamable } from "./support/callers.js";
-import {
-  mapAwaited,
-  mapValues,
-  median,
-  progress,
-  sum,
-  timed,
-  timesDuring,
-} from "./support/measure.js";
+// What a session costs over its whole life, at a model's pace.
+import { bare, getJson, streamable } from "./support/callers.js";
+import { mapAwaited, mapValues, median, progress, sum, timesDuring } from "./support/measure.js";
 import {
   alarmsRung,
   billFrom,
@@ -20,12 +11,10 @@ import {
   skip,
   total,
 } from "./support/meter.js";
+import { ECHOES, emitAtPace, SESSIONS } from "./support/paced.js";
 import { startFloor, startMetered, startOurs, startStock, withServers } from "./support/servers.js";
 
-const SESSIONS = 20;
-const ECHOES = 10;
-const GAP_MS = 16_000;
-const RETENTION_MS = 30 * DAY_MS;
+const RETENTION_DAYS = 30;
 /** As the console's list of sessions polls. */
 const POLL_MS = 2000;
 
@@ -55,28 +44,6 @@ const TIMED = {
 
 const ALL = { ...WORKLOADS, ...TIMED };
 
-/** One call at a time, evenly spread, so that none meets the work that trails another. */
-async function emit(servers) {
-  const runs = mapValues(ALL, () => ({ sessions: [], opening: [], waking: [] }));
-  for (let round = 0; round < ECHOES; round++) {
-    const names = Object.keys(ALL).filter((name) => round < ALL[name].echoes);
-    const start = performance.now();
-    for (let turn = 0; turn < SESSIONS * names.length; turn++) {
-      const n = Math.floor(turn / names.length);
-      const name = names[(turn + n + round) % names.length];
-      const { sessions, opening, waking } = runs[name];
-      const ms = await timed(async () => {
-        sessions[n] ??= await ALL[name].open(servers[name], `job-${n}`);
-        await sessions[n].echo(SMALL);
-      });
-      (round === 0 ? opening : waking).push(ms);
-      const next = start + ((turn + 1) * GAP_MS) / (SESSIONS * names.length);
-      await sleep(Math.max(0, next - performance.now()));
-    }
-  }
-  return runs;
-}
-
 async function assertSlept(server, name) {
   const { wakes } = await meter(server, "ledger");
   const counts = Object.entries(wakes).filter(([object]) => object.startsWith("session"));
@@ -92,6 +59,9 @@ async function assertListed(server, name, count) {
   throw new Error(`${name}: ${sessions.length} are listed, ${whole.length} whole, not ${count}.`);
 }
 
+const rowsOf = (kind, { rows }) =>
+  sum(Object.entries(rows).map(([label, count]) => (label.startsWith(kind) ? count : 0)));
+
 async function measure(servers) {
   const each = (work) => mapAwaited(WORKLOADS, (_, name) => work(servers[name], name));
   // The directory's tables are made once for a deployment, and belong on no session's bill.
@@ -100,7 +70,7 @@ async function measure(servers) {
   let runs;
   async function work() {
     progress("Echoes at a model's pace");
-    runs = await emit(servers);
+    runs = await emitAtPace(ALL, servers);
     await each(assertSlept);
     progress("The upkeep that trails them");
     await each(process.argv.includes("--real-time") ? (one) => alarmsRung(one, HOUR_MS) : settle);
@@ -112,12 +82,16 @@ async function measure(servers) {
   progress("Two idle days, and the end of retention");
   const firstDay = await each((server) => skip(server, DAY_MS + HOUR_MS));
   const day = await each((server) => skip(server, DAY_MS + HOUR_MS));
-  const erasure = await each((server) => skip(server, RETENTION_MS));
+  const erasure = await each((server) => skip(server, RETENTION_DAYS * DAY_MS));
   await each((server, name) => assertListed(server, name, 0));
 
   const perSession = (account) => total(account) / SESSIONS;
+  const wholeLife = (name) =>
+    sum([active, firstDay, erasure].map((bill) => perSession(bill[name].rows))) +
+    (RETENTION_DAYS - 2) * perSession(day[name].rows);
   const figures = mapValues(WORKLOADS, ({ echoes }, name) => ({
     rows_per_echo: perSession(active[name].rows) / echoes,
+    rows_per_echo_whole_life: wholeLife(name) / echoes,
     requests_per_echo: perSession(active[name].requests) / echoes,
     kib_per_session: sum(bytes[name]) / SESSIONS / 1024,
   }));
@@ -146,6 +120,11 @@ async function measure(servers) {
       erasure: perSession(erasure[name].rows),
       dropped_by_delete_all: perSession(firstDay[name].dropped) + perSession(erasure[name].dropped),
     })),
+    // The directory's own alarm is one row a day, however many sessions there are.
+    rows_of_an_idle_day: {
+      each_session: rowsOf("session", day.plain) / SESSIONS,
+      the_directory: rowsOf("directory", day.plain),
+    },
     requests_per_session: mapValues(WORKLOADS, (_, name) =>
       mapValues(
         { until_settled: active, first_idle_day: firstDay, later_idle_day: day, erasure },
@@ -159,7 +138,6 @@ async function measure(servers) {
           [`requests_of_${name}`, mapValues(active[name].requests, (count) => count / SESSIONS)],
         ]),
       ),
-      rows_of_an_idle_day: itemized(day.plain),
       rows_of_an_erasure: itemized(erasure.plain),
     }),
   };

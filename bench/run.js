@@ -1,5 +1,6 @@
 import { footprint, script } from "./footprint.js";
 import { pace } from "./pace.js";
+import { release } from "./release.js";
 import { speed } from "./speed.js";
 import { strangers } from "./strangers.js";
 import { subscribers } from "./subscribers.js";
@@ -7,7 +8,7 @@ import { runParts } from "./support/report.js";
 import { worstCases } from "./worst-cases.js";
 
 // With --pace, --statements itemizes the bill, and --real-time waits for the trailing alarms.
-await runParts({ pace, strangers, speed, subscribers, worst: worstCases, footprint, script }, [
-  "statements",
-  "real-time",
-]);
+await runParts(
+  { pace, release, strangers, speed, subscribers, worst: worstCases, footprint, script },
+  ["statements", "real-time"],
+);

@@ -1,5 +1,6 @@
 import { authorization, oauthTokens, register } from "../test/support/oauth.js";
 import { echoText, upTo } from "../test/support/wire.js";
+import { ratio, throughput } from "./support/busy.js";
 import {
   argumentsOf,
   bare,
@@ -10,40 +11,13 @@ import {
   sse,
   streamable,
 } from "./support/callers.js";
-import {
-  interleaved,
-  latencies,
-  mapValues,
-  median,
-  percentile,
-  progress,
-  rate,
-  times,
-} from "./support/measure.js";
+import { latencies, mapValues, median, percentile, progress } from "./support/measure.js";
 import { startCaller, startFloor, startOurs, startStock } from "./support/servers.js";
-
-const SESSIONS = 16;
 
 async function stockToken({ url }) {
   const flow = authorization(url, await register(url));
   const redirect = await fetch(flow.url, { redirect: "manual" });
   return (await flow.redeem(redirect.headers.get("Location"))).access_token;
-}
-
-/** Keep a group small: workerd evicts an object that waits ten seconds for its next turn. */
-async function throughput(openers, { warmUps, rounds, ms }) {
-  const all = [];
-  const contenders = {};
-  for (const [name, open] of Object.entries(openers)) {
-    const sessions = await times(SESSIONS, open);
-    const calls = sessions.map(({ echo }) => echo.bind(null, SMALL));
-    contenders[name] = () => rate(calls, ms);
-    all.push(...sessions);
-  }
-  await interleaved(contenders, warmUps);
-  const rates = await interleaved(contenders, rounds);
-  for (const { close } of all) close?.();
-  return rates;
 }
 
 async function tailed(target) {
@@ -58,9 +32,6 @@ async function tailed(target) {
   };
   return { ...session, close };
 }
-
-// Of neighbours in time, so that a slow spell of the machine cancels out.
-const ratio = (a, b) => median(a.map((value, round) => value / b[round]));
 
 async function loneCalls(openers, payloads, rounds) {
   const calls = {};

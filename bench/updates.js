@@ -11,9 +11,9 @@ const ROUNDS = 3;
 
 /** A session's reports in order: its count of messages, and its state. */
 const STEPS = {
-  first_listing: [1, "live"],
-  news: [2, "live"],
-  filing: [3, "settled"],
+  first_listing: [1, "unfiled"],
+  news: [2, "unfiled"],
+  filing: [3, "filed"],
 };
 
 async function measure({ server }) {

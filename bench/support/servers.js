@@ -6,6 +6,7 @@ import { bundleWorker, WORKER_ENTRY } from "../../src/cli/build/worker.ts";
 import { SHIPPED_SCHEMAS } from "../../src/cli/paths.ts";
 import { runtimeOptions, workerOptions } from "../../src/cli/serve/runtime.ts";
 import { ECHO_KEYS, keys } from "../../test/support/keys.js";
+import { LAST_RELEASE, withSourceOf } from "../../test/support/releases.js";
 import { tempFolder } from "../../test/support/server.js";
 
 export const workerFile = (name) => join(import.meta.dirname, "../workers", `${name}.js`);
@@ -40,6 +41,11 @@ async function start(workers, more) {
 }
 
 export const startOurs = async (more) => start([await product()], more);
+
+export const startRelease = () =>
+  withSourceOf(LAST_RELEASE, async (folder) =>
+    start([await product(join(folder, "src/index.ts"))]),
+  );
 
 export const startMetered = async ({ worker = "metered", newSessions } = {}) =>
   start([await product(workerFile(worker), newSessions)], { inspectorPort: 0 });

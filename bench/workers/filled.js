@@ -38,10 +38,10 @@ SessionDirectory.prototype.fill = async function (count, from) {
   await this.list(OPERATOR, { limit: 1 });
   this.ctx.storage.sql.exec(
     `${SERIES} INSERT INTO sessions (id, user, client, transport, name, created_at, last_message_at,
-        last_activity_at, message_count, rejection_count, tally)
+        last_activity_at, message_count, rejection_count, tally, period)
       SELECT 'h' || hex(randomblob(20)), 'user-' || (i % 20), 'bench',
         iif(i % 7, 'streamable-http', 'sse'), iif(i % 2, 'job-' || (i % 50), NULL), i, i, i, 1,
-        i % 10 = 0, iif(i % 10, ?3, ?4) FROM n`,
+        i % 10 = 0, iif(i % 10, ?3, ?4), i / 600000 FROM n`,
     from + 1,
     from + count,
     tallyOf(1, false),
@@ -66,7 +66,7 @@ const ROUTES = {
   async report(env, first, count, since, messages, state) {
     const [created_at, message_count] = [Number(since), Number(messages)];
     const tally = tallyOf(message_count, false);
-    const report = { tally, settled: state === "settled", listed_since: created_at };
+    const report = { tally, settled: state === "filed", listed_since: created_at };
     const summaryOf = (n) => ({
       id: `h${(Math.imul(n, 0x9e3779b1) >>> 0).toString(16)}${since}`.padEnd(40, "-"),
       user: `reporter-${n % 20}`,
