@@ -31,7 +31,7 @@ export const sessionDetail = session.extend({
   webhook: z
     .object({
       delivered_seq: count.describe(
-        "The last message that the receiver took, or that was skipped.",
+        "No message up to this one waits: each was taken, skipped, or not for the webhook.",
       ),
       last_error: z.string().nullable().describe("Why the last try failed; null if it did not."),
       next_attempt_at: time.nullable().describe("When a failed delivery is tried again."),

@@ -31,6 +31,7 @@ export interface Session {
 
 /** How far the webhook has come in one session. */
 export interface Delivery {
+  /** No message up to this one waits: each was taken, skipped, or not for the webhook. */
   delivered_seq: number;
   /** Why the latest try failed; null if it did not. */
   last_error: string | null;

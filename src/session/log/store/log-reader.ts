@@ -115,6 +115,15 @@ export class LogReader {
     return this.#firstThat(1, (seq) => this.timeOf(seq) >= time);
   }
 
+  /** The first `seq` after `after` that is for the webhook; one past the end if there is none. */
+  nextForWebhook(after: number): number {
+    const { seq: last, webhook_seq } = this.#log.end;
+    if (webhook_seq <= after) return last + 1;
+    const isPast = (seq: number) => this.#column("webhook_seq", seq) > after;
+    // Mostly it is the very next one, which spares the rows that a bisection reads.
+    return isPast(after + 1) ? after + 1 : this.#firstThat(after + 2, isPast);
+  }
+
   /** The last `seq` of the messages after `after` that fit in `bytes`; the first always fits. */
   lastWithin(after: number, bytes: number): number {
     const size = (last: number) =>
@@ -145,7 +154,7 @@ export class LogReader {
     return this.#column("log_bytes", last) - this.#column("log_bytes", first - 1);
   }
 
-  #column(name: "time" | "log_bytes", seq: number): number {
+  #column(name: "time" | "log_bytes" | "webhook_seq", seq: number): number {
     // An empty log may have no table.
     if (seq > this.#log.end.seq || seq < 1) return 0;
     const [row] = this.#sql.exec<{ value: number }>(

@@ -1,3 +1,4 @@
+import type { Summary } from "../../../directory/records.ts";
 import { Refusal } from "../../../echo/errors.ts";
 import type { Alarm } from "../../../platform/alarm.ts";
 import type { Env } from "../../../platform/env.ts";
@@ -5,8 +6,15 @@ import { backoff } from "../../../platform/retry.ts";
 import { describeError, logEvent } from "../../../platform/server-log.ts";
 import { settingsOf, type WebhookSettings } from "../../../platform/settings.ts";
 import type { Session } from "../session.ts";
-import { nextEvent } from "./events.ts";
-import { hasBacklog, lastOwed, type Progress, progressOf, saveProgress } from "./progress.ts";
+import { endEvent, messageEvent } from "./events.ts";
+import {
+  hasBacklog,
+  lastOwed,
+  nextMessage,
+  type Progress,
+  progressOf,
+  saveProgress,
+} from "./progress.ts";
 import { type SendFailure, send } from "./send.ts";
 
 /** The longest that a crash holds up a delivery. A shorter time would cost each message a row. */
@@ -39,10 +47,13 @@ export class Outbox {
     const { webhook_seq, time } = store.log.end;
     const progress = progressOf(store);
     const now = Date.now();
+    if (!hasBacklog(store, progress)) {
+      // While messages keep coming, one alarm stands behind several of them.
+      const isBusy = this.#webhook && webhook_seq > 0 && now - time < GUARD_MS;
+      return isBusy ? now + GUARD_MS : Infinity;
+    }
     if (progress.failing) return progress.failing.nextAt ?? (this.#webhook ? now : Infinity);
-    // While messages keep coming, one alarm stands behind several of them.
-    const isBusy = this.#webhook && webhook_seq > 0 && now - time < GUARD_MS;
-    return isBusy || hasBacklog(store, progress) ? now + GUARD_MS : Infinity;
+    return this.#round ? now + GUARD_MS : now;
   }
 
   /** Starts a round if anything is due. Resolves when the one under way has ended. */
@@ -73,17 +84,13 @@ export class Outbox {
     if (!this.#webhook) throw invalid("The webhook is off. Set WEBHOOK_URL and WEBHOOK_SECRET.");
     if (after !== undefined && after > last) throw invalid(`after must be from 0 to ${last}.`);
     this.stop();
-    const { failing, ends, delivered, replayTo } = progressOf(store);
+    const { failing, ends } = progressOf(store);
     if (failing) saveProgress(store, { failing: { ...failing, tries: 0, nextAt: Date.now() } });
     if (after === undefined) return;
-    const isSkip = after > delivered;
-    saveProgress(store, {
-      delivered: after,
-      replayTo: isSkip || after === last ? replayTo : last,
-      ends: ends.filter(({ message_count }) => message_count >= after),
-    });
+    const endsLeft = ends.filter(({ message_count }) => message_count >= after);
+    saveProgress(store, { delivered: after, replayTo: last, ends: endsLeft });
     const isEndOwed = ends.at(-1)?.ended_at === store.record.ended_at;
-    if (session.hasEnded && !isEndOwed && !isSkip && after < last) this.announceEnd(session);
+    if (session.hasEnded && !isEndOwed && after < last) this.announceEnd(session);
     if (!hasBacklog(store)) saveProgress(store, { failing: undefined });
   }
 
@@ -124,22 +131,32 @@ export class Outbox {
     const { store } = session;
     const webhook = this.#webhook;
     if (!webhook) return { failing: { tries: 0, error: "The webhook was turned off." } };
-    const last = lastOwed(store);
-    const event = await nextEvent(session, webhook.schemas);
-    if (!event) return { delivered: last, failing: undefined };
-    const failure = await send(webhook, event, stopped);
+    const { ends, hasDelivered } = progressOf(store);
+    const [end] = ends;
+    const last = end?.message_count ?? lastOwed(store);
+    const row = await nextMessage(store, last, webhook.schemas);
+    // A replay may have found nothing to send, and then there is no end to tell of.
+    const isKnown = hasDelivered || store.log.end.webhook_seq > 0;
+    const event = row ? messageEvent(session, row) : isKnown && end && endEvent(end);
+    const failure = event && (await send(webhook, event, stopped));
     if (stopped.aborted) return {};
-    if (failure) return this.#failed(session, failure);
-    if (event.seq !== undefined) return { delivered: event.seq, failing: undefined };
-    return { ends: progressOf(store).ends.slice(1), failing: undefined };
+    if (failure) {
+      return { delivered: row ? row.seq - 1 : last, failing: this.#failed(session, failure) };
+    }
+    if (row) return { delivered: row.seq, hasDelivered: true, failing: undefined };
+    const endsLeft = progressOf(store).ends.filter((other) => !isSameEnd(other, end));
+    return { delivered: last, ends: endsLeft, failing: undefined };
   }
 
   #failed({ store, address }: Session, { error, retryAfterMs = 0 }: SendFailure) {
     const tries = progressOf(store).failing?.tries ?? 0;
     const wait = Math.max(retryAfterMs, backoff(tries, FIRST_WAIT_MS, LONGEST_WAIT_MS));
     logEvent("warn", "webhook_failed", { session: address.id, error, retry_in_ms: wait });
-    return { failing: { tries: tries + 1, error, nextAt: Date.now() + wait } };
+    return { tries: tries + 1, error, nextAt: Date.now() + wait };
   }
 }
+
+const isSameEnd = (one: Summary, other: Summary | undefined) =>
+  one.ended_at === other?.ended_at && one.message_count === other.message_count;
 
 const invalid = (message: string) => new Refusal("INVALID_REQUEST", message);

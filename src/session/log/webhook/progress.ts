@@ -7,6 +7,8 @@ export interface Progress {
   delivered: number;
   /** A replay sends the messages up to here, also those that came while the webhook was off. */
   replayTo: number;
+  /** Whether the receiver has taken any message. */
+  hasDelivered?: true;
   /** The session at each end that is still to be announced. One that was reopened can have several. */
   ends: Summary[];
   /** With no `nextAt`, it is tried as soon as the webhook is on. */
@@ -28,10 +30,26 @@ export const lastOwed = (store: Store, { replayTo } = progressOf(store)): number
 export const hasBacklog = (store: Store, progress = progressOf(store)): boolean =>
   progress.delivered < lastOwed(store, progress) || progress.ends.length > 0;
 
+/** No message up to this one waits: each was delivered or skipped, or is not for the webhook. */
+function clearedTo(store: Store): number {
+  const { delivered, replayTo } = progressOf(store);
+  return delivered < replayTo ? delivered : store.reader.nextForWebhook(delivered) - 1;
+}
+
+/** The first waiting message up to `last`. Its schema must still be among the chosen ones. */
+export async function nextMessage(store: Store, last: number, schemaIds: string[] | undefined) {
+  const { replayTo } = progressOf(store);
+  for await (const slice of store.reader.slices({ first: clearedTo(store) + 1, last })) {
+    const row = store.log.firstForWebhook(slice, replayTo, schemaIds);
+    if (row) return row;
+  }
+  return undefined;
+}
+
 export function deliveryOf(store: Store): Delivery {
-  const { delivered, failing } = progressOf(store);
+  const { failing } = progressOf(store);
   return {
-    delivered_seq: delivered,
+    delivered_seq: clearedTo(store),
     last_error: failing?.error ?? null,
     next_attempt_at: failing?.nextAt ?? null,
   };
