@@ -70,7 +70,8 @@ export class Receiver {
     check(isRight && request.redirect === "manual", "webhook", "A wrong request.", request);
     const body = verify(request, world.now);
     const id = request.headers["webhook-id"];
-    const mood = body.data.session === this.stuck ? "refusing" : random.pick(this.moods);
+    const session = body.data.session ?? body.data.id;
+    const mood = session === this.stuck ? "refusing" : random.pick(this.moods);
     trace.add(`@ the receiver is ${mood} for ${id}: ${request.body}`);
     const { answer, hangs, retryAfter, ms = random.pick([0, 10, 80]) } = MOODS[mood];
     if (!hangs) world.after(ms, () => respond(answer));

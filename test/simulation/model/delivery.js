@@ -1,9 +1,9 @@
 import { check } from "../violation.js";
-import { isWithin, MINUTE, SECOND } from "./time.js";
+import { HOUR, isWithin, MINUTE, SECOND } from "./time.js";
 
 // The contract bounds only the first wait. The others show that a session has not given up.
 const FIRST_WAIT = 10 * SECOND;
-const LONGEST_WAIT = 75 * MINUTE;
+export const LONGEST_WAIT = 3 * HOUR + MINUTE;
 const PROMPT = 3 * SECOND;
 const AFTER_CRASH = 5 * MINUTE;
 

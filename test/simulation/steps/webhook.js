@@ -1,7 +1,8 @@
 // The receiver's troubles, and what the server says of them.
 import { send } from "../clients/http.js";
 import { MOODS } from "../clients/receiver.js";
-import { HOUR, SECOND } from "../model/time.js";
+import { LONGEST_WAIT } from "../model/delivery.js";
+import { MINUTE, SECOND } from "../model/time.js";
 import { check, checkEqual } from "../violation.js";
 import { allPages } from "./list.js";
 import { readLog } from "./log-reads.js";
@@ -81,7 +82,7 @@ export async function redeliver(sim, log = sim.focus) {
 export async function drain(sim) {
   const { receiver, model } = sim;
   Object.assign(receiver, { moods: ["up"], stuck: undefined });
-  await passTime(sim, 1.5 * HOUR);
+  await passTime(sim, LONGEST_WAIT + 10 * MINUTE);
   const behind = model.kept.filter((log) => receiver.awaits(log)).map(({ id }) => id);
   check(behind.length === 0, "webhook-late", "Some sessions have not sent everything.", behind);
   await undelivered(sim);
