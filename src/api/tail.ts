@@ -55,6 +55,9 @@ export async function tail(
     },
   });
   if (!response) throw notFound();
+  // Python's `requests` reads text as Latin-1 otherwise. MCP's streams keep the bare type, which
+  // some clients compare exactly.
+  response.headers.set("Content-Type", "text/event-stream; charset=utf-8");
   response.headers.set("Echo-Created-At", isoTime(created_at));
   // A reader that has had no message yet learns what to send as `after_time`.
   if (afterTime !== null) response.headers.set("Echo-After-Time", isoTime(afterTime));

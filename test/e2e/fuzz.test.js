@@ -138,7 +138,7 @@ test(`${RUNS} mutated requests give no 5xx, internal error or hang`, {
     init.headers["CF-Connecting-IP"] = newAddress();
     const signal = AbortSignal.timeout(20_000);
     const response = await fetch(server.url + path, { ...init, redirect: "manual", signal });
-    const isStream = response.headers.get("Content-Type") === "text/event-stream";
+    const isStream = response.headers.get("Content-Type")?.startsWith("text/event-stream");
     const text = isStream ? `${await response.body.cancel()}` : await response.text();
     statuses.add(response.status);
     if (response.status >= 500 || /INTERNAL_ERROR|-32603/.test(text)) {

@@ -159,17 +159,20 @@ test.each([
   await sse.close();
 });
 
-test("every stream tells a proxy not to buffer it", async () => {
+test("every stream tells a proxy not to buffer it, and a tail declares its charset", async () => {
   const client = await streamableClient(alice, { onElicit: () => {} });
+  const types = [];
   for (const response of [
     await request(alice, "/sse"),
     await request(alice, `/api/sessions/${client.id}/tail`),
     await client.send(echoText(1, '{"schema_id":"payment-v1","payload":{"amount":1}}')),
   ]) {
-    expect(response.headers.get("Content-Type")).toBe("text/event-stream");
+    types.push(response.headers.get("Content-Type"));
     expect(response.headers.get("X-Accel-Buffering")).toBe("no");
     await response.body.cancel();
   }
+  const STREAM = "text/event-stream";
+  expect(types).toEqual([STREAM, `${STREAM}; charset=utf-8`, STREAM]);
   const exported = await request(alice, `/api/sessions/${client.id}/export`);
   expect(exported.headers.get("X-Accel-Buffering")).toBe("no");
 });
