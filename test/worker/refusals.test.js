@@ -1,7 +1,7 @@
 // What models and gateways really send. Each refusal says what arrived and what to send instead.
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
-import { getJson, logOf, request } from "../support/wire.js";
-import { ANY, alice, olga, rpcClient, STAGE, TRANSPORTS } from "./support/front-door.js";
+import { getJson, logOf, postJson, request } from "../support/wire.js";
+import { ANY, alice, olga, rpcClient, STAGE, TRANSPORTS, unique } from "./support/front-door.js";
 
 const STEP = "step-v1";
 const TYPED = "echo_zenlix_agent_stage_v1";
@@ -132,6 +132,23 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
     const { session } = await client.echo(ANY, 0);
     const { rejections } = await getJson(olga, `/api/sessions/${session}/rejections`);
     expect(rejections[0].excerpt).toBe(text);
+  });
+});
+
+describe.each(TRANSPORTS)("on %s, an ended session", (_, connect) => {
+  test.each([
+    ["the model", "naming=model", "again with a new session_name"],
+    ["a program", "session_name=NAME", "do not send this again"],
+    ["a program, over the model", "session_name=NAME&naming=model", "do not send this again"],
+  ])("named by %s gives advice that the model can follow", async (_, query, advice) => {
+    const name = unique("job");
+    const client = await connect(alice, { name: null, query: query.replace("NAME", name) });
+    const echo = (session_name) =>
+      client.call("echo", JSON.stringify({ schema_id: ANY, payload: 1, session_name }));
+    await postJson(olga, `/api/sessions/${(await echo(name)).session}/end`);
+    expect((await echo(name)).error.message).toContain(advice);
+    expect((await echo(unique("other"))).body.ok).toBe(!query.includes("NAME"));
+    await client.close();
   });
 });
 
