@@ -1,5 +1,7 @@
 import type { Agent } from "agents";
 import { APPROVAL_FIELD } from "../mcp/meta.ts";
+import { passingError, withRetries } from "../platform/retry.ts";
+import { RPC_PREFIX } from "../platform/rpc-names.ts";
 import { hashOf } from "./binding.ts";
 import type { Confirm } from "./session.ts";
 
@@ -16,7 +18,8 @@ export interface Wanted {
   confirm: Confirm | undefined;
 }
 
-type Attempt = { props: string; added: Promise<void> };
+/** One connection. Once it has a `failure`, the next call makes another. */
+type Attempt = { props: string; added: Promise<void>; failure?: { error: unknown } };
 
 /** The emitters of one agent and user share a connection, and so its latest attempt. */
 const attempts = new WeakMap<Caller, Map<string, Attempt>>();
@@ -31,7 +34,7 @@ export async function serverOf(agent: Caller, user: string) {
   return { name: `${readable}-${hash.slice(0, 20)}`.toLowerCase(), id: `e${hash.slice(0, 7)}` };
 }
 
-/** A deploy, a reset or the session's expiry breaks the stub, so `work` gets a second try. */
+/** A deploy, a reset or the session's expiry breaks the stub, so `work` must be safe to repeat. */
 export async function whileConnected<T>(
   agent: Caller,
   wanted: Wanted,
@@ -42,32 +45,45 @@ export async function whileConnected<T>(
   const known = attempts.get(agent) ?? new Map<string, Attempt>();
   attempts.set(agent, known);
 
-  function attemptAfter(failed?: Promise<void>): Promise<void> {
+  function currentAttempt(): Attempt {
     const last = known.get(server.id);
-    if (last?.props === props && last.added !== failed) return last.added;
-    const added = Promise.allSettled([last?.added]).then(() =>
-      add(agent, server, wanted, failed !== undefined),
-    );
-    known.set(server.id, { props, added });
-    return added;
+    if (last?.props === props && !last.failure) return last;
+    const attempt: Attempt = {
+      props,
+      added: Promise.allSettled([last?.added]).then(async () => {
+        await add(agent, server, wanted, last?.failure !== undefined);
+        onBreak(agent.mcp.mcpConnections[server.id], (error) => {
+          attempt.failure ??= { error };
+        });
+      }),
+    };
+    known.set(server.id, attempt);
+    return attempt;
   }
-  async function use(added: Promise<void>) {
-    await added;
-    const connection = agent.mcp.mcpConnections[server.id];
-    if (!connection) throw new Error("The Echo server was removed from this agent.");
-    takeQuestions(connection, wanted.confirm);
-    return work(server.id, connection);
+  async function use(attempt: Attempt) {
+    try {
+      await attempt.added;
+      const connection = agent.mcp.mcpConnections[server.id];
+      if (!connection) throw new Error("The Echo server was removed from this agent.");
+      takeQuestions(connection, wanted.confirm);
+      return await work(server.id, connection);
+    } catch (error) {
+      if (isUnanswered(error)) throw error;
+      // Of a connection that broke, the SDK says only that it closed.
+      attempt.failure ??= { error };
+      throw attempt.failure.error;
+    }
   }
 
-  const first = attemptAfter();
-  try {
-    return await use(first);
-  } catch (error) {
-    // A timeout is a person who has not answered: do not ask again.
-    if (Object(error).code === "REQUEST_TIMEOUT") throw error;
-    return use(attemptAfter(first));
-  }
+  // The SDK's own errors have no flags, so any may be one that a new connection mends.
+  return withRetries(
+    () => use(currentAttempt()),
+    (error) => !isUnanswered(error) && !Object(error).overloaded,
+  );
 }
+
+/** A timeout is a person who has not answered: do not ask again. */
+const isUnanswered = (error: unknown) => Object(error).code === "REQUEST_TIMEOUT";
 
 /** Keeps the connection that the SDK restored on waking, if it is the one that is wanted. */
 async function add(
@@ -82,11 +98,31 @@ async function add(
     const saved = agent.mcp.listServers().filter((server) => server.name.toLowerCase() === name);
     for (const stale of saved) await agent.removeMcpServer(stale.id);
   }
-  await agent.addMcpServer(name, namespace() as never, { id, props });
+  // The SDK throws an error of its own, and tells the cause only in an event, as text.
+  let cause = "";
+  const listener = agent.mcp.onObservabilityEvent(({ payload }) => {
+    const { url, error } = Object(payload);
+    if (url === RPC_PREFIX + name && error) cause = error;
+  });
+  try {
+    await agent.addMcpServer(name, namespace() as never, { id, props });
+  } catch (error) {
+    if (cause.includes("Durable Object is overloaded")) throw passingError(cause, "overloaded");
+    const isOutage = /Network connection lost|Durable Object reset|^internal error\b/.test(cause);
+    throw isOutage ? passingError(cause, "retryable") : error;
+  } finally {
+    listener.dispose();
+  }
+}
 
-  // The SDK drops an error in sending an answer, and the call that asked would wait for a minute.
-  const transport = agent.mcp.mcpConnections[id]?.client.transport;
-  if (transport) transport.onerror = () => void transport.close();
+/** The SDK drops an error in sending an answer, and the call that asked would wait for a minute. */
+function onBreak(connection: Connection | undefined, note: (error: Error) => void): void {
+  const transport = connection?.client.transport;
+  if (!transport) return;
+  transport.onerror = (error) => {
+    note(error);
+    void transport.close();
+  };
 }
 
 /** A client restored on waking declares no elicitation, and would turn a question away. */

@@ -2,7 +2,7 @@ import { META, PROPS } from "../mcp/meta.ts";
 import { RPC_PREFIX } from "../platform/rpc-names.ts";
 import { type Caller, serverOf, whileConnected } from "./agent-link.ts";
 import { type Binding, type CallerOptions, namespaceOf } from "./binding.ts";
-import { payloadText, receiptOf } from "./receipt.ts";
+import { explained, payloadText, receiptOf } from "./receipt.ts";
 import { type Confirm, type EchoSession, echoSession, sessionAt } from "./session.ts";
 
 export interface EmitterOptions extends CallerOptions {
@@ -38,7 +38,7 @@ export function echoEmitter<Payloads = Record<string, unknown>>(
     whileConnected(agent, wanted, async (serverId, { client }) => {
       await client.ping();
       return serverId;
-    });
+    }).catch((error) => Promise.reject(explained(error, "connect")));
   if (name !== undefined) return { ...echoSession(binding, { ...options, name }), connect };
 
   const objectName = async () => RPC_PREFIX + (await serverOf(agent, user)).name;
@@ -51,12 +51,12 @@ export function echoEmitter<Payloads = Record<string, unknown>>(
       const params = {
         name: "echo",
         arguments: { schema_id: schemaId, payload: sent },
-        // This is what makes the second try safe.
+        // This is what makes a further try safe.
         _meta: { [META.idempotencyKey]: idempotencyKey },
       };
       const { structuredContent, _meta } = await whileConnected(agent, wanted, (serverId) =>
         agent.mcp.callTool({ serverId, ...params }),
-      );
+      ).catch((error) => Promise.reject(explained(error, "emit")));
       // With `result: "receipt"` the payload does not come back, and is the one that was sent.
       const logged = _meta?.[META.decoded] ? JSON.parse(sent) : sent;
       return receiptOf({ payload: logged, ...Object(structuredContent) }, _meta);

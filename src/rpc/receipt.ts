@@ -1,6 +1,7 @@
 import { type ErrorEnvelope, type Failure, Refusal } from "../echo/errors.ts";
 import { exactJson } from "../echo/json-value.ts";
 import { META } from "../mcp/meta.ts";
+import { mayPass } from "../platform/retry.ts";
 
 export interface Receipt<Payload> {
   /** The session's id in the log API. */
@@ -18,6 +19,16 @@ export class EchoError extends Error {
     this.name = "EchoError";
     this.failure = failure;
   }
+}
+
+/** An outage becomes an `EchoError`. It keeps the flags by which callers decide when to come back. */
+export function explained(cause: unknown, action: string): unknown {
+  if (!mayPass(cause)) return cause;
+  const advice = action === "emit" ? "The message may have been logged." : "Try again.";
+  const message = `The server's storage is unavailable for now. ${advice}`;
+  const { retryable, overloaded } = Object(cause);
+  const error = new EchoError({ code: "INTERNAL_ERROR", message });
+  return Object.assign(error, { cause, retryable, overloaded });
 }
 
 /** Checked here, because RPC itself throws on a value that it cannot copy, and names no path. */

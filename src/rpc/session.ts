@@ -1,10 +1,10 @@
 import type { Answer, Outcome } from "../mcp/echo-request.ts";
 import type { ToolResult } from "../mcp/tool-result.ts";
-import { mayPass, newMark, withRetries } from "../platform/retry.ts";
+import { newMark, withRetries } from "../platform/retry.ts";
 import { namedRpcObject } from "../platform/rpc-names.ts";
 import type { DirectCall, DirectCaller } from "../session/connection/direct-entrance.ts";
 import { type Binding, type CallerOptions, hashOf, namespaceOf } from "./binding.ts";
-import { EchoError, payloadText, type Receipt, receiptOf } from "./receipt.ts";
+import { EchoError, explained, payloadText, type Receipt, receiptOf } from "./receipt.ts";
 
 /** Puts a message of an `x-echo-confirm` schema to a person. Only `true` approves it. */
 export type Confirm = (question: { message: string }) => boolean | Promise<boolean>;
@@ -99,7 +99,7 @@ export function sessionAt<Payloads>(
         return (stub as DirectStub).direct({ user, name }, marked);
       });
     } catch (error) {
-      throw mayPass(error) ? outage(error, what) : error;
+      throw explained(error, what.action);
     }
   }
 
@@ -130,13 +130,4 @@ export function sessionAt<Payloads>(
     readToken: ({ ttlSeconds } = {}) => answerTo({ action: "read-token", ttl_seconds: ttlSeconds }),
     end: async () => void (await answerTo({ action: "end" })),
   };
-}
-
-/** It keeps the platform's flags, by which callers decide whether to come back. */
-function outage(cause: unknown, { action }: DirectCall): EchoError {
-  const advice = action === "emit" ? "The message may have been logged." : "Try again.";
-  const message = `The server's storage is unavailable for now. ${advice}`;
-  const { retryable, overloaded } = Object(cause);
-  const error = new EchoError({ code: "INTERNAL_ERROR", message });
-  return Object.assign(error, { cause, retryable, overloaded });
 }

@@ -16,6 +16,7 @@ import {
   unique,
   wakeAt,
 } from "./support/front-door.js";
+import { HELPERS, inAnAgent } from "./support/rpc-helpers.js";
 
 const PAYMENT = "payment-v1";
 
@@ -23,26 +24,7 @@ afterEach(() => vi.useRealTimers());
 
 const failureOf = (call) => call.then(undefined, ({ failure }) => failure);
 
-/** Runs each of the helper's calls inside an agent of its own. */
-async function inAnAgent(options) {
-  const inAgent = await newAgent();
-  const emitter = await inAgent((agent) => echoEmitter(agent, env.ECHO, options));
-  // An error keeps its class and fields only as a value.
-  const inside =
-    (name) =>
-    async (...args) => {
-      const [{ value, reason }] = await inAgent(() => Promise.allSettled([emitter[name](...args)]));
-      if (reason) throw reason;
-      return value;
-    };
-  return Object.fromEntries(Object.keys(emitter).map((name) => [name, inside(name)]));
-}
-
-describe.each([
-  ["echoSession", async (options) => echoSession(env.ECHO, { name: unique("job"), ...options })],
-  ["a named echoEmitter", (options) => inAnAgent({ name: unique("job"), ...options })],
-  ["echoEmitter", inAnAgent],
-])("%s", (_, make) => {
+describe.each(HELPERS)("%s", (_, make) => {
   test("emits, reads, lets a page in and ends", async () => {
     const job = await make({ user: "billing" });
     expect(await job.messages()).toEqual({ messages: [], next_after: null });
@@ -78,6 +60,22 @@ describe.each([
     await erase(olga, session);
     expect(await job.emit(ANY, 1)).toMatchObject({ session, seq: 1 });
     expect((await request({ ...alice, key: token }, `/api/sessions/${session}`)).status).toBe(404);
+  });
+
+  test("a job that is tried again reopens its log, which goes on", async () => {
+    const job = await make({ user: "billing" });
+    for (const run of upTo(3)) {
+      const { id, ended_at, message_count: after } = await job.open({ reopen: true });
+      expect([ended_at, after]).toEqual([null, run - 1]);
+      const page = { ...alice, key: (await job.readToken()).token };
+      const tail = await request(page, `/api/sessions/${id}/tail?stop=end&after=${after}`);
+      expect((await job.emit(ANY, run)).seq).toBe(run);
+      await job.end();
+      const seen = await Array.fromAsync(events(tail));
+      expect(seen.map(({ id, event }) => event ?? id)).toEqual([`${run}`, "end"]);
+      await evictDurableObject(objectOf(id));
+      expect((await job.open()).ended_at).not.toBeNull();
+    }
   });
 
   test("says what is wrong with a call", async () => {
