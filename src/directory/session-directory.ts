@@ -30,7 +30,7 @@ export class SessionDirectory extends DurableObject<Env> {
   readonly #erasure = new UserErasure(this.env, this.#register);
   readonly #review = new Review(this.env, this.#register);
   readonly #alarm = new Alarm(this.ctx.storage, async () => {
-    await this.#open();
+    await this.#open({ isRinging: true });
     const erasureDue = await this.#erasure.run();
     // Each has a ring's subrequests to itself.
     return erasureDue <= Date.now() ? erasureDue : Math.min(erasureDue, await this.#review.run());
@@ -93,13 +93,13 @@ export class SessionDirectory extends DurableObject<Env> {
   }
 
   /** Throws on every use while the data is of a later release. */
-  async #open(): Promise<void> {
+  async #open({ isRinging = false } = {}): Promise<void> {
     if (this.#isOpen) return;
     migrate(this.ctx.storage, DIRECTORY_MIGRATIONS);
     await this.#alarm.load();
     this.#isOpen = true;
     // Earlier releases had no review.
-    if (this.#alarm.dueAt > Date.now() + DAY_MS && !this.#register.isEmpty) {
+    if (!isRinging && this.#alarm.dueAt > Date.now() + DAY_MS && !this.#register.isEmpty) {
       await this.#alarm.by(Date.now());
     }
   }

@@ -117,6 +117,21 @@ test.each([
   expect(read).toBeLessThan(20);
 });
 
+test("faults count a session once, although it reports in the middle of a long count", () =>
+  runInDurableObject(env.DIRECTORY.getByName(unique("large")), async (directory) => {
+    const [summary, report] = await objectOf(crowd[1]).report();
+    const put = (n, change) => directory.put({ ...summary, id: `${1e4 + n}`, ...change }, report);
+    for (const n of upTo(2100)) await put(n);
+    const wait = vi.spyOn(scheduler, "wait");
+    onTestFinished(() => wait.mockRestore());
+    // One that has been counted, and one that has not, move to the end.
+    wait.mockImplementationOnce(async () => {
+      for (const n of [1, 1500]) await put(n, { last_activity_at: Date.now() + DAY });
+    });
+    const { faults } = await directory.faults({ user: "olga", role: "operator" }, {});
+    expect([wait.mock.calls.length, faults[0].count]).toEqual([2, 2100]);
+  }));
+
 test("an open connection keeps nothing of a session name that its model chose", async () => {
   const name = unique("divorce-papers");
   const client = await streamableClient(alice, { query: "naming=model" });

@@ -157,15 +157,19 @@ test("an echo does not wait for the directory", async () => {
   await crash(session);
 });
 
-test("a change during a ring is not lost when the ring sets the next alarm", async () => {
+test("a message that comes while the alarm files its session gets an alarm of its own", async () => {
   const client = await modernClient(alice);
   const session = await reported(client);
   vi.setSystemTime(await alarmOf(session));
+  let calls = 0;
   const stop = aroundCalls(env.DIRECTORY, async (_, run) => {
-    stop();
+    if (++calls > 1) return scheduler.wait(MINUTE);
     await run();
     await client.echo(ANY, 2);
   });
   await runInDurableObject(objectOf(session), (agent) => agent.alarm());
-  expect(await alarmOf(session)).toBeLessThanOrEqual(Date.now() + 4 * MINUTE);
+  await crash(session);
+  stop();
+  await afterFifteenSeconds(session);
+  expect(await entryOf(session)).toMatchObject({ message_count: 2, filed: 0 });
 });

@@ -28,6 +28,8 @@ import { rowsWritten } from "./support/meter.js";
 beforeAll(async () => {
   const { session } = await (await modernClient(alice)).echo(ANY, 0);
   while ((await alarmOf(session)) < Date.now() + MINUTE) await scheduler.wait(20);
+  // This waits for its last report.
+  await evictDurableObject(objectOf(session));
 });
 afterEach(() => vi.useRealTimers());
 
@@ -68,7 +70,7 @@ test("ten echoes at a model's pace write 40 rows in all, with the list open or n
     );
   for (const between of [undefined, count]) {
     const { rows } = await paced(() => streamableClient(alice), 10, between);
-    expect(rows).toHaveLength(40);
+    expect(rows.length, rows.join("\n")).toBe(40);
   }
 });
 
@@ -111,6 +113,13 @@ test("an idle session sleeps until it expires, and reading it writes no row", as
     expect((await getJson(olga, "/api/search?q=1")).messages).not.toEqual([]);
   });
   expect(rows).toEqual([]);
+});
+
+test("the directory's daily review writes one row", async () => {
+  await evictDurableObject(directoryObject());
+  const rows = await rowsWritten(() => runInDurableObject(directoryObject(), (one) => one.alarm()));
+  const due = await runInDurableObject(directoryObject(), (_, ctx) => ctx.storage.getAlarm());
+  expect([rows, due > Date.now() + DAY - MINUTE]).toEqual([["setAlarm"], true]);
 });
 
 test("an expiry writes two rows", async () => {

@@ -167,6 +167,15 @@ test.each([
   expect(await listed(session)).toMatchObject({ message_count: 0, rejection_count: 1 });
 });
 
+test("a late report does not revive a log that has expired", async () => {
+  const { session } = await (await streamableClient(alice)).echo(ANY, 1);
+  await eventually(() => countOf(session)).toBe(1);
+  const late = await objectOf(session).report();
+  await wakeAt(Date.now() + 31 * DAY, session);
+  await directoryObject().put(...late);
+  expect(await listed(session)).toBeUndefined();
+});
+
 test("a list pages through ended and open sessions as one", async () => {
   const ids = [];
   for (const n of upTo(7)) {

@@ -59,10 +59,8 @@ export class Listing {
 
   /** Call this in the turn that made the change, so that the alarm is committed with it. */
   changed(session: Session, hasNewStanding: boolean): Promise<void> {
-    const { filed } = session.store.record;
-    session.store.update({ filed: 0 });
     // A search passes over a filed entry that does not fit, so it must not stay filed for long.
-    if (hasNewStanding || filed) {
+    if (hasNewStanding || session.store.record.filed) {
       const armed = this.#alarm.by(Date.now() + GUARD_MS);
       void this.#tell(session, ++this.#guards);
       return armed;
