@@ -11,7 +11,7 @@ import {
   skip,
   total,
 } from "./support/meter.js";
-import { ECHOES, emitAtPace, SESSIONS } from "./support/paced.js";
+import { ECHOES, emitAtPace, GAP_MS, SESSIONS } from "./support/paced.js";
 import { startFloor, startMetered, startOurs, startStock, withServers } from "./support/servers.js";
 
 const RETENTION_DAYS = 30;
@@ -44,6 +44,15 @@ const TIMED = {
 
 const ALL = { ...WORKLOADS, ...TIMED };
 
+/**
+ * A session that lasts into the directory's next ten minutes writes more. About a quarter of real
+ * ones do, so the clock is set for that: the step comes when a quarter have sent their first echo.
+ */
+function alignClock(server) {
+  const step = 10 * 60_000;
+  return meter(server, "skip", step - ((Date.now() + GAP_MS / 4) % step));
+}
+
 async function assertSlept(server, name) {
   const { wakes } = await meter(server, "ledger");
   const counts = Object.entries(wakes).filter(([object]) => object.startsWith("session"));
@@ -70,6 +79,7 @@ async function measure(servers) {
   let runs;
   async function work() {
     progress("Echoes at a model's pace");
+    await each(alignClock);
     runs = await emitAtPace(ALL, servers);
     await each(assertSlept);
     progress("The upkeep that trails them");
@@ -82,7 +92,8 @@ async function measure(servers) {
   progress("Two idle days, and the end of retention");
   const firstDay = await each((server) => skip(server, DAY_MS + HOUR_MS));
   const day = await each((server) => skip(server, DAY_MS + HOUR_MS));
-  const erasure = await each((server) => skip(server, RETENTION_DAYS * DAY_MS));
+  const rest = RETENTION_DAYS * DAY_MS - 2 * (DAY_MS + HOUR_MS);
+  const erasure = await each((server) => skip(server, rest));
   await each((server, name) => assertListed(server, name, 0));
 
   const perSession = (account) => total(account) / SESSIONS;

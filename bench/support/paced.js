@@ -5,7 +5,7 @@ import { mapValues, timed } from "./measure.js";
 
 export const SESSIONS = 20;
 export const ECHOES = 10;
-const GAP_MS = 16_000;
+export const GAP_MS = 16_000;
 
 /** One call at a time, evenly spread, so that none meets the work that trails another. */
 export async function emitAtPace(workloads, servers) {
