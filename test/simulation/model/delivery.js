@@ -3,7 +3,7 @@ import { HOUR, isWithin, MINUTE, SECOND } from "./time.js";
 
 // The contract bounds only the first wait. The others show that a session has not given up.
 const FIRST_WAIT = 10 * SECOND;
-export const LONGEST_WAIT = 3 * HOUR + MINUTE;
+export const LONGEST_WAIT = 5 * HOUR + MINUTE;
 const PROMPT = 3 * SECOND;
 const AFTER_CRASH = 5 * MINUTE;
 

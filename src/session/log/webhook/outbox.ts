@@ -19,8 +19,9 @@ import { type SendFailure, send } from "./send.ts";
 
 /** The longest that a crash holds up a delivery. A shorter time would cost each message a row. */
 const GUARD_MS = 25_000;
-const FIRST_WAIT_MS = 4000;
-const LONGEST_WAIT_MS = 3 * 60 * 60_000;
+/** The waits after a failure, in seconds. They grow fast, since each try costs two rows. */
+const WAITS = [4, 8, 16, 60, 240, 900, 3600];
+const LAST_WAIT = 5 * 3600;
 /** The alarm takes over from here, with a fresh allowance: the free plan has 50 subrequests. */
 const ROUND = { events: 40, ms: 15_000 };
 /** A session that is ended and reopened again and again while the receiver is down keeps these. */
@@ -150,7 +151,7 @@ export class Outbox {
 
   #failed({ store, address }: Session, { error, retryAfterMs = 0 }: SendFailure) {
     const tries = progressOf(store).failing?.tries ?? 0;
-    const wait = Math.max(retryAfterMs, backoff(tries, FIRST_WAIT_MS, LONGEST_WAIT_MS));
+    const wait = Math.max(retryAfterMs, backoff(0, (WAITS[tries] ?? LAST_WAIT) * 1000));
     logEvent("warn", "webhook_failed", { session: address.id, error, retry_in_ms: wait });
     return { tries: tries + 1, error, nextAt: Date.now() + wait };
   }
