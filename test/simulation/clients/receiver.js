@@ -64,6 +64,13 @@ export class Receiver {
     return this.deliveryOf(log).owedSince !== undefined;
   }
 
+  /** How many requests an object has begun from `time` on. */
+  triesSince(time, objectName) {
+    this.check();
+    const log = this.#sim.model.kept.find((one) => one.objectName === objectName);
+    return log ? this.deliveryOf(log).tries.filter(({ from }) => from >= time).length : 0;
+  }
+
   #receive(request, respond) {
     const { world, random, trace, troubles } = this.#sim;
     const isRight = request.url === URL && request.method === "POST";

@@ -11,6 +11,8 @@ import { hangUp } from "./routes.js";
 const LONGEST_STEP = 30 * MINUTE;
 /** In the second five minutes of an outage. A constant retry makes many times more. */
 const MOST_LATE_CALLS = 12;
+/** A try at the webhook can bring two more reports, for its alarm and its result, of 3 calls each. */
+const CALLS_PER_TRY = 6;
 
 /** Each is near a time that the server or the contract goes by. */
 const PAUSES = [50, 500, 3001, 3001, 3001, 11 * SECOND, 15_001, 65 * SECOND, 5 * MINUTE + 1];
@@ -65,11 +67,13 @@ export async function overload(sim, flags = sim.random.pick(Object.values(FLAGS)
   for (let count = 0; count < 4; count++) await echo(sim);
   closeStreams(sim);
   await sim.world.wait(5 * MINUTE);
+  const since = sim.world.now - MINUTE;
   const notes = await sim.watch(() => sim.world.wait(5 * MINUTE));
   const calls = notes.filter(({ type, object }) => type === "call" && object === DIRECTORY);
   for (const [caller, { length }] of Map.groupBy(calls, (call) => call.caller)) {
     const text = `${caller} called the failing directory ${length} times in 5 minutes.`;
-    check(length <= MOST_LATE_CALLS, "back-off", text);
+    const tries = sim.receiver?.triesSince(since, caller) ?? 0;
+    check(length <= MOST_LATE_CALLS + tries * CALLS_PER_TRY, "back-off", text);
   }
   sim.troubles.mendDirectory();
 }
