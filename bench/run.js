@@ -5,10 +5,12 @@ import { speed } from "./speed.js";
 import { strangers } from "./strangers.js";
 import { subscribers } from "./subscribers.js";
 import { runParts } from "./support/report.js";
+import { webhook } from "./webhook.js";
 import { worstCases } from "./worst-cases.js";
 
 // With --pace, --statements itemizes the bill, and --real-time waits for the trailing alarms.
+// --statements also goes with --webhook.
 await runParts(
-  { pace, release, strangers, speed, subscribers, worst: worstCases, footprint, script },
+  { pace, release, strangers, speed, subscribers, webhook, worst: worstCases, footprint, script },
   ["statements", "real-time"],
 );

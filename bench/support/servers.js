@@ -14,12 +14,12 @@ export const workerFile = (name) => join(import.meta.dirname, "../workers", `${n
 const sqlite = (className, more) => ({ className, useSQLite: true, ...more });
 
 /** As `serve` runs it, but with no rate limit in the way. The limiters still run. */
-async function product(entry = WORKER_ENTRY, newSessions = 1_000_000) {
+async function product(entry = WORKER_ENTRY, { newSessions = 1_000_000, settings } = {}) {
   const options = workerOptions({
     script: await bundleWorker(entry),
     catalog: (await buildCatalog(SHIPPED_SCHEMAS)).module,
     consoleFiles: new Map(),
-    settings: { ECHO_KEYS, RATE_LIMIT: "1000000" },
+    settings: { ECHO_KEYS, RATE_LIMIT: "1000000", ...settings },
   });
   options.ratelimits.SESSION_LIMIT.simple.limit = newSessions;
   return options;
@@ -34,7 +34,11 @@ async function other(name, durableObjects) {
 /** One workerd, with its data on disk. */
 async function start(workers, more) {
   const data = tempFolder();
-  const runtime = new Miniflare({ ...runtimeOptions(0, data, workers), ...more });
+  // Some receivers fail on purpose.
+  const handleStructuredLogs = ({ message }) =>
+    message.includes('"webhook_failed"') || console.error(message);
+  const options = { ...runtimeOptions(0, data, workers), handleStructuredLogs, ...more };
+  const runtime = new Miniflare(options);
   const { origin: url } = await runtime.ready;
   const stop = () => runtime.dispose().then(() => rmSync(data, { recursive: true }));
   return { url, key: keys.olga, runtime, stop };
@@ -47,8 +51,11 @@ export const startRelease = () =>
     start([await product(join(folder, "src/index.ts"))]),
   );
 
-export const startMetered = async ({ worker = "metered", newSessions } = {}) =>
-  start([await product(workerFile(worker), newSessions)], { inspectorPort: 0 });
+export const startVariant = async ({ worker, settings }) =>
+  start([await product(worker && workerFile(worker), { settings })]);
+
+export const startMetered = async ({ worker = "metered", ...more } = {}) =>
+  start([await product(workerFile(worker), more)], { inspectorPort: 0 });
 
 export const startFilled = () => startMetered({ worker: "filled" });
 

@@ -1,0 +1,152 @@
+// What the webhook costs: when it is off, when it delivers, and when its receiver is down.
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { json } from "node:stream/consumers";
+import { getJson, SMALL, streamable } from "./support/callers.js";
+import { latencies, mapAwaited, mapValues, median, progress } from "./support/measure.js";
+import { alarmsRung, billFrom, DAY_MS, meter, settle, skip, total } from "./support/meter.js";
+import { ECHOES, emitAtPace, SESSIONS } from "./support/paced.js";
+import { startMetered, startVariant, withServers } from "./support/servers.js";
+
+const METERED = ["no_outbox", "off", "on"];
+const TIMED = ["timed_no_outbox", "timed_off", "timed_on", "timed_silent"];
+
+/** A request's path says how it is answered. `heard` has the times of each path's requests. */
+async function startReceiver() {
+  const heard = { on: [], timed_on: [], down: [], silent: [] };
+  const server = createServer(async (request, response) => {
+    const { data } = await json(request);
+    const path = request.url.slice(1);
+    heard[path].push({ ...data, at: performance.now() });
+    if (path !== "silent") response.writeHead(path === "down" ? 503 : 204).end();
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const settingsFor = (path) => ({
+    WEBHOOK_URL: `http://127.0.0.1:${server.address().port}/${path}`,
+    WEBHOOK_SECRET: `whsec_${randomBytes(32).toString("base64")}`,
+  });
+  return { heard, settingsFor, stop: () => server.close().closeAllConnections() };
+}
+
+const startersFor = ({ settingsFor }) => ({
+  no_outbox: () => startMetered({ worker: "metered-no-outbox" }),
+  off: () => startMetered(),
+  on: () => startMetered({ settings: settingsFor("on") }),
+  down: () => startMetered({ settings: settingsFor("down") }),
+  timed_no_outbox: () => startVariant({ worker: "no-outbox" }),
+  timed_off: () => startVariant({}),
+  timed_on: () => startVariant({ settings: settingsFor("timed_on") }),
+  timed_silent: () => startVariant({ settings: settingsFor("silent") }),
+});
+
+const forEach = (names, make) => Object.fromEntries(names.map((name) => [name, make(name)]));
+
+/** The directory's tables are made once for a deployment, and belong on no session's bill. */
+const freshBill = (server) => getJson(server, "/api/sessions").then(() => billFrom(server));
+
+/** A session that notes in `sentAt`, under its id, when it sends each echo. */
+async function noting(server, sentAt) {
+  const { id, echo } = await streamable(server);
+  sentAt[id] = [];
+  return {
+    echo(payload) {
+      sentAt[id].push(performance.now());
+      return echo(payload);
+    },
+  };
+}
+
+async function atPace(servers, { heard }) {
+  const bills = await mapAwaited(
+    forEach(METERED, (name) => servers[name]),
+    freshBill,
+  );
+  const sentAt = {};
+  const workload = { open: (server) => noting(server, sentAt), echoes: ECHOES };
+  const runs = await emitAtPace(
+    forEach([...METERED, ...TIMED], () => workload),
+    servers,
+  );
+  const rows = await mapAwaited(bills, async (bill, name) => {
+    await settle(servers[name]);
+    return mapValues((await bill()).rows, (count) => count / (SESSIONS * ECHOES));
+  });
+  if ([heard.on, heard.timed_on].some(({ length }) => length !== SESSIONS * ECHOES)) {
+    throw new Error(`The receiver got ${heard.on.length} and ${heard.timed_on.length} messages.`);
+  }
+  const delays = heard.timed_on
+    .filter(({ seq }) => seq > 1)
+    .map(({ session, seq, at }) => at - sentAt[session][seq - 1]);
+  return { rows, p50: forEach(TIMED, (name) => median(runs[name].waking)), delays };
+}
+
+/** One echo after another, which keeps the objects awake. */
+async function awake(servers) {
+  const names = TIMED.filter((name) => name !== "timed_on");
+  const sessions = await mapAwaited(
+    forEach(names, (name) => servers[name]),
+    (server) => streamable(server),
+  );
+  const calls = mapValues(sessions, ({ echo }) => echo.bind(null, SMALL));
+  await latencies(calls, 300);
+  return mapValues(await latencies(calls, 1500), median);
+}
+
+/** All rows of one session, from its opening, while the clock goes from alarm to alarm. */
+async function downForADay(server, { heard }) {
+  const bill = await freshBill(server);
+  await (await streamable(server)).echo(SMALL);
+  const start = Date.now();
+  for (let skipped = 0; ; ) {
+    await alarmsRung(server, 10_000);
+    const next = Math.min(...(await meter(server, "alarms")));
+    skipped += next;
+    if (Date.now() - start + skipped > DAY_MS) break;
+    await skip(server, next);
+  }
+  if (heard.down.length < 10) throw new Error(`Only ${heard.down.length} tries came in a day.`);
+  return (await bill()).rows;
+}
+
+async function measure(servers, receiver) {
+  progress("The webhook at a model's pace, and with its receiver down for a day");
+  const [{ rows, p50, delays }, down] = await Promise.all([
+    atPace(servers, receiver),
+    downForADay(servers.down, receiver),
+  ]);
+  progress("The webhook with sessions that are awake");
+  const busy = await awake(servers);
+  const against = (name, other) => ({
+    at_pace: p50[name] / p50[other],
+    awake: busy[name] / busy[other],
+  });
+  return {
+    webhook_rows: {
+      per_echo_with_no_webhook_code: total(rows.no_outbox),
+      per_echo_when_off: total(rows.off),
+      further_per_delivered_message: total(rows.on) - total(rows.off),
+      session_with_receiver_down_for_a_day: total(down),
+      tries_in_that_day: receiver.heard.down.length,
+    },
+    webhook_p50_ratios: {
+      off_vs_no_webhook_code: against("timed_off", "timed_no_outbox"),
+      silent_receiver_vs_off: against("timed_silent", "timed_off"),
+      to_receiver_vs_round_trip: { at_pace: median(delays) / p50.timed_on },
+    },
+    ...(process.argv.includes("--statements") && {
+      rows_per_echo_off: rows.off,
+      rows_per_echo_on: rows.on,
+      rows_of_a_day_down: down,
+    }),
+  };
+}
+
+export async function webhook() {
+  const receiver = await startReceiver();
+  try {
+    return await withServers(startersFor(receiver), (servers) => measure(servers, receiver));
+  } finally {
+    receiver.stop();
+  }
+}

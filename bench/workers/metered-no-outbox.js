@@ -1,0 +1,3 @@
+import "./no-outbox.js";
+
+export { default, EchoAgent, SessionDirectory } from "./metered.js";

@@ -1,0 +1,6 @@
+// The product with the webhook's code taken out of an echo's path.
+import { Outbox } from "../../src/session/log/webhook/outbox.ts";
+
+Object.assign(Outbox.prototype, { dueAt: () => Infinity, deliver() {}, announceEnd() {} });
+
+export { default, EchoAgent, SessionDirectory } from "../../src/index.ts";
