@@ -55,6 +55,7 @@ test("follow.py stops at a wrong key", async () => {
 async function mountHook() {
   const { window } = new JSDOM();
   vi.stubGlobal("window", window);
+  vi.stubGlobal("document", window.document);
   const { createRoot } = await import("react-dom/client");
   const main = window.document.createElement("main");
   const root = createRoot(main);

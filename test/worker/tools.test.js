@@ -119,7 +119,10 @@ describe.each(WAYS)("%s, through %s", (transport, tools, connect) => {
       session = reply.session;
     }
     const lines = (await logText(session)).trimEnd().split("\n");
-    expect(lines.map((line) => line.slice(line.indexOf('"payload":') + 10, -1))).toEqual(texts);
+    // An export escapes what line readers split on.
+    expect(lines.map((line) => line.slice(line.indexOf('"payload":') + 10, -1))).toEqual(
+      texts.map((text) => text.replace("\u2028", "\\u2028")),
+    );
   });
 
   test("any JSON value comes back, from echo and from the log, as it was sent", async () => {
