@@ -44,6 +44,7 @@ async function sessionNamed(name) {
 
 describe.each([
   ["Claude Code", { transport: "stateless-http", keepsMeta: true }],
+  ["Claude Agent SDK", { transport: "stateless-http", keepsMeta: true }],
   ["Codex", { transport: "streamable-http", keepsMeta: true }],
   ["OpenCode", { transport: "streamable-http" }],
   ["Gemini CLI", { transport: "streamable-http", checksTyped: true }],
@@ -138,6 +139,7 @@ test("Claude Code loads echo up front, and its model can name a session", async 
 
 test.each([
   ["Claude Code", "--allowedTools mcp__echo", ""],
+  ["Claude Agent SDK", 'allowedTools: ["mcp__echo"]', ""],
   ["Gemini CLI", '"trust": true', '"trust": false'],
 ])("%s logs nothing without %s, and exits with 0", async (host, setting, without) => {
   const job = `${host} unallowed`;

@@ -2,18 +2,30 @@
 const PLATFORM = `linux-${process.arch}`;
 const KEY = "made-up-key";
 
+const prepareClaude = (_, modelUrl) => ({
+  ANTHROPIC_BASE_URL: modelUrl,
+  ANTHROPIC_API_KEY: KEY,
+  CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1",
+  DISABLE_TELEMETRY: "1",
+  DISABLE_AUTOUPDATER: "1",
+  // The default with Anthropic's own API.
+  ENABLE_TOOL_SEARCH: "true",
+});
+
+/** A library's recipe is a part of a program, which has these. */
+const GIVEN = `
+const { JOB: job, TASK: prompt, ECHO_KEY } = process.env;
+const headers = { Authorization: \`Bearer \${ECHO_KEY}\` };`;
+
 export const HOSTS = {
   "Claude Code": {
     programs: { claude: `@anthropic-ai/claude-code-${PLATFORM}/claude` },
-    prepare: (_, modelUrl) => ({
-      ANTHROPIC_BASE_URL: modelUrl,
-      ANTHROPIC_API_KEY: KEY,
-      CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1",
-      DISABLE_TELEMETRY: "1",
-      DISABLE_AUTOUPDATER: "1",
-      // The default with Anthropic's own API.
-      ENABLE_TOOL_SEARCH: "true",
-    }),
+    prepare: prepareClaude,
+  },
+  "Claude Agent SDK": {
+    programs: {},
+    prepare: prepareClaude,
+    program: (recipe) => `${GIVEN}\n${recipe}`,
   },
   Codex: {
     programs: { codex: "@openai/codex/bin/codex.js" },
@@ -77,10 +89,8 @@ env_key = "MODEL_KEY"
   Mastra: {
     programs: {},
     prepare: (_, modelUrl) => ({ MASTRA_TELEMETRY_DISABLED: "1", MODEL_URL: `${modelUrl}/v1` }),
-    /** A library's recipe is a part of a program. This is the rest. */
-    program: (recipe) => `
-const { JOB: job, TASK: prompt, ECHO_KEY, MODEL_URL } = process.env;
-const headers = { Authorization: \`Bearer \${ECHO_KEY}\` };
+    program: (recipe) => `${GIVEN}
+const { MODEL_URL } = process.env;
 const model = { providerId: "scripted", modelId: "model", url: MODEL_URL, apiKey: "${KEY}" };
 ${recipe}
 for (const result of toolResults) console.log(JSON.stringify(result));`,
