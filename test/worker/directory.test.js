@@ -167,6 +167,20 @@ test("a session does not call back into the directory that erases it", async () 
   expect(nested).toEqual([]);
 });
 
+test("the review is due within a day of a first report, and of an upgrade", async () => {
+  const directory = env.DIRECTORY.getByName(unique("new"));
+  const inStorage = (work) => runInDurableObject(directory, (_, { storage }) => work(storage));
+  const isDue = async () =>
+    ((await inStorage((storage) => storage.getAlarm())) ?? Infinity) <= Date.now() + DAY;
+  await directory.put(...(await objectOf(crowd[1]).report()));
+  expect(await isDue()).toBe(true);
+  // As an earlier release has left it.
+  await inStorage((storage) => storage.deleteAlarm());
+  await evictDurableObject(directory);
+  await directory.list({ user: "olga", role: "operator" }, { limit: 1 });
+  await eventually(isDue).toBe(true);
+});
+
 test("the daily review carries a shortened retention to every sleeping session", async () => {
   const start = Date.now();
   for (const id of crowd) await wakeAt(start + 5 * MINUTE, id);
