@@ -139,7 +139,7 @@ test("Claude Code loads echo up front, and its model can name a session", async 
 
 test.each([
   ["Claude Code", "--allowedTools mcp__echo", ""],
-  ["Claude Agent SDK", 'allowedTools: ["mcp__echo"]', ""],
+  ["Claude Agent SDK", 'allowedTools: ["mcp__echo"]', "allowedTools: []"],
   ["Gemini CLI", '"trust": true', '"trust": false'],
 ])("%s logs nothing without %s, and exits with 0", async (host, setting, without) => {
   const job = `${host} unallowed`;
