@@ -132,6 +132,16 @@ test("a crash in the middle of a try holds it up for 25 seconds at most", async 
   expect(job.taken()).toEqual([1, 2]);
 });
 
+test("a session that is woken after a crash sends at once", async () => {
+  stopClock();
+  const job = await newJob(hang);
+  await job.echo();
+  await soon(job.tried).toEqual([1]);
+  await runInDurableObject(objectOf(job.id), (_, ctx) => ctx.abort("crash")).catch(() => {});
+  await job.state();
+  expect(await job.alarm()).toBe(Date.now());
+});
+
 test.each([
   ["40 events", 0, [40, 80, 90]],
   ["15 seconds", 4000, [4, 8, 12]],
@@ -150,7 +160,7 @@ test.each([
   }
 });
 
-test("at a model's pace a delivery adds 2 rows or fewer, and then the session sleeps", async () => {
+test("at a model's pace a delivery adds under 2 rows, and then the session sleeps", async () => {
   async function rowsOfTenEchoes() {
     const job = await newJob();
     const rows = await rowsWritten(async () => {
@@ -169,7 +179,7 @@ test("at a model's pace a delivery adds 2 rows or fewer, and then the session sl
   stopClock();
   const on = await rowsOfTenEchoes();
   await turnOff();
-  expect((on - (await rowsOfTenEchoes())) / 10).toBeLessThanOrEqual(2);
+  expect((on - (await rowsOfTenEchoes())) / 10).toBeLessThanOrEqual(1.8);
 });
 
 test("what waited when the webhook was turned off is sent within a day of its return", async () => {
@@ -182,7 +192,9 @@ test("what waited when the webhook was turned off is sent within a day of its re
   await runInDurableObject(objectOf(job.id), (_, ctx) => ctx.abort("deploy")).catch(() => {});
   vi.setSystemTime(Date.now() + 2 * DAY);
   await runInDurableObject(directoryObject(), (directory) => directory.alarm());
-  await soon(job.taken).toEqual([1]);
+  expect(await job.alarm()).toBe(Date.now());
+  await job.ring();
+  expect(job.taken()).toEqual([1]);
 });
 
 describe("a log that goes", () => {

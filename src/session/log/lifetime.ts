@@ -60,7 +60,6 @@ export class Lifetime {
   /** Costs no write unless the settings have changed, or the alarm was lost. */
   async woke(): Promise<void> {
     try {
-      if (this.live) void this.#outbox.deliver(this.live);
       await this.#host.alarm.by(this.#nextCheck());
     } catch (error) {
       // Each call meets the same error, and answers it in its own protocol.
