@@ -64,6 +64,11 @@ export class Receiver {
     return this.deliveryOf(log).owedSince !== undefined;
   }
 
+  /** Whether a request may come: a crash can make a session repeat what the receiver has taken. */
+  expects(log) {
+    return this.awaits(log) || this.deliveryOf(log).tries.at(-1)?.isTaken === false;
+  }
+
   /** How many requests an object has begun from `time` on. */
   triesSince(time, objectName) {
     this.check();

@@ -1,6 +1,6 @@
 // The life of Durable Objects: their alarms, their sleep and their resets.
 import { clock, dropTimers, hasTimers, running } from "./clock.js";
-import { note } from "./outbox.js";
+import { note, tell } from "./outbox.js";
 
 // Through a variable, since the bundler would look for this module on disk.
 const UNSAFE = "workerd:unsafe";
@@ -126,7 +126,8 @@ export async function sleepIdle(env, time) {
     note("sleep", { object: object.name });
     await unsafe.evict(stubOf(env, object), { webSockets: "hibernate" }).catch((error) => {
       // workerd also evicts by its own clock.
-      if (!/not currently running/.test(error.message)) throw error;
+      if (/not currently running/.test(error.message)) return;
+      tell("violation", { rule: "sleep", text: `${object.name} cannot sleep: ${error.message}` });
     });
   }
 }

@@ -52,7 +52,7 @@ export async function passTime(sim, ms) {
 /** A log that is left alone wakes only to expire. */
 export async function idle(sim, ms = sim.random.pick([2 * HOUR, 13 * HOUR, DAY + HOUR])) {
   await passTime(sim, LONGEST_STEP);
-  const isLeftAlone = (log) => log.messages.length > 0 && !sim.receiver?.awaits(log);
+  const isLeftAlone = (log) => log.messages.length > 0 && !sim.receiver?.expects(log);
   const quiet = sim.model.kept.filter(isLeftAlone);
   const notes = await sim.watch(() => passTime(sim, ms));
   const woken = new Set(notes.filter(({ type }) => type === "wake").map(({ object }) => object));
