@@ -102,8 +102,10 @@ const socketTo = ({ env }: Visit, address: Address, handlers: Handlers) =>
     const ticket = await handlers.ticket(stub);
     if (ticket === undefined) return undefined;
     const headers = { Upgrade: "websocket", [TICKET_HEADER]: ticket };
-    const { webSocket } = await stub.fetch("https://session/", { headers });
+    const { webSocket, body } = await stub.fetch("https://session/", { headers });
+    if (webSocket) return webSocket;
+    // An unread body would keep the object awake for as long as this stream lasts.
+    await body?.cancel();
     // Tickets are kept in memory, which a reset between the two calls loses.
-    if (!webSocket) throw passingError("The session has lost its ticket.", "retryable");
-    return webSocket;
+    throw passingError("The session has lost its ticket.", "retryable");
   });

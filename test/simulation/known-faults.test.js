@@ -13,7 +13,7 @@ import { ANY, STAGE } from "./steps/messages.js";
 import { routeOf } from "./steps/routes.js";
 import { search } from "./steps/search.js";
 import { follow } from "./steps/tails.js";
-import { idle, overload } from "./steps/waits.js";
+import { idle, overload, sleep } from "./steps/waits.js";
 import { FLAGS } from "./troubles.js";
 
 const RELEASE = "2415139";
@@ -129,4 +129,21 @@ describe.each(FAULTS)("%s", { timeout: 180_000 }, (_, caught, story) => {
     simulate({ worker: current, seed: 1 }, story).catch((error) => {
       throw new Error(`${error.trace.last(60)}\n\n${error.message}`, { cause: error });
     }));
+});
+
+test("a session can sleep after its stream has come for a ticket that was lost", async () => {
+  await simulate({ worker: current, seed: 1 }, async (sim) => {
+    await oneLog(sim, "sse");
+    let lost = 0;
+    for (let round = 0; round < 10; round++) {
+      const notes = await sim.watch(async () => {
+        await sim.troubles.kill("deploy");
+        await sim.world.wait(1);
+        await sleep(sim);
+        await sim.world.wait(15 * SECOND);
+      });
+      lost += notes.filter(({ method }) => method === "fetch").length - 1;
+    }
+    expect(lost).toBeGreaterThan(0);
+  });
 });

@@ -81,7 +81,10 @@ export async function resume(sim, log = sim.focus) {
   await readLog(sim, "olga", log, "/messages", { after, after_time: message.time });
   const other = { id: log.id, objectName: log.objectName, erased: true };
   const after_time = iso(Date.parse(message.time) - 1);
-  await readLog(sim, "olga", other, sim.random.pick(["/messages", "/tail"]), { after, after_time });
+  const path = sim.random.pick(["/messages", "/tail"]);
+  // In an outage a tail answers 200 whatever it is asked, so that an EventSource comes back.
+  if (path === "/tail" && sim.troubles.isOut(log.objectName)) return;
+  await readLog(sim, "olga", other, path, { after, after_time });
 }
 
 export async function exportLog(sim, log = sim.focus) {
