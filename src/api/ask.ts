@@ -1,4 +1,4 @@
-import type { Visit } from "../auth/principal.ts";
+import { seesAllLogs, type Visit } from "../auth/principal.ts";
 import { Refusal } from "../echo/errors.ts";
 import { type Address, notFound, parseId } from "../platform/address.ts";
 import { callSession, type Reader, type SessionStub } from "../session/calls.ts";
@@ -26,7 +26,9 @@ export function meantBy(query: {
 export function readerOf({ principal, onlyLog }: Visit, meant: Meant = {}): Reader {
   const { created_at = onlyLog, seen } = meant;
   if (created_at !== (onlyLog ?? created_at)) throw notFound();
-  return { user: principal.user, role: principal.role, created_at, seen };
+  // Objects of every release know these two. The front door keeps a reader to reads.
+  const role = seesAllLogs(principal) ? "operator" : "agent";
+  return { user: principal.user, role, created_at, seen };
 }
 
 /** Asks a session on the caller's behalf. */

@@ -27,7 +27,9 @@ export const FAILURES = {
   400: failure("INVALID_REQUEST: an unknown or wrong parameter or field, which it names."),
   401: failure("UNAUTHORIZED: no credential, or one that is wrong or has expired."),
   403: failure("FORBIDDEN: the caller's role or the page's origin is not allowed this."),
-  404: failure("NOT_FOUND: no such session, another user's, or not the log that was meant."),
+  404: failure(
+    "NOT_FOUND: no such thing, another user's session, or not the log that was meant. For a schema it is SCHEMA_NOT_FOUND.",
+  ),
   413: failure("LIMIT_EXCEEDED: the body is too large."),
   429: failure("LIMIT_EXCEEDED: too many requests.", RETRY_AFTER),
   500: failure("INTERNAL_ERROR, with a `reference` that is also in the server's log."),

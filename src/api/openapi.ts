@@ -28,6 +28,8 @@ const SCHEMAS = {
   FaultReport: shapes.faultReport,
   UserStatus: shapes.userStatus,
   Me: shapes.me,
+  SchemaList: shapes.schemaList,
+  SchemaDetail: shapes.schemaDetail,
   Error: shapes.errorEnvelope,
   MessageEvent: event("echo.message", shapes.hit),
   SessionEndedEvent: event("echo.session_ended", shapes.session),
@@ -68,12 +70,23 @@ export const openApiDocument = (origin: string) => ({
     title: "Echo MCP log API",
     version: VERSION,
     description:
-      "An agent reads its own sessions, and an operator everyone's. Any other session answers 404.",
+      "An agent reads its own sessions, and an operator everyone's. Any other session answers 404. A reader reads everyone's, and gets 403 for any change.",
   },
   servers: [{ url: origin }],
   security: [{ bearer: [] }],
   paths: {
     "/api/me": { get: operation("getMe", "Who the caller is", json("The caller.", "Me")) },
+    "/api/schemas": {
+      get: operation(
+        "listSchemas",
+        "The schemas that `echo` accepts",
+        json("Those.", "SchemaList"),
+      ),
+    },
+    "/api/schemas/{id}": {
+      parameters: inPath("id"),
+      get: operation("getSchema", "One schema", json("It.", "SchemaDetail"), {}, [404]),
+    },
     "/api/sessions": {
       get: operation(
         "listSessions",

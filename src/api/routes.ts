@@ -5,6 +5,7 @@ import { failureResponse, valueResponse } from "../platform/http.ts";
 import { failureOf } from "../platform/server-log.ts";
 import { directoryRoutes } from "./directory-routes.ts";
 import { openApiDocument } from "./openapi.ts";
+import { schemaRoutes } from "./schema-routes.ts";
 import { sessionRoutes } from "./session-routes.ts";
 import type { Me } from "./shapes.ts";
 
@@ -14,6 +15,7 @@ export const apiRoutes = new Hono<Guarded>()
     valueResponse<Me>({ user: principal.user, role: principal.role }),
   )
   .route("/", directoryRoutes)
+  .route("/schemas", schemaRoutes)
   .route("/sessions", sessionRoutes)
   .all("*", () => {
     throw new Refusal("NOT_FOUND", "There is no such route. /api/openapi.json lists them.");

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ROLES } from "../platform/settings.ts";
 import { TRANSPORTS } from "../platform/transport.ts";
 
 // The answers of the log API. The OpenAPI document, the console and the CLI all read them here.
@@ -133,7 +134,19 @@ export const userStatus = z.object({
   erasing: count.describe("How many wait to be erased."),
 });
 
-export const me = z.object({ user: z.string(), role: z.enum(["agent", "operator"]) });
+export const me = z.object({ user: z.string(), role: z.enum(ROLES) });
+
+const listedSchema = z.object({
+  schema_id: z.string(),
+  description: z.string().optional(),
+  builtin: z.literal(true),
+});
+
+export const schemaList = z.object({ schemas: z.array(listedSchema) });
+
+export const schemaDetail = listedSchema.extend({
+  schema: z.unknown().describe("As its author wrote it; null for `__schemaless__`."),
+});
 
 export type Session = z.infer<typeof session>;
 export type SessionDetail = z.infer<typeof sessionDetail>;

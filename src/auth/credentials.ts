@@ -35,6 +35,9 @@ export function judgeBearer(site: Site, bearer: string): Verdict | Promise<Verdi
   return isConsoleToken(bearer) ? judgeConsoleToken(site, bearer) : "unknown_key";
 }
 
+export const hasSameRights = (verdict: Verdict, { role }: Principal): boolean =>
+  typeof verdict !== "string" && verdict.role === role;
+
 export async function judgeSignIn(site: Site, signIn: string, mayOperate = true): Promise<Verdict> {
   const identity = await identityOfSignIn(site, signIn);
   return identity ? judgeIdentity(site, identity, null, mayOperate) : "sign_in_expired_or_ended";
@@ -75,7 +78,9 @@ export function judgeIdentity(
   if (!role) return identity.method === "key" ? "key_removed_or_rotated" : "user_removed";
   return {
     user: identity.user,
-    role: mayOperate ? role : "agent",
+    // A narrow token takes rights away, so it must not let a reader emit.
+    role: mayOperate || role === "reader" ? role : "agent",
+    ownLogsOnly: mayOperate ? undefined : true,
     clientId,
     credential: { identity, grant },
   };

@@ -1,8 +1,9 @@
 import { Refusal } from "../echo/errors.ts";
 import { challenge } from "./challenge.ts";
 import { signInOfCookie } from "./cookies/console-sessions.ts";
-import { judgeBearer, judgeSignIn, type Verdict } from "./credentials.ts";
+import { hasSameRights, judgeBearer, judgeSignIn, type Verdict } from "./credentials.ts";
 import type { Source } from "./origins.ts";
+import { isUnder } from "./paths.ts";
 import type { Principal, Visit } from "./principal.ts";
 import type { Site } from "./site.ts";
 import { countFailure, logRefusal } from "./throttle.ts";
@@ -10,12 +11,22 @@ import { bearerOf, isRead } from "./web.ts";
 
 type Judge = () => Verdict | Promise<Verdict>;
 
-function visitOf({ env, origin }: Site, principal: Principal, judge: Judge): Visit {
-  async function stillAllowed() {
-    const verdict = await judge();
-    return typeof verdict !== "string" && verdict.role === principal.role;
-  }
-  return { env, origin, principal, stillAllowed };
+/** Objects are told only whose logs a caller sees, so all that stops a reader's changes is here. */
+function holdReaderToReads(request: Request): void {
+  const { pathname } = new URL(request.url);
+  const mayRead = ["/api", "/console", "/inspector"].some((base) => isUnder(pathname, base));
+  if (mayRead && isRead(request)) return;
+  logRefusal(request, "read_only");
+  throw new Refusal(
+    "FORBIDDEN",
+    "A reader can read and export logs through /api, and cannot emit or change anything.",
+  );
+}
+
+function visitOf(request: Request, site: Site, principal: Principal, judge: Judge): Visit {
+  if (principal.role === "reader") holdReaderToReads(request);
+  const stillAllowed = async () => hasSameRights(await judge(), principal);
+  return { env: site.env, origin: site.origin, principal, stillAllowed };
 }
 
 /** The visit of a request's bearer, or the answer that turns it away. */
@@ -24,7 +35,7 @@ export async function admitBearer(request: Request, site: Site): Promise<Visit |
   if (!bearer) return challenge(request, site);
   const judge = () => judgeBearer(site, bearer);
   const verdict = await judge();
-  if (typeof verdict !== "string") return visitOf(site, verdict, judge);
+  if (typeof verdict !== "string") return visitOf(request, site, verdict, judge);
   logRefusal(request, verdict);
   // A stale token is no guess, and its client needs the 401 to know that it should refresh.
   if (verdict === "unknown_key") await countFailure(request, site.env);
@@ -43,7 +54,7 @@ export async function admitCookie(
   const verdict = await judge();
   if (typeof verdict === "string") return void logRefusal(request, verdict);
   if (!isRead(request)) requireOwnPage(request, source);
-  return visitOf(site, verdict, judge);
+  return visitOf(request, site, verdict, judge);
 }
 
 /** `SameSite` is not enough against forged requests: other ports and sibling hosts count as the same site. */

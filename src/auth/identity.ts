@@ -1,6 +1,5 @@
-import type { AccessKey, Settings } from "../platform/settings.ts";
+import type { AccessKey, Role, Settings } from "../platform/settings.ts";
 import { fingerprintOf, userOfKey } from "./keys/access-keys.ts";
-import type { Role } from "./principal.ts";
 
 /**
  * How someone signed in: all that a token or a cookie remembers. Rights are looked up in the
@@ -31,5 +30,6 @@ export function roleOf(identity: Identity, { keys, oidc }: Settings): Role | und
   const domain = !identity.privateAccount && identity.user.slice(identity.user.indexOf("@"));
   const matches = (entry: string) => entry === identity.user || entry === domain;
   if (oidc.operators.some(matches)) return "operator";
+  if (oidc.readers.some(matches)) return "reader";
   return oidc.allowedUsers.some(matches) ? "agent" : undefined;
 }

@@ -1,18 +1,22 @@
 import type { Env } from "../platform/env.ts";
+import type { Role } from "../platform/settings.ts";
 import type { Identity } from "./identity.ts";
-
-export type Role = "agent" | "operator";
 
 /** Who is calling, and with what rights on this request. */
 export interface Principal {
   /** A key's name, or a verified address. */
   user: string;
   role: Role;
+  /** The credential reads only its user's own logs, whatever the role would allow. */
+  ownLogsOnly?: true;
   /** The OAuth client's id; `null` for an access key or the console. */
   clientId: string | null;
   /** What the caller's rights rest on, with the OAuth grant if any. None behind a read token. */
   credential?: { identity: Identity; grant: string | undefined };
 }
+
+export const seesAllLogs = ({ role, ownLogsOnly }: Principal): boolean =>
+  role !== "agent" && !ownLogsOnly;
 
 /** What the routes behind the front door get as Hono's `c.env`. */
 export interface Visit {

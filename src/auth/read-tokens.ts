@@ -2,7 +2,7 @@ import { notFound, parseId } from "../platform/address.ts";
 import { callSession } from "../session/calls.ts";
 import { looksLikeReadToken, RPC_ISSUER, termsOf } from "../session/read-token.ts";
 import { challenge } from "./challenge.ts";
-import { type Denial, judgeIdentity } from "./credentials.ts";
+import { type Denial, hasSameRights, judgeIdentity } from "./credentials.ts";
 import type { Identity } from "./identity.ts";
 import { findKey } from "./keys/access-keys.ts";
 import { isRevoked } from "./oauth/revocation.ts";
@@ -57,11 +57,11 @@ export async function admitReadToken(request: Request, url: URL, site: Site, tok
   return {
     env: site.env,
     origin: site.origin,
-    principal: { user: verdict.user, role: verdict.role, clientId: null },
+    principal: { ...verdict, credential: undefined },
     onlyLog: terms.createdAt,
     // The session is not asked again, so an idle stream lets it sleep. An erasure ends the stream.
     stillAllowed: async () =>
-      Date.now() < terms.expiresAt && Object(await judgeIssuer(site, issuer)).role === verdict.role,
+      Date.now() < terms.expiresAt && hasSameRights(await judgeIssuer(site, issuer), verdict),
   } satisfies Visit;
 }
 

@@ -50,7 +50,8 @@ export function usableSettings(env: Env): Settings {
   const settings = settingsOf(env);
   assertKnownSchemas(settings, SCHEMA_IDS);
   const { keys, oidc } = settings;
-  if (keys.length > 0 || oidc?.allowedUsers.length || oidc?.operators.length) return settings;
+  const lists = [keys, oidc?.allowedUsers, oidc?.operators, oidc?.readers];
+  if (lists.some((list) => list?.length)) return settings;
   throw new SettingsError(
     oidc
       ? "Nobody may sign in. Set ALLOWED_USERS or OPERATORS, or set ECHO_KEYS."

@@ -4,9 +4,12 @@
 /** `stateless-http` is MCP 2026-07-28. */
 export type Transport = "streamable-http" | "sse" | "stateless-http" | "rpc";
 
+/** A `reader` reads everyone's logs, and changes nothing. */
+export type Role = "agent" | "reader" | "operator";
+
 export interface Me {
   user: string;
-  role: "agent" | "operator";
+  role: Role;
 }
 
 export interface Session {

@@ -2,6 +2,7 @@ import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hook
 import type { Me } from "../client/index.ts";
 import { printable } from "../echo/printable.ts";
 import { asError } from "./data/errors.ts";
+import { mayEmit, SignedIn } from "./data/me.ts";
 import { echo, postToConsole } from "./data/server.ts";
 import { useResource } from "./data/use-resource.ts";
 import { forgetDrafts } from "./inspector/drafts.tsx";
@@ -20,7 +21,7 @@ const SECTIONS = [
   { href: "/console", name: "Sessions" },
   { href: "/console/search", name: "Search" },
   { href: "/console/overview", name: "Overview" },
-  { href: "/inspector", name: "Inspector" },
+  { href: "/inspector", name: "Inspector", isFor: mayEmit },
 ];
 
 export function App() {
@@ -59,8 +60,8 @@ export function App() {
           <span>Echo MCP</span>
         </Link>
         <nav aria-label="Console">
-          {SECTIONS.map(({ href, name }) => (
-            <Link href={href} aria-current={href === section?.href && "page"}>
+          {SECTIONS.filter(({ isFor }) => isFor?.(me) ?? true).map(({ href, name }) => (
+            <Link key={href} href={href} aria-current={href === section?.href && "page"}>
               {name}
             </Link>
           ))}
@@ -83,7 +84,9 @@ export function App() {
             {asError(crash).message} <a href="/console">Start again</a>
           </Blank>
         ) : (
-          <Page address={address} me={me} />
+          <SignedIn.Provider value={me}>
+            <Page address={address} me={me} />
+          </SignedIn.Provider>
         )}
       </main>
     </>

@@ -9,6 +9,7 @@ export const SETTING_NAMES = [
   "OIDC_CLIENT_SECRET",
   "ALLOWED_USERS",
   "OPERATORS",
+  "READERS",
   "PUBLIC_URL",
   "ALLOWED_ORIGINS",
   "RETENTION_DAYS",
@@ -28,9 +29,13 @@ const JURISDICTIONS = ["eu", "us", "fedramp", "fedramp-high"] as const;
 /** Where Cloudflare can keep a Durable Object. */
 export type Jurisdiction = (typeof JURISDICTIONS)[number];
 
+export const ROLES = ["agent", "reader", "operator"] as const;
+
+export type Role = (typeof ROLES)[number];
+
 export interface AccessKey {
   name: string;
-  role: "agent" | "operator";
+  role: Role;
   secret: string;
 }
 
@@ -41,6 +46,7 @@ export interface OidcSettings {
   /** Lower-cased addresses and `@domain`s. */
   allowedUsers: string[];
   operators: string[];
+  readers: string[];
 }
 
 export interface WebhookSettings {
@@ -112,13 +118,13 @@ const accessKey = z
   .pipe(
     z.object({
       name: z.string().max(256, "must have a name of at most 256 characters"),
-      role: z.enum(["agent", "operator"], "must have the role agent or operator"),
+      role: z.enum(ROLES, "must have the role agent, reader or operator"),
       secret: z
         .string()
         .min(24, "must have a secret of 24 or more characters")
         .regex(/^[ -~]*$/, "must have a secret of printable ASCII, as it travels in a header")
         .refine(
-          (secret) => !/^[ -~]*:(agent|operator):[ -~]*$/.test(secret),
+          (secret) => !/^[ -~]*:(agent|reader|operator):[ -~]*$/.test(secret),
           "seems to hold two keys; put a comma between them",
         ),
     }),
@@ -167,6 +173,7 @@ const schema = z.object({
   OIDC_CLIENT_SECRET: z.string().default(""),
   ALLOWED_USERS: people,
   OPERATORS: people,
+  READERS: people,
   PUBLIC_URL: url(
     "must be an https origin with no path, such as https://echo.example.com",
     (url) => isSecure(url) && isBare(url),
@@ -221,6 +228,7 @@ function parse(raw: RawSettings): Settings {
           clientSecret: data.OIDC_CLIENT_SECRET,
           allowedUsers: data.ALLOWED_USERS,
           operators: data.OPERATORS,
+          readers: data.READERS,
         }
       : undefined,
     publicUrl: data.PUBLIC_URL,

@@ -121,13 +121,16 @@ describe("a log of ten messages, a second apart", () => {
       return schema
         ? [
             [
-              path.replace("/api/sessions/{id}", base).replace("{user}", "alice"),
+              path
+                .replace("/api/sessions/{id}", base)
+                .replace("{user}", "alice")
+                .replace("{id}", STAGE),
               schema.$ref.split("/").pop(),
             ],
           ]
         : [];
     });
-    expect(described).toHaveLength(9);
+    expect(described).toHaveLength(11);
     for (const [path, name] of described) {
       const validator = new Validator(components.schemas[name], "2020-12");
       expect(validator.validate(await getJson(olga, path)).errors).toEqual([]);

@@ -12,7 +12,7 @@ export async function checkTypedKey(
   form: URLSearchParams,
 ): Promise<Identity | Problem> {
   // A pasted key often brings spaces with it, or the `name:role:` that it is printed with.
-  const secret = (form.get("key") ?? "").replace(/^[^:]+:(agent|operator):/, "").trim();
+  const secret = (form.get("key") ?? "").replace(/^[^:]+:(agent|reader|operator):/, "").trim();
   const key = findKey(site.settings.keys, secret);
   if (key) return identityOfKey(key);
   logRefusal(request, "unknown_key");

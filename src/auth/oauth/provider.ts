@@ -43,8 +43,9 @@ export function createOAuth(kv: Kv, settings: Settings, origin: string): OAuth {
     helpers,
     async grant(request, identity) {
       // Unknown scopes are dropped, not refused (RFC 6749 §3.3): some clients ask for `openid`.
+      const role = roleOf(identity, settings);
       const admin =
-        request.scope.includes(ADMIN_SCOPE) && roleOf(identity, settings) === "operator";
+        request.scope.includes(ADMIN_SCOPE) && (role === "operator" || role === "reader");
       const { redirectTo } = await helpers
         .completeAuthorization({
           request,

@@ -34,9 +34,9 @@ export function consentPage(site: Site, consent: Consent, problem?: Problem): Pr
 <dl>
 <dt>It will be able to</dt>
 <dd><ul>
-<li>Emit messages in your name</li>
+<li>Emit messages in your name, unless your role is reader</li>
 <li>Read your sessions and their messages</li>
-${asksForAdmin && html`<li><strong>Read and delete everyone’s logs</strong>, if you are an operator</li>`}
+${asksForAdmin && html`<li><strong>Read and delete everyone’s logs</strong>, if you are an operator; read them, if you are a reader</li>`}
 </ul></dd>
 <dt>Access will be sent to</dt>
 <dd>${opensApp ? appAddress(client) : html`<strong>${client.redirectHost}</strong>`}</dd>

@@ -10,7 +10,7 @@ async function withCookie(url: string, init: RequestInit): Promise<Response> {
 /** The log API, as the person who is signed in. */
 export const echo = createClient({ url: location.origin, fetch: withCookie });
 
-// The rest is for what the client does not cover: the console's own routes, and /mcp.
+// The rest is for what the client does not cover: the console's own routes, schemas, and /mcp.
 
 /** `fetch`, with a failure of the network put in a person's words. */
 export const reach = (url: string, init: RequestInit, send = fetch as typeof withCookie) =>
@@ -24,8 +24,13 @@ export async function failureOf(response: Response): Promise<EchoError> {
   return new EchoError({ code: "UNEXPECTED_RESPONSE", message }, response.status);
 }
 
-export async function postToConsole(route: "token" | "sign-out"): Promise<Response> {
-  const response = await reach(`/console/${route}`, { method: "POST" }, withCookie);
+async function send(path: string, init: RequestInit): Promise<Response> {
+  const response = await reach(path, init, withCookie);
   if (!response.ok) throw await failureOf(response);
   return response;
 }
+
+export const postToConsole = (route: "token" | "sign-out") =>
+  send(`/console/${route}`, { method: "POST" });
+
+export const readFromApi = async (path: string) => (await send(path, {})).text();

@@ -1,3 +1,4 @@
+import { useMayEmit } from "../data/me.ts";
 import { indent } from "../json/lines.ts";
 import { navigate, withQuery } from "../router.tsx";
 import { Icon } from "../ui/icon.tsx";
@@ -36,6 +37,7 @@ export function openInInspector(schemaId: string, payload: string | undefined, n
 export const arrivalNote = (): string | undefined => history.state ?? undefined;
 
 export function OpenInInspector({ schemaId, payload }: { schemaId: string; payload: string }) {
+  if (!useMayEmit()) return null;
   const open = () => openInInspector(schemaId, payload);
   return (
     <button type="button" class="quiet" title="Try a copy in the inspector" onClick={open}>

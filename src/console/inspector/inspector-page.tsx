@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import { printable } from "../../echo/printable.ts";
+import { useMayEmit } from "../data/me.ts";
 import { useResource } from "../data/use-resource.ts";
 import { Link, useTitle } from "../router.tsx";
 import { Caveat, Loading, Problem } from "../ui/notices.tsx";
@@ -15,6 +16,7 @@ const MANY = 10;
 export function InspectorPage({ params }: { params: URLSearchParams }) {
   useTitle("Inspector");
   const { data: schemas, error } = useResource("schemas", listSchemas);
+  const mayEmit = useMayEmit();
   const note = arrivalNote();
   const [wanted, setWanted] = useState("");
   // The first is `__schemaless__`, which has the least to show.
@@ -26,7 +28,11 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
     <div class="page">
       <div class="page-head">
         <h1>Inspector</h1>
-        <p class="muted">Calls go to /mcp as an agent's do, and are logged under your name.</p>
+        <p class="muted">
+          {mayEmit
+            ? "Calls go to /mcp as an agent's do, and are logged under your name."
+            : "The schemas that this server accepts."}
+        </p>
       </div>
       {note && <Caveat>{note}</Caveat>}
       <Problem error={error} />
@@ -57,11 +63,12 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
 
 function Workbench({ schemaId }: { schemaId: string }) {
   const { data: schema, error } = useResource(schemaId, () => getSchema(schemaId));
+  const mayEmit = useMayEmit();
   if (schema === undefined) return error ? <Problem error={error} /> : <Loading />;
   return (
     <>
       <SchemaCard schemaId={schemaId} schema={schema} />
-      <PayloadEditor schemaId={schemaId} schema={schema} />
+      {mayEmit && <PayloadEditor schemaId={schemaId} schema={schema} />}
     </>
   );
 }

@@ -2,6 +2,7 @@ import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Fault } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { asError } from "../data/errors.ts";
+import { useMayEmit } from "../data/me.ts";
 import type { Listed } from "../inspector/catalog.ts";
 import { Link, sessionHref, withQuery } from "../router.tsx";
 import { count, plural } from "../ui/format.ts";
@@ -61,6 +62,7 @@ function FaultName({ fault }: { fault: Fault }) {
 
 function FaultActions({ fault }: { fault: Fault }) {
   const [state, setState] = useState<AbortController | Error>();
+  const mayEmit = useMayEmit();
   const request = state instanceof AbortController ? state : undefined;
   useEffect(() => () => request?.abort(), [request]);
 
@@ -80,16 +82,18 @@ function FaultActions({ fault }: { fault: Fault }) {
           <Icon name="search" />
           Example{of}
         </Link>
-        <button
-          type="button"
-          class="quiet"
-          title="Try a refused payload in the inspector"
-          aria-disabled={Boolean(request)}
-          onClick={open}
-        >
-          <Icon name="edit" />
-          Try{of}
-        </button>
+        {mayEmit && (
+          <button
+            type="button"
+            class="quiet"
+            title="Try a refused payload in the inspector"
+            aria-disabled={Boolean(request)}
+            onClick={open}
+          >
+            <Icon name="edit" />
+            Try{of}
+          </button>
+        )}
       </div>
       <Problem error={state instanceof Error ? state : undefined} />
     </>

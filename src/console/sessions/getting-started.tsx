@@ -1,3 +1,4 @@
+import { useMayEmit } from "../data/me.ts";
 import { Link } from "../router.tsx";
 import { CopyButton } from "../ui/copy-button.tsx";
 
@@ -9,6 +10,7 @@ const Snippet = ({ label, text }: { label: string; text: string }) => (
 );
 
 export function GettingStarted({ seesAll }: { seesAll: boolean }) {
+  const mayEmit = useMayEmit();
   const url = `${location.origin}/mcp`;
   const isLocal = ["localhost", "127.0.0.1"].includes(location.hostname);
   const demo = location.port === "3000" ? "" : ` -- --url ${location.origin}`;
@@ -19,27 +21,29 @@ export function GettingStarted({ seesAll }: { seesAll: boolean }) {
         A session appears here a moment after its first <code>echo</code>.
         {!seesAll && " You see your own sessions; an operator sees everyone's."}
       </p>
-      <div class="ways">
-        <section>
-          <h3>Connect an agent</h3>
-          <p>
-            Give any MCP client this address. It signs in through the browser, or sends an access
-            key as a bearer token.
-          </p>
-          <Snippet label="address" text={url} />
-          <p>In Claude Code:</p>
-          <Snippet label="command" text={`claude mcp add --transport http echo ${url}`} />
-        </section>
-        <section>
-          <h3>Send one yourself</h3>
-          <p>Pick a schema, edit its example and make a real call.</p>
-          <Link class="button primary" href="/inspector">
-            Open the inspector
-          </Link>
-          {isLocal && <p>Or, in a checkout of Echo MCP, play an agent's run:</p>}
-          {isLocal && <Snippet label="demo's command" text={`npm run demo${demo}`} />}
-        </section>
-      </div>
+      {mayEmit && (
+        <div class="ways">
+          <section>
+            <h3>Connect an agent</h3>
+            <p>
+              Give any MCP client this address. It signs in through the browser, or sends an access
+              key as a bearer token.
+            </p>
+            <Snippet label="address" text={url} />
+            <p>In Claude Code:</p>
+            <Snippet label="command" text={`claude mcp add --transport http echo ${url}`} />
+          </section>
+          <section>
+            <h3>Send one yourself</h3>
+            <p>Pick a schema, edit its example and make a real call.</p>
+            <Link class="button primary" href="/inspector">
+              Open the inspector
+            </Link>
+            {isLocal && <p>Or, in a checkout of Echo MCP, play an agent's run:</p>}
+            {isLocal && <Snippet label="demo's command" text={`npm run demo${demo}`} />}
+          </section>
+        </div>
+      )}
     </section>
   );
 }

@@ -12,6 +12,11 @@ import {
 
 const SCHEMA = { anyOf: [OPEN_OBJECT, { type: "boolean" }, { type: "null" }] };
 
+export function schemaJson(catalog: Catalog, id: string): string {
+  const schema = catalog.get(id);
+  return `${JSON.stringify(summaryOf(schema)).slice(0, -1)},"schema":${schema.source}}`;
+}
+
 export const getSchema = (catalog: Catalog): Tool => ({
   name: "get_schema",
   define: ({ typed }) => ({
@@ -28,8 +33,6 @@ export const getSchema = (catalog: Catalog): Tool => ({
   call({ args }) {
     const id = schemaIdIn(args);
     if (id === undefined) throw badArguments(catalog, args, ["schema_id"], ["schema_id"]);
-    const schema = catalog.get(id);
-    const summary = JSON.stringify(summaryOf(schema));
-    return { json: `${summary.slice(0, -1)},"schema":${schema.source}}` };
+    return { json: schemaJson(catalog, id) };
   },
 });

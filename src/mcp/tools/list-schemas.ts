@@ -1,6 +1,9 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { outputSchema, READ_ONLY, SUMMARY, summaryOf, type Tool } from "./tool.ts";
 
+export const schemaListJson = (catalog: Catalog): string =>
+  JSON.stringify({ schemas: catalog.all.map(summaryOf) });
+
 export const listSchemas = (catalog: Catalog): Tool => ({
   name: "list_schemas",
   define: ({ typed }) => ({
@@ -15,5 +18,5 @@ export const listSchemas = (catalog: Catalog): Tool => ({
     }),
     annotations: READ_ONLY,
   }),
-  call: () => ({ json: JSON.stringify({ schemas: catalog.all.map(summaryOf) }) }),
+  call: () => ({ json: schemaListJson(catalog) }),
 });

@@ -11,6 +11,7 @@ const LOOKALIKE_KEY = "the-secret-of-a-key-named-like-a-person";
 const PEOPLE = {
   ALLOWED_USERS: "@example.com, Guest@Example.org",
   OPERATORS: "ops@example.com, outside-ops@example.org",
+  READERS: "audit@example.com, outside-ops@example.org, @auditors.example",
 };
 
 let server, provider, url, client, bobsSession;
@@ -105,6 +106,16 @@ describe("allowed users", () => {
       role,
       role,
     ]);
+  });
+
+  test.each(["audit@example.com", "anyone@auditors.example"])("%s is a reader", async (account) => {
+    const token = bearer((await tokensOf(account, { scope: "logs:admin" })).access_token);
+    await expect(emit(url, token)).rejects.toThrow("initialize answered 403");
+    for (const headers of [token, await cookieOf(account)]) {
+      const read = (path) => fetch(url + path, { headers });
+      expect(await (await read("/api/me")).json()).toEqual({ user: account, role: "reader" });
+      expect((await read(`/api/sessions/${bobsSession.id}`)).status).toBe(200);
+    }
   });
 
   test("an operator's ordinary token has agent rights", async () => {

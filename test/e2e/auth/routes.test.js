@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { ECHO_KEYS } from "../../support/keys.js";
 import { startMockedServer } from "../../support/mocked-server.js";
 import {
   authorization,
@@ -28,7 +29,9 @@ const cookie = async (key) => ({ Cookie: (await consoleVisitor(url, key)).cookie
 const inspector = async (key) =>
   bearer((await consoleToken(url, await consoleVisitor(url, key))).access_token);
 
+const WEBHOOK = "https://receiver.example/echo";
 const ADMIN = { scope: "logs:admin" };
+const READER_KEY = "rita-test-secret-0123456789abcdef";
 
 // Each caller: its standing towards the sessions, which are alice's; its kind; how to become it.
 const EXPIRED = {
@@ -72,11 +75,20 @@ const CURRENT = {
   "an operator's cookie": ["operator", "cookie", ({ olga }) => cookie(olga)],
   "an operator's ordinary token": ["other", "bearer", ({ olga }) => token(olga)],
   "an operator's inspector token": ["other", "bearer", ({ olga }) => inspector(olga)],
+  "a reader's key": ["reader", "bearer", () => bearer(READER_KEY)],
+  "a reader's logs:admin token": ["reader", "bearer", () => token(READER_KEY, ADMIN)],
+  "a reader's cookie": ["reader", "cookie", () => cookie(READER_KEY)],
+  "a reader's ordinary token": ["narrow reader", "bearer", () => token(READER_KEY)],
 };
 
 beforeAll(async () => {
-  server = await startMockedServer();
+  server = await startMockedServer({ web: { [WEBHOOK]: {} } });
   ({ url } = server);
+  await server.configure({
+    ECHO_KEYS: `${ECHO_KEYS},rita:reader:${READER_KEY}`,
+    WEBHOOK_URL: WEBHOOK,
+    WEBHOOK_SECRET: `whsec_${"A".repeat(32)}`,
+  });
   async function signIn(callers) {
     for (const [name, [, , become]] of Object.entries(callers)) {
       credentials[name] = await become(server.keys);
@@ -98,6 +110,7 @@ afterAll(() => {
 const newSession = () => emit(url, bearer(server.keys.alice));
 const inSession = ({ mcpId }) => ({ "Mcp-Session-Id": mcpId });
 const log = (rest) => () => ({ path: `/api/sessions/${session.id}${rest}` });
+const newLog = (rest) => async () => ({ path: `/api/sessions/${(await newSession()).id}${rest}` });
 const at = (path) => () => ({ path });
 const modern = () => ({
   path: "/mcp",
@@ -111,103 +124,124 @@ const modern = () => ({
 });
 
 // Each route: its request; the kinds of credential it takes; the statuses for nobody, the owner,
-// another agent and an operator. A caller with another kind of credential counts as nobody.
+// another agent, an operator, a reader, and a reader's token that sees only its own logs. A caller
+// with another kind of credential counts as nobody.
 const [BEARER, COOKIE, EITHER] = [["bearer"], ["cookie"], ["bearer", "cookie"]];
 const ROUTES = [
-  ["GET /health", at("/health"), EITHER, [200, 200, 200, 200]],
-  ["GET /", at("/"), EITHER, [303, 303, 303, 303]],
+  ["GET /health", at("/health"), EITHER, [200, 200, 200, 200, 200, 200]],
+  ["GET /", at("/"), EITHER, [303, 303, 303, 303, 303, 303]],
   [
     "GET server metadata",
     at("/.well-known/oauth-authorization-server"),
     EITHER,
-    [200, 200, 200, 200],
+    [200, 200, 200, 200, 200, 200],
   ],
   [
     "GET resource metadata",
     at("/.well-known/oauth-protected-resource"),
     EITHER,
-    [200, 200, 200, 200],
+    [200, 200, 200, 200, 200, 200],
   ],
   [
     "GET /authorize",
     () => ({ path: authorization(url, client).url }),
     EITHER,
-    [200, 200, 200, 200],
+    [200, 200, 200, 200, 200, 200],
   ],
   [
     "POST /authorize, with no key",
     () => ({ path: "/authorize", body: "decision=approve" }),
     EITHER,
-    [401, 401, 401, 401],
+    [401, 401, 401, 401, 401, 401],
   ],
-  ["POST /register, empty", at("/register"), EITHER, [400, 400, 400, 400]],
-  ["POST /token, empty", at("/token"), EITHER, [400, 400, 400, 400]],
-  ["GET /console/sign-in", at("/console/sign-in"), EITHER, [200, 200, 200, 200]],
-  ["POST /console/sign-in, empty", at("/console/sign-in"), EITHER, [401, 401, 401, 401]],
-  ["GET /oidc/start, with OIDC off", at("/oidc/start"), EITHER, [404, 404, 404, 404]],
-  ["GET /oidc/callback", at("/oidc/callback"), EITHER, [400, 400, 400, 400]],
-  ["GET an unknown route", at("/index.html"), EITHER, [404, 404, 404, 404]],
+  ["POST /register, empty", at("/register"), EITHER, [400, 400, 400, 400, 400, 400]],
+  ["POST /token, empty", at("/token"), EITHER, [400, 400, 400, 400, 400, 400]],
+  ["GET /console/sign-in", at("/console/sign-in"), EITHER, [200, 200, 200, 200, 200, 200]],
+  ["POST /console/sign-in, empty", at("/console/sign-in"), EITHER, [401, 401, 401, 401, 401, 401]],
+  ["GET /oidc/start, with OIDC off", at("/oidc/start"), EITHER, [404, 404, 404, 404, 404, 404]],
+  ["GET /oidc/callback", at("/oidc/callback"), EITHER, [400, 400, 400, 400, 400, 400]],
+  ["GET an unknown route", at("/index.html"), EITHER, [404, 404, 404, 404, 404, 404]],
 
   [
     "POST /mcp, initialize",
     () => ({ path: "/mcp", body: INITIALIZE }),
     BEARER,
-    [401, 200, 200, 200],
+    [401, 200, 200, 200, 403, 403],
   ],
-  ["POST /mcp, 2026-07-28", modern, BEARER, [401, 200, 200, 200]],
+  ["POST /mcp, 2026-07-28", modern, BEARER, [401, 200, 200, 200, 403, 403]],
   [
     "POST /mcp, in the session",
     () => ({ path: "/mcp", headers: inSession(session), body: ECHO }),
     BEARER,
-    [401, 200, 404, 404],
+    [401, 200, 404, 404, 403, 403],
   ],
-  ["GET /mcp", () => ({ path: "/mcp", headers: inSession(session) }), BEARER, [401, 405, 404, 404]],
+  [
+    "GET /mcp",
+    () => ({ path: "/mcp", headers: inSession(session) }),
+    BEARER,
+    [401, 405, 404, 404, 403, 403],
+  ],
   [
     "DELETE /mcp",
     async () => ({ path: "/mcp", headers: inSession(await newSession()) }),
     BEARER,
-    [401, 204, 404, 404],
+    [401, 204, 404, 404, 403, 403],
   ],
-  ["GET /sse", at("/sse"), BEARER, [401, 200, 200, 200]],
+  ["GET /sse", at("/sse"), BEARER, [401, 200, 200, 200, 403, 403]],
   [
     "POST /sse/message",
     () => ({ path: sseEndpoint, body: rpc("ping") }),
     BEARER,
-    [401, 202, 404, 404],
+    [401, 202, 404, 404, 403, 403],
   ],
   // It takes the stream over and then drops it, so it comes after the posts.
   [
     "GET /sse, resuming",
     () => ({ path: sseEndpoint.replace("/message", "") }),
     BEARER,
-    [401, 200, 404, 404],
+    [401, 200, 404, 404, 403, 403],
   ],
 
-  ["GET /api/me", at("/api/me"), EITHER, [401, 200, 200, 200]],
-  ["GET /api/openapi.json", at("/api/openapi.json"), EITHER, [401, 200, 200, 200]],
-  ["GET /api/sessions", at("/api/sessions"), EITHER, [401, 200, 200, 200]],
-  ["GET a session", log(""), EITHER, [401, 200, 404, 200]],
-  ["GET its messages", log("/messages"), EITHER, [401, 200, 404, 200]],
-  ["GET its rejections", log("/rejections"), EITHER, [401, 200, 404, 200]],
-  ["GET its timeline", log("/timeline"), EITHER, [401, 200, 404, 200]],
-  ["GET its tail", log("/tail"), EITHER, [401, 200, 404, 200]],
-  ["GET its export", log("/export?format=jsonl"), EITHER, [401, 200, 404, 200]],
+  ["GET /api/me", at("/api/me"), EITHER, [401, 200, 200, 200, 200, 200]],
+  ["GET /api/openapi.json", at("/api/openapi.json"), EITHER, [401, 200, 200, 200, 200, 200]],
+  ["GET /api/sessions", at("/api/sessions"), EITHER, [401, 200, 200, 200, 200, 200]],
+  ["GET a session", log(""), EITHER, [401, 200, 404, 200, 200, 404]],
+  ["GET its messages", log("/messages"), EITHER, [401, 200, 404, 200, 200, 404]],
+  ["GET its rejections", log("/rejections"), EITHER, [401, 200, 404, 200, 200, 404]],
+  ["GET its timeline", log("/timeline"), EITHER, [401, 200, 404, 200, 200, 404]],
+  ["GET its tail", log("/tail"), EITHER, [401, 200, 404, 200, 200, 404]],
+  ["GET its export", log("/export?format=jsonl"), EITHER, [401, 200, 404, 200, 200, 404]],
+  ["DELETE a session", newLog(""), EITHER, [401, 403, 404, 204, 403, 403]],
+  ["POST its end", newLog("/end"), EITHER, [401, 204, 404, 204, 403, 403]],
+  ["POST its read-tokens", log("/read-tokens"), EITHER, [401, 200, 404, 200, 403, 403]],
+  ["POST its redeliver", log("/redeliver"), EITHER, [401, 403, 404, 202, 403, 403]],
   [
-    "DELETE a session",
-    async () => ({ path: `/api/sessions/${(await newSession()).id}` }),
+    "POST /api/sessions",
+    () => ({ path: "/api/sessions", body: '{"name":"job"}' }),
     EITHER,
-    [401, 403, 404, 204],
+    [401, 200, 200, 200, 403, 403],
   ],
-  ["GET an unknown API route", at("/api/unknown"), EITHER, [401, 404, 404, 404]],
+  ["GET /api/search", at("/api/search?user=nobody"), EITHER, [401, 200, 200, 200, 200, 200]],
+  ["GET /api/faults", at("/api/faults?user=nobody"), EITHER, [401, 200, 200, 200, 200, 200]],
+  ["GET /api/schemas", at("/api/schemas"), EITHER, [401, 200, 200, 200, 200, 200]],
+  ["GET a schema", at("/api/schemas/__schemaless__"), EITHER, [401, 200, 200, 200, 200, 200]],
+  ["GET a user", at("/api/users/alice"), EITHER, [401, 403, 403, 200, 403, 403]],
+  [
+    "DELETE a user's sessions",
+    at("/api/users/nobody/sessions"),
+    EITHER,
+    [401, 403, 403, 202, 403, 403],
+  ],
+  ["GET an unknown API route", at("/api/unknown"), EITHER, [401, 404, 404, 404, 404, 404]],
 
-  ["GET /console", at("/console"), COOKIE, [303, 200, 200, 200]],
-  ["GET a console page", at("/console/sessions/any"), COOKIE, [303, 200, 200, 200]],
-  ["GET a console file", at("/console/assets/icon.svg"), COOKIE, [303, 200, 200, 200]],
-  ["GET /inspector", at("/inspector"), COOKIE, [303, 200, 200, 200]],
-  ["POST /console/token", at("/console/token"), COOKIE, [401, 200, 200, 200]],
+  ["GET /console", at("/console"), COOKIE, [303, 200, 200, 200, 200, 200]],
+  ["GET a console page", at("/console/sessions/any"), COOKIE, [303, 200, 200, 200, 200, 200]],
+  ["GET a console file", at("/console/assets/icon.svg"), COOKIE, [303, 200, 200, 200, 200, 200]],
+  ["GET /inspector", at("/inspector"), COOKIE, [303, 200, 200, 200, 200, 200]],
+  ["POST /console/token", at("/console/token"), COOKIE, [401, 200, 200, 200, 403, 403]],
 ];
 
-const STANDINGS = ["nobody", "owner", "other", "operator"];
+const STANDINGS = ["nobody", "owner", "other", "operator", "reader", "narrow reader"];
 const CALLERS = Object.entries({ ...EXPIRED, ...CURRENT });
 
 describe("every route answers each kind of caller as it should", () => {
@@ -253,18 +287,21 @@ test("a 403 says insufficient_scope only to a caller whom the scope would help",
     ["the agent's token", alice],
     ["the agent's cookie", alice],
     ["an operator's inspector token", olga],
+    ["a reader's ordinary token", alice],
   ]) {
     expect(await eraseOwnLog(credentials[caller], owner), caller).toEqual([403, "FORBIDDEN", null]);
   }
 });
 
-test("only its owner and operators find the session in the list", async () => {
+test("only its owner, operators and readers find the session in the list", async () => {
   async function isListedFor(caller) {
     const response = await fetch(`${url}/api/sessions?limit=200`, { headers: credentials[caller] });
     return (await response.text()).includes(session.id);
   }
   await expect.poll(() => isListedFor("the agent's key"), { timeout: 15_000 }).toBe(true);
   for (const [caller, [standing]] of CALLERS) {
-    expect(await isListedFor(caller), caller).toBe(standing === "owner" || standing === "operator");
+    expect(await isListedFor(caller), caller).toBe(
+      ["owner", "operator", "reader"].includes(standing),
+    );
   }
 });

@@ -59,7 +59,7 @@ test.each([
   [{ ECHO_KEYS: ` :agent:${SECRET}` }, "ECHO_KEYS entry 1 must have the form"],
   [
     { ECHO_KEYS: `a:${SECRET}:${SECRET}` },
-    "ECHO_KEYS entry 1 must have the role agent or operator",
+    "ECHO_KEYS entry 1 must have the role agent, reader or operator",
   ],
   [{ ECHO_KEYS: `a:agent:${SECRET.slice(1)}` }, "ECHO_KEYS entry 1 must have a secret of 24"],
   [

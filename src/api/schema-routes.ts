@@ -1,0 +1,11 @@
+import { Hono } from "hono";
+import type { Guarded } from "../auth/principal.ts";
+import { catalog } from "../mcp/catalog.ts";
+import { schemaJson } from "../mcp/tools/get-schema.ts";
+import { schemaListJson } from "../mcp/tools/list-schemas.ts";
+import { jsonResponse } from "../platform/http.ts";
+
+/** What `list_schemas` and `get_schema` answer, for a caller who does not use MCP. */
+export const schemaRoutes = new Hono<Guarded>()
+  .get("/", () => jsonResponse(schemaListJson(catalog)))
+  .get("/:id", (c) => jsonResponse(schemaJson(catalog, c.req.param("id"))));
