@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { VERSION } from "../echo/version.ts";
+import { ACCESS_PATHS, ACCESS_SCHEMAS } from "./openapi-access.ts";
 import {
   FAILURES,
   header,
@@ -30,6 +31,7 @@ const SCHEMAS = {
   Me: shapes.me,
   SchemaList: shapes.schemaList,
   SchemaDetail: shapes.schemaDetail,
+  ...ACCESS_SCHEMAS,
   Error: shapes.errorEnvelope,
   MessageEvent: event("echo.message", shapes.hit),
   SessionEndedEvent: event("echo.session_ended", shapes.session),
@@ -201,6 +203,7 @@ export const openApiDocument = (origin: string) => ({
         json("Begun, and certain to go on.", "UserStatus", 202),
       ),
     },
+    ...ACCESS_PATHS,
   },
   webhooks: {
     "echo.message": webhook("onMessage", "A message was accepted", "MessageEvent"),

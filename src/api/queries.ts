@@ -23,8 +23,8 @@ function integer(min: number, max = Number.MAX_SAFE_INTEGER) {
 const isoTime = z.union([z.iso.datetime({ offset: true }), z.iso.date()]);
 
 // An unescaped `+` in a query arrives as a space, and seconds may be left out.
-const time = z
-  .string()
+export const time = z
+  .string("must be an ISO 8601 date or time, as a string")
   .transform((text) => text.replace(/ (?=\d\d:\d\d$)/, "+").replace(/(T\d\d:\d\d)(?!:)/, "$1:00"))
   .refine(
     (text) => isoTime.safeParse(text).success,

@@ -3,6 +3,7 @@ import type { Guarded } from "../auth/principal.ts";
 import { Refusal } from "../echo/errors.ts";
 import { failureResponse, valueResponse } from "../platform/http.ts";
 import { failureOf } from "../platform/server-log.ts";
+import { accessRoutes } from "./access-routes.ts";
 import { directoryRoutes } from "./directory-routes.ts";
 import { openApiDocument } from "./openapi.ts";
 import { schemaRoutes } from "./schema-routes.ts";
@@ -15,6 +16,7 @@ export const apiRoutes = new Hono<Guarded>()
     valueResponse<Me>({ user: principal.user, role: principal.role }),
   )
   .route("/", directoryRoutes)
+  .route("/", accessRoutes)
   .route("/schemas", schemaRoutes)
   .route("/sessions", sessionRoutes)
   .all("*", () => {

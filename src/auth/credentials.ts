@@ -1,7 +1,10 @@
+import { digest } from "../platform/digest.ts";
 import { looksLikeReadToken } from "../session/read-token.ts";
 import { identityOfSignIn, isConsoleToken, signInOfToken } from "./cookies/console-sessions.ts";
-import { type Identity, identityOfKey, roleOf } from "./identity.ts";
+import { type Identity, identityOfKey, identityOfStoredKey, roleOf } from "./identity.ts";
 import { findKey } from "./keys/access-keys.ts";
+import { isKeySecret } from "./keys/key-secret.ts";
+import { hasExpired, keyringOf } from "./keys/keyring.ts";
 import { grantNameOf, looksIssued } from "./oauth/grant-records.ts";
 import { ADMIN_SCOPE } from "./oauth/provider.ts";
 import { isKnownRevoked } from "./oauth/revocation.ts";
@@ -14,6 +17,7 @@ export type Verdict = Principal | Denial;
 
 export type Denial =
   | "unknown_key"
+  | "key_expired"
   | "unknown_read_token"
   | "read_token_on_another_route"
   | "token_expired_or_revoked"
@@ -22,13 +26,31 @@ export type Denial =
   | "key_removed_or_rotated"
   | "user_removed";
 
-/** An access key is judged at once, with no storage: it is the hot path. */
+type Keyholder = Principal & Required<Pick<Principal, "credential">>;
+
+const keyholder = (identity: Identity, role: Principal["role"]): Keyholder => ({
+  user: identity.user,
+  role,
+  clientId: null,
+  credential: { identity, grant: undefined },
+});
+
+/** Nothing for what cannot be a key. One of `ECHO_KEYS` is judged at once: it is the hot path. */
+export function judgeKey(site: Site, secret: string) {
+  const key = findKey(site.settings.keys, secret);
+  if (key) return keyholder(identityOfKey(key), key.role);
+  return isKeySecret(secret) ? judgeStoredKey(site, secret) : undefined;
+}
+
+async function judgeStoredKey({ env }: Site, secret: string): Promise<Keyholder | Denial> {
+  const key = await keyringOf(env).find(digest(secret));
+  if (!key) return "unknown_key";
+  return hasExpired(key) ? "key_expired" : keyholder(identityOfStoredKey(key), key.role);
+}
+
 export function judgeBearer(site: Site, bearer: string): Verdict | Promise<Verdict> {
-  const key = findKey(site.settings.keys, bearer);
-  if (key) {
-    const credential = { identity: identityOfKey(key), grant: undefined };
-    return { user: credential.identity.user, role: key.role, clientId: null, credential };
-  }
+  const byKey = judgeKey(site, bearer);
+  if (byKey) return byKey;
   if (looksLikeReadToken(bearer)) return "read_token_on_another_route";
   const grant = grantNameOf(bearer);
   if (grant) return judgeOAuthToken(site, bearer, grant);
@@ -47,7 +69,7 @@ export async function judgeSignIn(site: Site, signIn: string, mayOperate = true)
 export async function lacksAdminScope(site: Site, bearer: string): Promise<boolean> {
   const token = looksIssued(bearer) && (await site.oauth.helpers.unwrapToken<Identity>(bearer));
   if (!token || token.scope.includes(ADMIN_SCOPE)) return false;
-  return roleOf(token.grant.props, site.settings) === "operator";
+  return (await roleOf(token.grant.props, site.env)) === "operator";
 }
 
 async function judgeOAuthToken(site: Site, bearer: string, grant: string): Promise<Verdict> {
@@ -67,14 +89,14 @@ async function judgeConsoleToken(site: Site, bearer: string): Promise<Verdict> {
   return signIn ? judgeSignIn(site, signIn, false) : "token_expired_or_revoked";
 }
 
-export function judgeIdentity(
+export async function judgeIdentity(
   site: Site,
   identity: Identity,
   clientId: string | null,
   mayOperate: boolean,
   grant?: string,
-): Verdict {
-  const role = roleOf(identity, site.settings);
+): Promise<Verdict> {
+  const role = await roleOf(identity, site.env);
   if (!role) return identity.method === "key" ? "key_removed_or_rotated" : "user_removed";
   return {
     user: identity.user,

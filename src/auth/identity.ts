@@ -1,12 +1,21 @@
-import type { AccessKey, Role, Settings } from "../platform/settings.ts";
+import type { StoredKey } from "../directory/stored-keys.ts";
+import type { Env } from "../platform/env.ts";
+import { type AccessKey, type Role, type Settings, settingsOf } from "../platform/settings.ts";
 import { fingerprintOf, userOfKey } from "./keys/access-keys.ts";
+import { hasExpired, keyringOf } from "./keys/keyring.ts";
 
 /**
- * How someone signed in: all that a token or a cookie remembers. Rights are looked up in the
- * settings on every use, so a change there reaches credentials that are already out.
+ * How someone signed in: all that a token or a cookie remembers. Rights are looked up on
+ * every use, so a change of the settings or the keys reaches credentials that are already out.
  */
 export type Identity =
-  | { method: "key"; user: string; fingerprint: string }
+  | {
+      method: "key";
+      user: string;
+      fingerprint: string;
+      /** The key is in the directory, and not in `ECHO_KEYS`. */
+      stored?: true;
+    }
   | {
       method: "oidc";
       user: string;
@@ -21,8 +30,21 @@ export const identityOfKey = (key: AccessKey): Identity => ({
   fingerprint: fingerprintOf(key),
 });
 
-/** The role that the settings give this identity now, if any. */
-export function roleOf(identity: Identity, { keys, oidc }: Settings): Role | undefined {
+export const identityOfStoredKey = (key: StoredKey): Identity => ({
+  method: "key",
+  user: userOfKey(key),
+  fingerprint: key.digest,
+  stored: true,
+});
+
+/** The role that this identity has now, if any. */
+export async function roleOf(identity: Identity, env: Env): Promise<Role | undefined> {
+  if (identity.method !== "key" || !identity.stored) return roleIn(settingsOf(env), identity);
+  const key = await keyringOf(env).find(identity.fingerprint);
+  return key && !hasExpired(key) ? key.role : undefined;
+}
+
+function roleIn({ keys, oidc }: Settings, identity: Identity): Role | undefined {
   if (identity.method === "key") {
     return keys.find((key) => fingerprintOf(key) === identity.fingerprint)?.role;
   }

@@ -38,7 +38,7 @@ export function siteAt(env: Env, settings: Settings, origin: string): Site {
     sites.set(env, known);
   }
   const kv = patientKv(env.OAUTH_KV);
-  site = { env, settings, origin, kv, oauth: createOAuth(kv, settings, origin) };
+  site = { env, settings, origin, kv, oauth: createOAuth(env, kv, origin) };
   known.set(origin, site);
   return site;
 }

@@ -1,3 +1,4 @@
+import { accessCalls } from "./access.ts";
 import { checkedText, type EmitOptions, emit, payloadText } from "./emit.ts";
 import { isUnknownParameter } from "./errors.ts";
 import { type ExportOptions, exportLog, type LogExport } from "./export.ts";
@@ -125,6 +126,8 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     /** For operators: starts to erase all of a user's logs. `getUser` tells how far it is. */
     eraseUser: async (user: string, { signal }: CallOptions = {}) =>
       http.json<Shape.UserLogs>(`${userPath(user)}/sessions`, { method: "DELETE", signal }),
+
+    ...accessCalls(http),
 
     /** Resolves once the message is durable. A refusal throws an `EchoError`. */
     emit: async <Id extends SchemaId<Payloads>>(

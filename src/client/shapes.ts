@@ -120,3 +120,22 @@ export interface UserLogs {
   /** How many of those are waiting to be erased. */
   erasing: number;
 }
+
+export interface AccessKey {
+  id: string;
+  name: string;
+  role: Role;
+  /** Null for a fixed key, as is `created_by`. */
+  created_at: string | null;
+  created_by: string | null;
+  /** An expired key is listed until it is revoked. */
+  expires_at: string | null;
+  /** Present for a key of `ECHO_KEYS`, which only a change of that setting revokes. */
+  fixed?: true;
+}
+
+export interface NewKey extends AccessKey {
+  secret: string;
+  /** How many sessions this name has already. They belong to whoever holds the key. */
+  inherited_sessions: number;
+}

@@ -65,5 +65,14 @@ export const DIRECTORY_MIGRATIONS = [
   CREATE INDEX sessions_by_name ON sessions (name, period, id) WHERE name IS NOT NULL;
   CREATE INDEX sessions_refused ON sessions (period, id) WHERE rejection_count > 0;
   CREATE INDEX sessions_undelivered ON sessions (period, id) WHERE undelivered = 1;
-  CREATE INDEX sessions_unfiled ON sessions (created_at, id) WHERE filed = 0;`,
+  CREATE INDEX sessions_unfiled ON sessions (created_at, id) WHERE filed = 0;
+  CREATE TABLE access_keys (
+    id TEXT PRIMARY KEY,
+    name TEXT NOT NULL,
+    role TEXT NOT NULL,
+    digest TEXT NOT NULL,
+    created_at INTEGER NOT NULL,
+    created_by TEXT NOT NULL,
+    expires_at INTEGER
+  ) WITHOUT ROWID;`,
 ];

@@ -11,6 +11,7 @@ import { Register } from "./register.ts";
 import { DAY_MS, hearFrom, Review } from "./review.ts";
 import { planSearch, type SearchFilter, type StepQuery } from "./search-plan.ts";
 import { listSessions, type SessionQuery } from "./session-list.ts";
+import { type StoredKey, StoredKeys } from "./stored-keys.ts";
 import { UserErasure } from "./user-erasure.ts";
 
 /** How long a request for faults waits for the sessions whose counts it lacks. */
@@ -29,6 +30,7 @@ export class SessionDirectory extends DurableObject<Env> {
   readonly #register = new Register(this.ctx.storage.sql);
   readonly #erasure = new UserErasure(this.env, this.#register);
   readonly #review = new Review(this.env, this.#register);
+  readonly #keys = new StoredKeys(this.ctx.storage);
   readonly #alarm = new Alarm(this.ctx.storage, async () => {
     await this.#open({ isRinging: true });
     const erasureDue = await this.#erasure.run();
@@ -86,6 +88,22 @@ export class SessionDirectory extends DurableObject<Env> {
     const status = this.#erasure.status(user);
     await this.#alarm.by(Date.now());
     return status;
+  }
+
+  async listKeys(knownRevision?: string) {
+    await this.#open();
+    return this.#keys.list(knownRevision);
+  }
+
+  /** Gives how many sessions the key's user has already, or nothing if there is no room. */
+  async addKey(key: StoredKey, user: string) {
+    await this.#open();
+    return this.#keys.add(key) ? { sessions: this.#keys.inheritedBy(user) } : undefined;
+  }
+
+  async removeKey(id: string): Promise<void> {
+    await this.#open();
+    this.#keys.remove(id);
   }
 
   override alarm(): Promise<void> {

@@ -1,4 +1,5 @@
 import { test } from "vitest";
+import { createClient } from "../../src/client/index.ts";
 import { ANY, follow, PATIENT, start } from "../e2e/following.js";
 import { keys } from "../support/keys.js";
 import { events, request, upTo } from "../support/wire.js";
@@ -32,4 +33,22 @@ test.concurrent("an idle SSE stream is kept alive", async ({ expect, onTestFinis
     if (text.includes("keep-alive")) break;
   }
   expect(text).toMatch(/^event: endpoint\n.*\n\n: keep-alive\n\n$/s);
+});
+
+test.concurrent("a revoked key's open streams close", async ({ expect, onTestFinished }) => {
+  const { as, base } = await start(onTestFinished);
+  const operator = createClient({ url: as(keys.olga).url, token: keys.olga });
+  const { id, secret } = await operator.createKey({ name: "alice", role: "agent" });
+  const issued = await request(as(secret), `${base}/read-tokens`, { method: "POST" });
+  const streams = [
+    await request(as(secret), "/sse"),
+    await request(as(secret), `${base}/tail`),
+    await request(as((await issued.json()).token), `${base}/tail`),
+  ];
+  await operator.revokeKey(id);
+  for (const stream of streams) {
+    const text = await stream.text();
+    // Each ends at its first heartbeat, and not at the end of its lifetime.
+    expect([stream.status, text]).toEqual([200, expect.not.stringMatching(/keep-alive|retry/)]);
+  }
 });

@@ -18,7 +18,7 @@ function sameText(given: string, secret: string): boolean {
  * A key's user is its name. An OIDC user always holds an `@` and never a `:`, so a name that could
  * be taken for one gets a prefix, whether or not OIDC is on yet.
  */
-export const userOfKey = ({ name }: AccessKey): string =>
+export const userOfKey = ({ name }: { name: string }): string =>
   name.includes("@") ? `key:${name}` : name;
 
 const fingerprints = new WeakMap<AccessKey, string>();

@@ -8,9 +8,9 @@ import {
   type OAuthProviderOptions,
 } from "@cloudflare/workers-oauth-provider";
 import { digest } from "../../platform/digest.ts";
+import type { Env } from "../../platform/env.ts";
 import { failureResponse } from "../../platform/http.ts";
 import { logEvent } from "../../platform/server-log.ts";
-import type { Settings } from "../../platform/settings.ts";
 import { COOKIE_PREFIX } from "../cookies/cookies.ts";
 import { type Identity, roleOf } from "../identity.ts";
 import type { Kv } from "../kv.ts";
@@ -32,8 +32,8 @@ export interface OAuth {
   grant(request: AuthRequest, identity: Identity): Promise<string>;
 }
 
-export function createOAuth(kv: Kv, settings: Settings, origin: string): OAuth {
-  const options = optionsFor(settings, origin);
+export function createOAuth(env: Env, kv: Kv, origin: string): OAuth {
+  const options = optionsFor(env, origin);
   const provider = new OAuthProvider(options);
   const helpers = getOAuthApi(options, { OAUTH_KV: kv });
   return {
@@ -43,7 +43,7 @@ export function createOAuth(kv: Kv, settings: Settings, origin: string): OAuth {
     helpers,
     async grant(request, identity) {
       // Unknown scopes are dropped, not refused (RFC 6749 §3.3): some clients ask for `openid`.
-      const role = roleOf(identity, settings);
+      const role = await roleOf(identity, env);
       const admin =
         request.scope.includes(ADMIN_SCOPE) && (role === "operator" || role === "reader");
       const { redirectTo } = await helpers
@@ -76,7 +76,7 @@ function blameChangedClient(error: unknown): never {
   });
 }
 
-function optionsFor(settings: Settings, origin: string): OAuthProviderOptions<object> {
+function optionsFor(env: Env, origin: string): OAuthProviderOptions<object> {
   return {
     // The front door guards the routes, so that keys, tokens and cookies all pass one check.
     apiHandlers: {},
@@ -99,8 +99,8 @@ function optionsFor(settings: Settings, origin: string): OAuthProviderOptions<ob
     scopesSupported: [AGENT_SCOPE],
     requiredScopes: [AGENT_SCOPE],
     cookiePrefix: COOKIE_PREFIX,
-    tokenExchangeCallback({ props }) {
-      if (roleOf(props, settings)) return;
+    async tokenExchangeCallback({ props }) {
+      if (await roleOf(props, env)) return;
       // This also revokes the grant, and sends the client back to the consent page.
       throw new OAuthError("invalid_grant", {
         description: "Sign in again.",

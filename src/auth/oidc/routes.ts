@@ -148,8 +148,8 @@ async function identify(
   const identity: Identity = isPrivateAccount(oidc, user, claims)
     ? { ...byAddress, privateAccount: true }
     : byAddress;
-  if (roleOf(identity, site.settings)) return identity;
-  if (roleOf(byAddress, site.settings)) {
+  if (await roleOf(identity, site.env)) return identity;
+  if (await roleOf(byAddress, site.env)) {
     const message =
       "This is a private account with a company address. Use the account that your organization manages.";
     return refuse({ status: 403, message }, "account_not_managed", { user });

@@ -2,6 +2,7 @@ import type { ConsentDescription } from "@cloudflare/workers-oauth-provider";
 import { html } from "hono/html";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
+import { takesKeys } from "../keys/key-form.ts";
 import type { Site } from "../site.ts";
 import { type Problem, page } from "./layout.ts";
 import { keyField, problemNote, providerName, serverName } from "./parts.ts";
@@ -16,10 +17,15 @@ interface Consent {
 }
 
 /** It shows what MCP's authorization spec asks for: the name, who vouches for it, and the redirect's host. */
-export function consentPage(site: Site, consent: Consent, problem?: Problem): Promise<Response> {
+export async function consentPage(
+  site: Site,
+  consent: Consent,
+  problem?: Problem,
+): Promise<Response> {
   const { client, opensApp, asksForAdmin, action, handle } = consent;
   // The client chose its name, so it must not be able to reorder the page or push the facts off it.
   const name = clip(printable(client.clientName), 80);
+  const hasKeys = await takesKeys(site);
   return page({
     title: "Connect an app",
     status: problem?.status,
@@ -45,9 +51,9 @@ ${destinationWarning(consent)}
 ${problemNote(problem)}
 <form method="post" action="${action}">
 <input type="hidden" name="handle" value="${handle}">
-${site.settings.keys.length > 0 && keyField(site)}
+${hasKeys && keyField(site)}
 <div class="actions">
-${approveButtons(site)}
+${approveButtons(site, hasKeys)}
 <button type="submit" name="decision" value="deny" formnovalidate>Deny</button>
 </div>
 </form>`,
@@ -67,12 +73,12 @@ function destinationWarning({ client, opensApp }: Consent) {
   return html`<p class="warning">${what} Approve only if you have just started connecting from ${opensApp ? "this one" : "it"}.</p>`;
 }
 
-function approveButtons({ settings: { keys, oidc } }: Site) {
+function approveButtons({ settings: { oidc } }: Site, hasKeys: boolean) {
   const approve = (label: string) =>
     html`<button type="submit" name="decision" value="approve" class="primary">${label}</button>`;
   if (!oidc) return approve("Approve");
   const withProvider = `Approve with ${providerName(oidc)}`;
-  if (keys.length === 0) return approve(withProvider);
+  if (!hasKeys) return approve(withProvider);
   return html`${approve("Approve with this key")}
 <button type="submit" name="decision" value="oidc">${withProvider}</button>`;
 }

@@ -1,15 +1,16 @@
 import { html } from "hono/html";
 import type { OidcSettings } from "../../platform/settings.ts";
+import { takesKeys } from "../keys/key-form.ts";
 import type { Site } from "../site.ts";
 import { type Problem, page } from "./layout.ts";
 import { keyField, problemNote, providerName, serverName } from "./parts.ts";
 
 /** The console's sign-in page. `next` is where it leads. */
-export function signInPage(site: Site, next: string, problem?: Problem): Promise<Response> {
-  const { keys, oidc } = site.settings;
+export async function signInPage(site: Site, next: string, problem?: Problem): Promise<Response> {
+  const { oidc } = site.settings;
   const providerLink = oidc && linkToProvider(site, oidc, next, problem?.status === 403);
   const keyForm =
-    keys.length > 0 &&
+    (await takesKeys(site)) &&
     html`<form method="post" action="/console/sign-in">
 <input type="hidden" name="next" value="${next}">
 ${keyField(site)}

@@ -16,7 +16,7 @@ const HELP = `
 ECHO_KEY holds the access key. For a server on this machine it defaults to the
 operator key in .dev.vars.
 
-Exit codes: ${EXIT.unavailable} server unavailable, ${EXIT.denied} key refused, ${EXIT.notFound} no such session, 1 anything else.`;
+Exit codes: ${EXIT.unavailable} server unavailable, ${EXIT.denied} key refused, ${EXIT.notFound} no such session or key, 1 anything else.`;
 
 /** A command that reads the log API. */
 export const logCommand = (name: string) =>
@@ -32,15 +32,20 @@ export const wholeNumber = (min: number) => (given: string) => {
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const isoTime = z.union([z.iso.date(), z.iso.datetime({ offset: true })]);
 
-/** An ISO time in UTC, from a time, a date or an age such as `15m`. */
-export function time(given: string): string {
+const timeOrSpan = (sign: 1 | -1, span: string) => (given: string) => {
   const unit = /^\d{1,5}[smhd]$/.test(given) && UNIT_MS[given.slice(-1)];
-  if (unit) return new Date(Date.now() - Number.parseInt(given, 10) * unit).toISOString();
+  if (unit) return new Date(Date.now() + sign * Number.parseInt(given, 10) * unit).toISOString();
   if (isoTime.safeParse(given).success) return new Date(given).toISOString();
   throw new InvalidArgumentError(
-    "Give an age (30s, 15m, 2h, 7d), a date (2026-01-31) or a time (2026-01-31T09:00:00Z).",
+    `Give ${span} (30s, 15m, 2h, 7d), a date (2026-01-31) or a time (2026-01-31T09:00:00Z).`,
   );
-}
+};
+
+/** An ISO time in UTC, from a time, a date or an age such as `15m`. */
+export const time = timeOrSpan(-1, "an age");
+
+/** The same, where `15m` counts from now on. */
+export const laterTime = timeOrSpan(1, "a duration");
 
 /** The server takes an empty filter for none, so an unset shell variable would match everything. */
 export function notEmpty(given: string): string {

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
-import { ECHO_KEYS } from "../../support/keys.js";
+import { createClient } from "../../../src/client/index.ts";
+import { ECHO_KEYS, keys } from "../../support/keys.js";
 import { startMockedServer } from "../../support/mocked-server.js";
 import {
   authorization,
@@ -28,6 +29,9 @@ const token = async (key, params) => bearer((await oauthTokens(url, key, params)
 const cookie = async (key) => ({ Cookie: (await consoleVisitor(url, key)).cookie });
 const inspector = async (key) =>
   bearer((await consoleToken(url, await consoleVisitor(url, key))).access_token);
+
+const operator = () => createClient({ url, token: keys.olga });
+const storedKey = (name, role) => operator().createKey({ name, role });
 
 const WEBHOOK = "https://receiver.example/echo";
 const ADMIN = { scope: "logs:admin" };
@@ -71,10 +75,34 @@ const CURRENT = {
   ],
   "another agent's cookie": ["other", "cookie", ({ bob }) => cookie(bob)],
   "an operator's key": ["operator", "bearer", ({ olga }) => bearer(olga)],
-  "an operator's logs:admin token": ["operator", "bearer", ({ olga }) => token(olga, ADMIN)],
+  "an operator's logs:admin token": ["operator's app", "bearer", ({ olga }) => token(olga, ADMIN)],
   "an operator's cookie": ["operator", "cookie", ({ olga }) => cookie(olga)],
   "an operator's ordinary token": ["other", "bearer", ({ olga }) => token(olga)],
   "an operator's inspector token": ["other", "bearer", ({ olga }) => inspector(olga)],
+  "the agent's stored key": [
+    "owner",
+    "bearer",
+    async () => bearer((await storedKey("alice", "agent")).secret),
+  ],
+  "an operator's stored key": [
+    "operator",
+    "bearer",
+    async () => bearer((await storedKey("otto", "operator")).secret),
+  ],
+  "a reader's stored key": [
+    "reader",
+    "bearer",
+    async () => bearer((await storedKey("report", "reader")).secret),
+  ],
+  "a revoked key": [
+    "nobody",
+    "bearer",
+    async () => {
+      const { id, secret } = await storedKey("olga", "operator");
+      await operator().revokeKey(id);
+      return bearer(secret);
+    },
+  ],
   "a reader's key": ["reader", "bearer", () => bearer(READER_KEY)],
   "a reader's logs:admin token": ["reader", "bearer", () => token(READER_KEY, ADMIN)],
   "a reader's cookie": ["reader", "cookie", () => cookie(READER_KEY)],
@@ -125,7 +153,8 @@ const modern = () => ({
 
 // Each route: its request; the kinds of credential it takes; the statuses for nobody, the owner,
 // another agent, an operator, a reader, and a reader's token that sees only its own logs. A caller
-// with another kind of credential counts as nobody.
+// with another kind of credential counts as nobody. An operator's app has the operator's status,
+// unless a seventh is given.
 const [BEARER, COOKIE, EITHER] = [["bearer"], ["cookie"], ["bearer", "cookie"]];
 const ROUTES = [
   ["GET /health", at("/health"), EITHER, [200, 200, 200, 200, 200, 200]],
@@ -232,6 +261,19 @@ const ROUTES = [
     EITHER,
     [401, 403, 403, 202, 403, 403],
   ],
+  ["GET /api/keys", at("/api/keys"), EITHER, [401, 403, 403, 200, 403, 403, 403]],
+  [
+    "POST /api/keys",
+    () => ({ path: "/api/keys", body: '{"name":"new","role":"agent"}' }),
+    EITHER,
+    [401, 403, 403, 201, 403, 403, 403],
+  ],
+  [
+    "DELETE a key",
+    async () => ({ path: `/api/keys/${(await storedKey("old", "agent")).id}` }),
+    EITHER,
+    [401, 403, 403, 204, 403, 403, 403],
+  ],
   ["GET an unknown API route", at("/api/unknown"), EITHER, [401, 404, 404, 404, 404, 404]],
 
   ["GET /console", at("/console"), COOKIE, [303, 200, 200, 200, 200, 200]],
@@ -241,7 +283,15 @@ const ROUTES = [
   ["POST /console/token", at("/console/token"), COOKIE, [401, 200, 200, 200, 403, 403]],
 ];
 
-const STANDINGS = ["nobody", "owner", "other", "operator", "reader", "narrow reader"];
+const STANDINGS = [
+  "nobody",
+  "owner",
+  "other",
+  "operator",
+  "reader",
+  "narrow reader",
+  "operator's app",
+];
 const CALLERS = Object.entries({ ...EXPIRED, ...CURRENT });
 
 describe("every route answers each kind of caller as it should", () => {
@@ -252,13 +302,18 @@ describe("every route answers each kind of caller as it should", () => {
 
   test.each(spellings)("%s, %s", async (route, spelling, request, takes, statuses) => {
     const [got, wanted] = [{}, {}];
+    let made;
     for (const [caller, [standing, kind]] of CALLERS) {
-      const { path, headers, body } = await request();
+      made ??= await request();
+      const { path, headers, body } = made;
       const all = { ...MCP_HEADERS, Origin: url, ...credentials[caller], ...headers };
       const target = new URL(path, url);
       if (spelling !== "as it is") target.pathname = target.pathname.replace(/\/?$/, "/");
       got[caller] = await statusOf(target, all, { method: route.split(" ")[0], body });
-      wanted[caller] = statuses[takes.includes(kind) ? STANDINGS.indexOf(standing) : 0];
+      // Only a request that was served can have used up its session or key.
+      if (got[caller] < 300) made = undefined;
+      wanted[caller] =
+        statuses[takes.includes(kind) ? STANDINGS.indexOf(standing) : 0] ?? statuses[3];
     }
     expect(got).toEqual(wanted);
   });
@@ -293,6 +348,12 @@ test("a 403 says insufficient_scope only to a caller whom the scope would help",
   }
 });
 
+test("no scope is offered for managing access, since none would help", async () => {
+  const headers = credentials["an operator's ordinary token"];
+  const response = await fetch(`${url}/api/keys`, { headers });
+  expect([response.status, response.headers.get("WWW-Authenticate")]).toEqual([403, null]);
+});
+
 test("only its owner, operators and readers find the session in the list", async () => {
   async function isListedFor(caller) {
     const response = await fetch(`${url}/api/sessions?limit=200`, { headers: credentials[caller] });
@@ -301,7 +362,7 @@ test("only its owner, operators and readers find the session in the list", async
   await expect.poll(() => isListedFor("the agent's key"), { timeout: 15_000 }).toBe(true);
   for (const [caller, [standing]] of CALLERS) {
     expect(await isListedFor(caller), caller).toBe(
-      ["owner", "operator", "reader"].includes(standing),
+      ["owner", "operator", "operator's app", "reader"].includes(standing),
     );
   }
 });

@@ -1,12 +1,15 @@
 // The client writes the API's types out by hand. This fails to compile when they part.
 import { expectTypeOf } from "vitest";
 import type { z } from "zod";
+import type * as Access from "../../../../src/api/access-shapes.ts";
 import type * as queries from "../../../../src/api/queries.ts";
 import type * as Api from "../../../../src/api/shapes.ts";
 import type * as Client from "../../../../src/client/index.ts";
 import type { Failure } from "../../../../src/echo/errors.ts";
 
 expectTypeOf<Client.Me>().toEqualTypeOf<Api.Me>();
+expectTypeOf<Client.AccessKey>().toEqualTypeOf<Access.AccessKey>();
+expectTypeOf<Client.NewKey>().toEqualTypeOf<Access.NewKey>();
 expectTypeOf<Client.Session>().toEqualTypeOf<Api.Session>();
 expectTypeOf<Client.SessionDetail>().toEqualTypeOf<Api.SessionDetail>();
 // An older server's answer has no `uncounted`.

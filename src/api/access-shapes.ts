@@ -1,0 +1,44 @@
+import { z } from "zod";
+import { ROLES } from "../platform/settings.ts";
+import { time as givenTime } from "./queries.ts";
+
+// What the routes for access take and answer.
+
+const time = z.iso.datetime();
+
+const NAME_RULE =
+  "must be 1 to 256 characters, with no ':', ',' or control character, and no space at either end";
+
+export const newKeyBody = z.object({
+  // As in ECHO_KEYS, so that a name means one user wherever its key is.
+  name: z
+    .string(NAME_RULE)
+    .max(256, NAME_RULE)
+    .refine((name) => /^(?!\s)[^:,\p{Cc}\p{Cs}]+(?<!\s)$/u.test(name), NAME_RULE)
+    .describe("The user that its messages are logged under. Several keys can share one."),
+  role: z.enum(ROLES, "must be agent, reader or operator"),
+  expires_at: givenTime
+    .refine((at) => !(at <= Date.now()), "must be in the future")
+    .optional()
+    .describe("An ISO 8601 time or date. Without it the key works until it is revoked."),
+});
+
+export const accessKey = z.object({
+  id: z.string(),
+  name: z.string(),
+  role: z.enum(ROLES),
+  created_at: time.nullable().describe("Null for a fixed key."),
+  created_by: z.string().nullable().describe("Null for a fixed key."),
+  expires_at: time.nullable().describe("An expired key is listed until it is revoked."),
+  fixed: z.literal(true).optional().describe("Present for a key of `ECHO_KEYS`."),
+});
+
+export const keyList = z.object({ keys: z.array(accessKey) });
+
+export const newKey = accessKey.extend({
+  secret: z.string().describe("No later answer has it."),
+  inherited_sessions: z.int().min(0).describe("How many sessions this name has already."),
+});
+
+export type AccessKey = z.infer<typeof accessKey>;
+export type NewKey = z.infer<typeof newKey>;
