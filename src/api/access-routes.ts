@@ -1,15 +1,26 @@
 import { Hono } from "hono";
 import { keyringOf } from "../auth/keys/keyring.ts";
 import { addKey, revokeKey } from "../auth/keys/manage.ts";
+import { patientKv } from "../auth/kv.ts";
+import { listGrants, userOfGrant } from "../auth/oauth/grant-list.ts";
+import { grantOfId, grantRecords, idOfGrant } from "../auth/oauth/grant-records.ts";
+import { revokeGrant } from "../auth/oauth/revocation.ts";
 import type { Guarded, Visit } from "../auth/principal.ts";
 import type { StoredKey } from "../directory/stored-keys.ts";
 import { Refusal } from "../echo/errors.ts";
+import { clip } from "../echo/text.ts";
 import { valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import { isoTime } from "../session/records.ts";
-import { type AccessKey, type NewKey, newKeyBody } from "./access-shapes.ts";
-import { parseJsonBody } from "./queries.ts";
+import {
+  type AccessKey,
+  type Grant,
+  grantsQuery,
+  type NewKey,
+  newKeyBody,
+} from "./access-shapes.ts";
+import { parseJsonBody, parseQuery } from "./queries.ts";
 
 /** An app must not be able to give itself a credential that outlives its grant. */
 async function requireKeyholder(visit: Visit): Promise<void> {
@@ -82,5 +93,36 @@ export const accessRoutes = new Hono<Guarded>()
     await revokeKey(visit.env, key.id);
     const { id, name, role } = key;
     logEvent("info", "key_revoked", { key: id, name, role, by: visit.principal.user });
+    return new Response(null, { status: 204 });
+  })
+
+  .get("/grants", async ({ req, env: visit }) => {
+    await requireKeyholder(visit);
+    const { user } = parseQuery(grantsQuery, req.query());
+    const grants = await listGrants(visit.env, patientKv(visit.env.OAUTH_KV), user);
+    return valueResponse<{ grants: Grant[] }>({
+      grants: grants.map((grant) => ({
+        id: idOfGrant(grant.name),
+        user: grant.user,
+        client: clip(grant.clientName || grant.clientId, 256),
+        client_id: grant.clientId,
+        scope: grant.scope.join(" "),
+        created_at: isoTime(grant.createdAt),
+        expires_at: grant.expiresAt === null ? null : isoTime(grant.expiresAt),
+      })),
+    });
+  })
+
+  .delete("/grants/:id", async ({ req, env: visit }) => {
+    await requireKeyholder(visit);
+    const [id, kv] = [req.param("id"), patientKv(visit.env.OAUTH_KV)];
+    const grant = grantOfId(id);
+    const record = grant && (await grantRecords(kv, [grant])).get(grant);
+    if (!record)
+      throw new Refusal("NOT_FOUND", "There is no such grant. It may have ended already.");
+    const user = await userOfGrant(visit.env, grant);
+    await revokeGrant(kv, grant);
+    const by = visit.principal.user;
+    logEvent("info", "grant_revoked", { grant: id, user, client: record.clientId, by });
     return new Response(null, { status: 204 });
   });

@@ -40,5 +40,25 @@ export const newKey = accessKey.extend({
   inherited_sessions: z.int().min(0).describe("How many sessions this name has already."),
 });
 
+export const grantsQuery = z.object({
+  user: z.string().optional().describe("The user's exact name."),
+});
+
+export const grant = z.object({
+  id: z.string(),
+  user: z
+    .string()
+    .nullable()
+    .describe("Null for some grants of a release before 0.3.0, until their next renewal."),
+  client: z.string().describe("The name that the client gave itself, or else `client_id`."),
+  client_id: z.string(),
+  scope: z.string().describe("Separated by spaces."),
+  created_at: time,
+  expires_at: time.nullable().describe("When the client must sign in again, if that is known."),
+});
+
+export const grantList = z.object({ grants: z.array(grant).describe("The latest first.") });
+
+export type Grant = z.infer<typeof grant>;
 export type AccessKey = z.infer<typeof accessKey>;
 export type NewKey = z.infer<typeof newKey>;

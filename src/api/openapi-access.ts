@@ -3,7 +3,11 @@ import { inPath, jsonContent, operation } from "./openapi-operations.ts";
 
 // The part of the OpenAPI document that is about access.
 
-export const ACCESS_SCHEMAS = { KeyList: shapes.keyList, NewKey: shapes.newKey };
+export const ACCESS_SCHEMAS = {
+  KeyList: shapes.keyList,
+  NewKey: shapes.newKey,
+  GrantList: shapes.grantList,
+};
 
 const WHO = "for an operator's access key, never an OAuth token";
 
@@ -30,6 +34,24 @@ export const ACCESS_PATHS = {
       { 204: { description: "Revoked." } },
       {},
       [400, 404],
+    ),
+  },
+  "/api/grants": {
+    get: operation(
+      "listGrants",
+      `The clients that have signed in; ${WHO}`,
+      json("Those.", "GrantList"),
+      { query: shapes.grantsQuery },
+    ),
+  },
+  "/api/grants/{id}": {
+    parameters: inPath("id"),
+    delete: operation(
+      "revokeGrant",
+      `Sign a client out; ${WHO}`,
+      { 204: { description: "Signed out." } },
+      {},
+      [404],
     ),
   },
 };

@@ -15,6 +15,7 @@ export const isUnder = (path: string, base: string): boolean =>
 export const isMcpEndpoint = (path: string): boolean => path === "/mcp" || path === "/sse";
 
 /** The API's routes that no OAuth token opens, whatever its scope. */
-export const isAccessRoute = (path: string): boolean => isUnder(path, "/api/keys");
+export const isAccessRoute = (path: string): boolean =>
+  isUnder(path, "/api/keys") || isUnder(path, "/api/grants");
 
 export const SSE_MESSAGE_PATH = "/sse/message";

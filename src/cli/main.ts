@@ -5,6 +5,7 @@ import { checkCommand } from "./commands/check.ts";
 import { eraseCommand } from "./commands/erase.ts";
 import { exportCommand } from "./commands/export.ts";
 import { faultsCommand } from "./commands/faults.ts";
+import { grantsCommand } from "./commands/grants.ts";
 import { initCommand } from "./commands/init.ts";
 import { keysCommand } from "./commands/keys.ts";
 import { logsCommand } from "./commands/logs.ts";
@@ -32,6 +33,7 @@ for (const command of [
   redeliverCommand,
   initCommand,
   keysCommand,
+  grantsCommand,
   buildCommand,
 ]) {
   program.addCommand(command.showHelpAfterError(`Try: echo-mcp ${command.name()} --help`));

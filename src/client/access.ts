@@ -1,5 +1,5 @@
 import { type CallOptions, type Http, under } from "./http.ts";
-import type { AccessKey, NewKey, Role } from "./shapes.ts";
+import type { AccessKey, Grant, NewKey, Role } from "./shapes.ts";
 
 export interface KeyTerms {
   /** The user that its messages are logged under. */
@@ -24,5 +24,12 @@ export const accessCalls = (http: Http) => ({
   /** For operators. The key stops working, with every token and cookie that came from it. */
   async revokeKey(id: string, { signal }: CallOptions = {}): Promise<void> {
     await http.text(under("/api/keys", id), { method: "DELETE", signal });
+  },
+  /** For operators: the clients that have signed in through OAuth, latest first. */
+  listGrants: async ({ user, signal }: { user?: string } & CallOptions = {}) =>
+    (await http.json<{ grants: Grant[] }>("/api/grants", { query: { user }, signal })).grants,
+  /** For operators: signs that client out. */
+  async revokeGrant(id: string, { signal }: CallOptions = {}): Promise<void> {
+    await http.text(under("/api/grants", id), { method: "DELETE", signal });
   },
 });

@@ -139,3 +139,17 @@ export interface NewKey extends AccessKey {
   /** How many sessions this name has already. They belong to whoever holds the key. */
   inherited_sessions: number;
 }
+
+/** A client that has signed in through OAuth. */
+export interface Grant {
+  id: string;
+  /** Null for some grants of a release before 0.3.0, until their next renewal. */
+  user: string | null;
+  /** The name that the client gave itself, or else `client_id`. */
+  client: string;
+  client_id: string;
+  /** Separated by spaces. */
+  scope: string;
+  created_at: string;
+  expires_at: string | null;
+}

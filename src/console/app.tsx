@@ -1,6 +1,7 @@
 import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Me } from "../client/index.ts";
 import { printable } from "../echo/printable.ts";
+import { AccessPage, mayManageAccess } from "./access/access-page.tsx";
 import { asError } from "./data/errors.ts";
 import { mayEmit, SignedIn } from "./data/me.ts";
 import { echo, postToConsole } from "./data/server.ts";
@@ -22,6 +23,7 @@ const SECTIONS = [
   { href: "/console/search", name: "Search" },
   { href: "/console/overview", name: "Overview" },
   { href: "/inspector", name: "Inspector", isFor: mayEmit },
+  { href: "/console/access", name: "Access", isFor: mayManageAccess },
 ];
 
 export function App() {
@@ -96,6 +98,7 @@ export function App() {
 function Page({ address: { pathname, searchParams }, me }: { address: URL; me?: Me }) {
   if (/^\/inspector\/?$/.test(pathname)) return <InspectorPage params={searchParams} />;
   if (/^\/console\/search\/?$/.test(pathname)) return <SearchPage params={searchParams} me={me} />;
+  if (/^\/console\/access\/?$/.test(pathname)) return <AccessPage params={searchParams} me={me} />;
   if (/^\/console\/overview\/?$/.test(pathname)) {
     return <OverviewPage params={searchParams} me={me} />;
   }

@@ -74,5 +74,10 @@ export const DIRECTORY_MIGRATIONS = [
     created_at INTEGER NOT NULL,
     created_by TEXT NOT NULL,
     expires_at INTEGER
+  ) WITHOUT ROWID;
+  CREATE TABLE grants (
+    id TEXT PRIMARY KEY,
+    identity TEXT NOT NULL,
+    expires_at INTEGER NOT NULL
   ) WITHOUT ROWID;`,
 ];

@@ -5,6 +5,7 @@ import { migrate } from "../platform/migrate.ts";
 import { callObject, type ObjectCall } from "../platform/objects.ts";
 import { BATCH } from "./ask-sessions.ts";
 import { type FaultQuery, reportFaults } from "./fault-report.ts";
+import { type GrantNote, GrantNotes } from "./grant-notes.ts";
 import { DIRECTORY_MIGRATIONS } from "./migrations.ts";
 import type { Report, Summary, Viewer } from "./records.ts";
 import { Register } from "./register.ts";
@@ -31,6 +32,7 @@ export class SessionDirectory extends DurableObject<Env> {
   readonly #erasure = new UserErasure(this.env, this.#register);
   readonly #review = new Review(this.env, this.#register);
   readonly #keys = new StoredKeys(this.ctx.storage);
+  readonly #grants = new GrantNotes(this.ctx.storage.sql);
   readonly #alarm = new Alarm(this.ctx.storage, async () => {
     await this.#open({ isRinging: true });
     const erasureDue = await this.#erasure.run();
@@ -104,6 +106,16 @@ export class SessionDirectory extends DurableObject<Env> {
   async removeKey(id: string): Promise<void> {
     await this.#open();
     this.#keys.remove(id);
+  }
+
+  async noteGrant(note: GrantNote): Promise<void> {
+    await this.#open();
+    this.#grants.add(note);
+  }
+
+  async listGrants(prefix: string): Promise<GrantNote[]> {
+    await this.#open();
+    return this.#grants.list(prefix);
   }
 
   override alarm(): Promise<void> {

@@ -7,13 +7,15 @@ import {
   OAuthProvider,
   type OAuthProviderOptions,
 } from "@cloudflare/workers-oauth-provider";
-import { digest } from "../../platform/digest.ts";
+import { callDirectory } from "../../directory/session-directory.ts";
 import type { Env } from "../../platform/env.ts";
 import { failureResponse } from "../../platform/http.ts";
-import { logEvent } from "../../platform/server-log.ts";
+import { within } from "../../platform/objects.ts";
+import { describeError, logEvent } from "../../platform/server-log.ts";
 import { COOKIE_PREFIX } from "../cookies/cookies.ts";
 import { type Identity, roleOf } from "../identity.ts";
 import type { Kv } from "../kv.ts";
+import { userIdOf } from "./grant-records.ts";
 import { mayRedirectTo, REDIRECT_RULE } from "./redirect-uris.ts";
 
 /** Every token has it. */
@@ -49,8 +51,7 @@ export function createOAuth(env: Env, kv: Kv, origin: string): OAuth {
       const { redirectTo } = await helpers
         .completeAuthorization({
           request,
-          // It becomes part of each token, where a name's own characters could not go.
-          userId: digest(identity.user).slice(0, 32),
+          userId: userIdOf(identity.user),
           scope: admin ? [AGENT_SCOPE, ADMIN_SCOPE] : [AGENT_SCOPE],
           props: identity,
           metadata: {},
@@ -76,6 +77,18 @@ function blameChangedClient(error: unknown): never {
   });
 }
 
+const NOTE_MS = 2000;
+
+/** Only the list of grants needs it, so a failure stops no sign-in. Each renewal notes it again. */
+async function noteGrant(env: Env, id: string, identity: Identity): Promise<void> {
+  const expires_at = Date.now() + GRANT_SECONDS * 1000;
+  const note = { id, identity: JSON.stringify(identity), expires_at };
+  await within(
+    NOTE_MS,
+    callDirectory(env, (directory) => directory.noteGrant(note)),
+  ).catch((error) => logEvent("warn", "grant_not_noted", describeError(error)));
+}
+
 function optionsFor(env: Env, origin: string): OAuthProviderOptions<object> {
   return {
     // The front door guards the routes, so that keys, tokens and cookies all pass one check.
@@ -99,8 +112,8 @@ function optionsFor(env: Env, origin: string): OAuthProviderOptions<object> {
     scopesSupported: [AGENT_SCOPE],
     requiredScopes: [AGENT_SCOPE],
     cookiePrefix: COOKIE_PREFIX,
-    async tokenExchangeCallback({ props }) {
-      if (await roleOf(props, env)) return;
+    async tokenExchangeCallback({ props, userId, grantId }) {
+      if (await roleOf(props, env)) return noteGrant(env, `${userId}:${grantId}`, props);
       // This also revokes the grant, and sends the client back to the consent page.
       throw new OAuthError("invalid_grant", {
         description: "Sign in again.",

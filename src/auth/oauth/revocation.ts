@@ -14,6 +14,11 @@ const markKey = (grant: string) => `revoked:${grant}`;
 
 export const isRevoked = async (kv: Kv, grant: string) => (await kv.get(markKey(grant))) !== null;
 
+export async function withoutRevoked(kv: Kv, grants: string[]): Promise<string[]> {
+  const marked = await kv.getEach(markKey(""), grants);
+  return grants.filter((grant) => !marked.has(grant));
+}
+
 /** How long an isolate goes by its last look at a mark. */
 const MEMO_MS = 10_000;
 const MAX_MEMOS = 10_000;
@@ -35,13 +40,23 @@ export async function isKnownRevoked(kv: Kv, grant: string): Promise<boolean> {
   return revoked;
 }
 
+async function erase(kv: Kv, grant: string): Promise<void> {
+  remember(grant, true);
+  await kv.delete(grantKey(grant));
+  await deleteAccessTokens(kv, grant);
+}
+
+const mark = (kv: Kv, grant: string) =>
+  kv.put(markKey(grant), "1", { expirationTtl: GRANT_SECONDS });
+
+/** For an operator. If the mark cannot be written the grant stays listed, to be revoked again. */
+export async function revokeGrant(kv: Kv, grant: string): Promise<void> {
+  await mark(kv, grant);
+  await erase(kv, grant);
+}
+
 /** Serves a request about `grant`, such that nothing of it is left if it is revoked meanwhile. */
 export async function withWholeRevocation(kv: Kv, grant: string, serve: Serve): Promise<Response> {
-  async function erase() {
-    remember(grant, true);
-    await kv.delete(grantKey(grant));
-    await deleteAccessTokens(kv, grant);
-  }
   let wrote = false;
   let revoked = false;
   let response: Response;
@@ -54,12 +69,12 @@ export async function withWholeRevocation(kv: Kv, grant: string, serve: Serve): 
       },
       async delete(key) {
         if (key !== grantKey(grant)) return kv.delete(key);
-        await kv.put(markKey(grant), "1", { expirationTtl: GRANT_SECONDS }).finally(erase);
+        await mark(kv, grant).finally(() => erase(kv, grant));
       },
     });
   } finally {
     revoked = wrote && (await isRevoked(kv, grant));
-    if (revoked) await erase();
+    if (revoked) await erase(kv, grant);
   }
   if (!revoked) return response;
   logEvent("warn", "oauth_refused", { code: "invalid_grant", reason: "grant_revoked" });

@@ -16,7 +16,7 @@ const HELP = `
 ECHO_KEY holds the access key. For a server on this machine it defaults to the
 operator key in .dev.vars.
 
-Exit codes: ${EXIT.unavailable} server unavailable, ${EXIT.denied} key refused, ${EXIT.notFound} no such session or key, 1 anything else.`;
+Exit codes: ${EXIT.unavailable} server unavailable, ${EXIT.denied} key refused, ${EXIT.notFound} no such session, key or grant, 1 anything else.`;
 
 /** A command that reads the log API. */
 export const logCommand = (name: string) =>

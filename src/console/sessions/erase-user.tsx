@@ -1,9 +1,9 @@
 import { useRef, useState } from "preact/hooks";
 import type { UserLogs } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
-import { asError } from "../data/errors.ts";
 import { LIVE } from "../data/pace.ts";
 import { echo } from "../data/server.ts";
+import { useRequest } from "../data/use-request.ts";
 import { useResource } from "../data/use-resource.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { count, plural } from "../ui/format.ts";
@@ -27,16 +27,6 @@ export function EraseUser({ suggested, onClose }: Step & { suggested: string }) 
 
 interface Question extends Step {
   onDone(logs: UserLogs): void;
-}
-
-function useRequest(send: () => Promise<UserLogs>, onDone: Question["onDone"]) {
-  const [state, setState] = useState<"busy" | Error>();
-  function submit() {
-    if (state === "busy") return;
-    setState("busy");
-    send().then(onDone, (error) => setState(asError(error)));
-  }
-  return { submit, isBusy: state === "busy", error: state instanceof Error ? state : undefined };
 }
 
 function Choose({ suggested, onDone, onClose }: Question & { suggested: string }) {

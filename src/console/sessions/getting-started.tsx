@@ -1,13 +1,6 @@
 import { useMayEmit } from "../data/me.ts";
 import { Link } from "../router.tsx";
-import { CopyButton } from "../ui/copy-button.tsx";
-
-const Snippet = ({ label, text }: { label: string; text: string }) => (
-  <div class="snippet">
-    <pre>{text}</pre>
-    <CopyButton label={`Copy the ${label}`} text={text} />
-  </div>
-);
+import { Snippet } from "../ui/snippet.tsx";
 
 export function GettingStarted({ seesAll }: { seesAll: boolean }) {
   const mayEmit = useMayEmit();

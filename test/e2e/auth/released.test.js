@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { createClient } from "../../../src/client/index.ts";
 import { startMockedServer } from "../../support/mocked-server.js";
 import { bearer, oauthTokens, postToken, refresh, revoke } from "../../support/oauth.js";
 import { ROOT } from "../../support/server.js";
@@ -39,6 +40,20 @@ async function renewed(tokens) {
   expect(answer).toMatchObject({ status: 200, scope: tokens.scope });
   return { ...tokens, ...answer };
 }
+
+// First, while none of them has been renewed.
+test("its grants are listed, and one that an @domain let in is named after its renewal", async () => {
+  const operator = createClient({ url, token: server.keys.olga });
+  const userOfGrant = async ({ access_token }, query) => {
+    const grants = await operator.listGrants(query);
+    return grants.find(({ id }) => id === access_token.split(":", 2).join(""))?.user;
+  };
+  expect(await userOfGrant(issued.agent)).toBe("alice");
+  expect(await userOfGrant(issued.google)).toBe(null);
+  expect(await userOfGrant(issued.google, { user: "dev@example.com" })).toBe("dev@example.com");
+  issued.google = { ...(await renewed(issued.google)), access_token: issued.google.access_token };
+  expect(await userOfGrant(issued.google)).toBe("dev@example.com");
+});
 
 test.each([
   ["agent", "alice", "agent"],

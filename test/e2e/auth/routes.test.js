@@ -274,6 +274,16 @@ const ROUTES = [
     EITHER,
     [401, 403, 403, 204, 403, 403, 403],
   ],
+  ["GET /api/grants", at("/api/grants?user=alice"), EITHER, [401, 403, 403, 200, 403, 403, 403]],
+  [
+    "DELETE a grant",
+    async () => {
+      const { access_token } = await oauthTokens(url, keys.bob, { client_id: client });
+      return { path: `/api/grants/${access_token.split(":", 2).join("")}` };
+    },
+    EITHER,
+    [401, 403, 403, 204, 403, 403, 403],
+  ],
   ["GET an unknown API route", at("/api/unknown"), EITHER, [401, 404, 404, 404, 404, 404]],
 
   ["GET /console", at("/console"), COOKIE, [303, 200, 200, 200, 200, 200]],
@@ -350,8 +360,10 @@ test("a 403 says insufficient_scope only to a caller whom the scope would help",
 
 test("no scope is offered for managing access, since none would help", async () => {
   const headers = credentials["an operator's ordinary token"];
-  const response = await fetch(`${url}/api/keys`, { headers });
-  expect([response.status, response.headers.get("WWW-Authenticate")]).toEqual([403, null]);
+  for (const path of ["/api/keys", "/api/grants"]) {
+    const response = await fetch(url + path, { headers });
+    expect([response.status, response.headers.get("WWW-Authenticate")]).toEqual([403, null]);
+  }
 });
 
 test("only its owner, operators and readers find the session in the list", async () => {

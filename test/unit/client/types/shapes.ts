@@ -10,6 +10,7 @@ import type { Failure } from "../../../../src/echo/errors.ts";
 expectTypeOf<Client.Me>().toEqualTypeOf<Api.Me>();
 expectTypeOf<Client.AccessKey>().toEqualTypeOf<Access.AccessKey>();
 expectTypeOf<Client.NewKey>().toEqualTypeOf<Access.NewKey>();
+expectTypeOf<Client.Grant>().toEqualTypeOf<Access.Grant>();
 expectTypeOf<Client.Session>().toEqualTypeOf<Api.Session>();
 expectTypeOf<Client.SessionDetail>().toEqualTypeOf<Api.SessionDetail>();
 // An older server's answer has no `uncounted`.

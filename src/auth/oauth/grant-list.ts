@@ -1,0 +1,79 @@
+import { callDirectory } from "../../directory/session-directory.ts";
+import type { Env } from "../../platform/env.ts";
+import { settingsOf } from "../../platform/settings.ts";
+import { type Identity, roleOf } from "../identity.ts";
+import { userOfKey } from "../keys/access-keys.ts";
+import { hasExpired, keyringOf } from "../keys/keyring.ts";
+import { type Kv, nowInSeconds } from "../kv.ts";
+import { clientNames, grantRecords, listedGrants, userIdIn, userIdOf } from "./grant-records.ts";
+import { withoutRevoked } from "./revocation.ts";
+
+/** A client that is signed in. Times are milliseconds since the epoch. */
+export interface Grant {
+  name: string;
+  /** Null if it is from an earlier release, is not yet renewed, and is of no known name. */
+  user: string | null;
+  clientId: string;
+  clientName: string | undefined;
+  scope: string[];
+  createdAt: number;
+  expiresAt: number | null;
+}
+
+/** Latest first. The directory has the grants that KV does not list yet, and KV the older ones. */
+export async function listGrants(env: Env, kv: Kv, user?: string): Promise<Grant[]> {
+  const prefix = user === undefined ? "" : `${userIdOf(user)}:`;
+  const [notes, listed, keys] = await Promise.all([
+    callDirectory(env, (directory) => directory.listGrants(prefix)),
+    listedGrants(kv, prefix),
+    keyringOf(env).all(),
+  ]);
+  const identities = new Map(
+    notes.map(({ id, identity }) => [id, JSON.parse(identity) as Identity]),
+  );
+  const liveKeys = new Set(keys.filter((key) => !hasExpired(key)).map(({ digest }) => digest));
+  const hasAccess = async (identity: Identity) =>
+    identity.method === "key" && identity.stored
+      ? liveKeys.has(identity.fingerprint)
+      : (await roleOf(identity, env)) !== undefined;
+
+  const names: string[] = [];
+  for (const name of new Set([...identities.keys(), ...listed])) {
+    const identity = identities.get(name);
+    if (!identity || (await hasAccess(identity))) names.push(name);
+  }
+  const records = [...(await grantRecords(kv, await withoutRevoked(kv, names)))].filter(
+    // One with no expiry waits for its code, unless this location has yet to see the exchange.
+    ([name, { expiresAt }]) => (expiresAt ? expiresAt > nowInSeconds() : identities.has(name)),
+  );
+  const clients = await clientNames(
+    kv,
+    records.map(([, { clientId }]) => clientId),
+  );
+
+  const { keys: fixed, oidc } = settingsOf(env);
+  const people = oidc ? [...oidc.allowedUsers, ...oidc.readers, ...oidc.operators] : [];
+  const known = [...[...fixed, ...keys].map(userOfKey), ...people, user ?? []].flat();
+  for (const identity of identities.values()) known.push(identity.user);
+  const users = new Map(known.map((name) => [userIdOf(name), name]));
+
+  return records
+    .map(([name, { clientId, scope, createdAt, expiresAt }]) => ({
+      name,
+      user: users.get(userIdIn(name)) ?? null,
+      clientId,
+      clientName: clients.get(clientId),
+      scope,
+      createdAt: createdAt * 1000,
+      expiresAt: expiresAt ? expiresAt * 1000 : null,
+    }))
+    .sort((a, b) => b.createdAt - a.createdAt || (a.name < b.name ? -1 : 1));
+}
+
+/** For the server's log, so a failure is only a missing name. */
+export async function userOfGrant(env: Env, grant: string): Promise<string | undefined> {
+  const [note] = await callDirectory(env, (directory) => directory.listGrants(grant)).catch(
+    () => [],
+  );
+  return note && (JSON.parse(note.identity) as Identity).user;
+}
