@@ -23,7 +23,11 @@ export function publicOrigin(
     // They differ when a proxy rewrites the URL.
     for (const host of [url.host, request.headers.get("Host") ?? url.host]) {
       if (isOwnHost(host, publicUrl)) continue;
-      forbid("host", host, "This server answers only to localhost, 127.0.0.1 and its PUBLIC_URL.");
+      forbid(
+        "host",
+        host,
+        "This server answers only to localhost, 127.0.0.1 and its PUBLIC_URL. `echo-mcp serve --allow-host NAME` adds a name.",
+      );
     }
   }
   if (publicUrl) return publicUrl;

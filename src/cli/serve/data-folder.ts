@@ -11,7 +11,7 @@ const DEFAULT = ".echo/data";
 const locks: DatabaseSync[] = [];
 
 /** Takes a data folder for this process alone: two servers on one would both write each log. */
-export async function claimDataFolder(asked: string | undefined, port: number) {
+export async function claimDataFolder(asked: string | undefined, port: number, workerPort: number) {
   const candidates = asked ? [asked] : [DEFAULT, `${DEFAULT}-${port}`];
   const folder = candidates.find(lock);
   if (folder === undefined) {
@@ -20,7 +20,7 @@ export async function claimDataFolder(asked: string | undefined, port: number) {
   if (folder !== candidates[0]) {
     console.error(`Another server is using ${DEFAULT}, so this one keeps its data in ${folder}.`);
   }
-  await guardAgainstOrphan(resolve(folder, "port"), port);
+  await guardAgainstOrphan(resolve(folder, "port"), workerPort);
   return resolve(folder);
 }
 

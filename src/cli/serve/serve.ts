@@ -7,6 +7,7 @@ import { bundleWorker } from "../build/worker.ts";
 import { CliError } from "../errors.ts";
 import { banner } from "./banner.ts";
 import { claimDataFolder } from "./data-folder.ts";
+import { type Exposure, openGateway } from "./gateway.ts";
 import {
   DEV_VARS,
   type LocalSettings,
@@ -20,8 +21,16 @@ import { freePort } from "./port.ts";
 import { runtimeOptions, workerOptions } from "./runtime.ts";
 import { fingerprint, watch } from "./watch.ts";
 
-export async function serve(options: { port: number; data?: string; schemas: string }) {
+interface Options {
+  port: number;
+  data?: string;
+  schemas: string;
+  exposure?: Exposure;
+}
+
+export async function serve({ exposure, ...options }: Options) {
   const port = await freePort(options.port);
+  const workerPort = exposure ? await openGateway(exposure, port) : port;
   const watched = [options.schemas, DEV_VARS];
   const atStart = fingerprint(watched);
   const [catalog, script, consoleFiles] = await Promise.all([
@@ -29,7 +38,7 @@ export async function serve(options: { port: number; data?: string; schemas: str
     bundleWorker(),
     buildConsole(),
   ]);
-  const data = await claimDataFolder(options.data, port);
+  const data = await claimDataFolder(options.data, port, workerPort);
 
   const settings = localSettings();
   const madeKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? undefined : saveKeys(newKeys());
@@ -39,12 +48,14 @@ export async function serve(options: { port: number; data?: string; schemas: str
   const machine = { mostObjectsAwake: mostObjectsAwake(), fault: () => dataFolderFault(data) };
   const configured = () => {
     const parts = { ...running, catalog: running.catalog.module };
-    return runtimeOptions(port, data, [workerOptions({ script, consoleFiles, machine, ...parts })]);
+    return runtimeOptions(workerPort, data, [
+      workerOptions({ script, consoleFiles, machine, ...parts }),
+    ]);
   };
   const runtime = new Miniflare(configured());
   await runtime.ready;
   const origin = settings.PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
-  console.log(banner({ origin, data, schemaIds: catalog.ids, madeKeys }));
+  console.log(banner({ origin, data, schemaIds: catalog.ids, madeKeys, port, exposure }));
 
   // Each falls back alone, so that a broken schema cannot keep a removed key alive.
   await watch(watched, atStart, async () => {
