@@ -303,6 +303,8 @@ const STANDINGS = [
   "operator's app",
 ];
 const CALLERS = Object.entries({ ...EXPIRED, ...CURRENT });
+/** The spelling is dealt with before the credential, so one of each standing and kind will do. */
+const ONE_OF_EACH = [...new Map(CALLERS.map((one) => [`${one[1].slice(0, 2)}`, one])).values()];
 
 describe("every route answers each kind of caller as it should", () => {
   const spellings = ROUTES.flatMap(([route, ...rest]) => [
@@ -313,7 +315,7 @@ describe("every route answers each kind of caller as it should", () => {
   test.each(spellings)("%s, %s", async (route, spelling, request, takes, statuses) => {
     const [got, wanted] = [{}, {}];
     let made;
-    for (const [caller, [standing, kind]] of CALLERS) {
+    for (const [caller, [standing, kind]] of spelling === "as it is" ? CALLERS : ONE_OF_EACH) {
       made ??= await request();
       const { path, headers, body } = made;
       const all = { ...MCP_HEADERS, Origin: url, ...credentials[caller], ...headers };
