@@ -2,6 +2,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { ECHO_KEYS } from "../support/keys.js";
+import { oauthTokens } from "../support/oauth.js";
 import { RELEASES, withSourceOf } from "../support/releases.js";
 import { run } from "../support/run.js";
 import { ROOT } from "../support/server.js";
@@ -107,6 +109,36 @@ describe.each(Object.entries(RELEASES))("release %s", (_, commit) => {
       expect(output()).not.toMatch(/"level":"error"/);
     },
   );
+
+  test("through old objects a reader only reads, sign-in works, and keys must wait", async ({
+    onTestFinished,
+  }) => {
+    const durableObjects = {
+      ECHO: objectIn("objects", "EchoAgent"),
+      DIRECTORY: objectIn("objects", "SessionDirectory"),
+    };
+    const key = "rita-test-secret-0123456789abcdef";
+    const bindings = { ...workers.new.bindings, ECHO_KEYS: `${ECHO_KEYS},rita:reader:${key}` };
+    const { url, alice, olga } = await start(
+      [
+        { ...workers.new, name: "front", bindings, durableObjects },
+        { ...workers.old, name: "objects", durableObjects },
+      ],
+      onTestFinished,
+    );
+    const rita = { url, key };
+    const { access_token } = await oauthTokens(url, alice.key);
+    const { session } = await (await modernClient({ url, key: access_token })).echo(ANY, 1);
+    await expect
+      .poll(() => getJson(rita, "/api/sessions"), PATIENT)
+      .toMatchObject({ sessions: [{ id: session }] });
+    expect((await request(rita, `/api/sessions/${session}`, { method: "DELETE" })).status).toBe(
+      403,
+    );
+    expect(await logOf(rita, session)).toHaveLength(1);
+    const early = await request(olga, "/api/keys");
+    expect([early.status, early.headers.has("Retry-After")]).toEqual([503, true]);
+  });
 
   test("an agent keeps its session through every order of upgrades", { timeout: 120_000 }, async ({
     onTestFinished,
