@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
+import { Refusal } from "../echo/errors.ts";
 import { escapeLineBreaks } from "../echo/line-breaks.ts";
 import { roomToSweep } from "../platform/local-host.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
@@ -29,11 +30,13 @@ const FORMATS = {
 
 /** The messages that are there now, a page at a time as the reader takes them. */
 export async function exportLog(visit: Visit, id: string, query: z.output<typeof exportQuery>) {
-  const { format, before = Infinity, max_bytes } = query;
+  const { format, bom, before = Infinity, max_bytes } = query;
+  // RFC 8259 §8.1 forbids one in JSON.
+  if (bom && format !== "csv") throw new Refusal("INVALID_REQUEST", "bom needs format=csv.");
   const { type, line } = FORMATS[format];
   let after = query.after ?? 0;
   // Only the first part has the header row, so that parts can be joined.
-  const head = after === 0 ? FORMATS[format].head : "";
+  const head = after === 0 ? (bom ? "\ufeff" : "") + FORMATS[format].head : "";
   await roomToSweep(visit.env, addressOf(id).objectName);
   const meant = meantBy(query);
   const { message_count, created_at } = await summaryOf(visit, id, meant);

@@ -133,6 +133,9 @@ export const tailQuery = z.object({
 
 export const exportQuery = z.object({
   format: z.enum(["jsonl", "csv"], "must be jsonl or csv").default("jsonl"),
+  bom: flag
+    .optional()
+    .describe("`true` to start a CSV with a byte-order mark, by which Excel knows it is UTF-8."),
   after,
   before: integer(0).optional().describe("Only messages with a smaller `seq`."),
   max_bytes: integer(1).optional().describe("About this much at most, and one message at least."),

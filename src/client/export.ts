@@ -1,16 +1,19 @@
 import { backoff, sleep } from "./backoff.ts";
 import { EchoError, erased, hasCode, isRetryable, isUnknownParameter } from "./errors.ts";
 import { type CallOptions, discard, type Http, sessionPath } from "./http.ts";
-import { type ExportFormat, recordCutter, timeOf } from "./records.ts";
+import { type ExportFormat, joined, recordCutter, timeOf } from "./records.ts";
 import type { Session } from "./shapes.ts";
 
 /** One request stays well within a Worker's CPU time. */
 const PART_BYTES = 32 * 1024 * 1024;
 /** How often a broken part is asked for again, with no message gained. */
 const RETRIES = 5;
+const BOM = new TextEncoder().encode("\ufeff");
 
 export interface ExportOptions extends CallOptions {
   format?: ExportFormat;
+  /** Start a CSV with a byte-order mark, by which Excel knows that it is UTF-8. */
+  bom?: boolean;
   /** Only what follows this `seq`, and no CSV header, to append to an earlier export. */
   after?: number;
   /** The `time` of the message at `after`. A log that has no such message gives `ERASED`. */
@@ -41,7 +44,7 @@ interface Part {
 
 /** A whole log, of any size. It is fetched in parts as it is read, and resumes after a break. */
 export async function exportLog(http: Http, id: string, options: ExportOptions = {}) {
-  const { format = "jsonl", after: start = 0, max_bytes = PART_BYTES, signal } = options;
+  const { format = "jsonl", bom, after: start = 0, max_bytes = PART_BYTES, signal } = options;
   const path = sessionPath(id);
   let { created_at, after_time } = options;
   const request = (query: object) =>
@@ -49,7 +52,7 @@ export async function exportLog(http: Http, id: string, options: ExportOptions =
 
   async function open(after: number, before?: number): Promise<Part> {
     try {
-      const response = await request({ after, after_time, before, max_bytes, created_at });
+      const response = await request({ bom, after, after_time, before, max_bytes, created_at });
       const { headers } = response;
       created_at ??= headers.get("Echo-Created-At") ?? undefined;
       const count = Number(headers.get("Echo-Message-Count"));
@@ -98,7 +101,9 @@ export async function exportLog(http: Http, id: string, options: ExportOptions =
         const known = wantsHeader ? 0 : Math.min(cursor() - seq, ends.length);
         const wanted = Math.min(last - seq, ends.length);
         if (wanted > known) {
-          const chunk = bytes.subarray(ends[known - 1] ?? 0, ends[wanted - 1]);
+          let chunk = bytes.subarray(ends[known - 1] ?? 0, ends[wanted - 1]);
+          // A server before 0.3.0 sends no mark.
+          if (wantsHeader && bom && chunk[0] !== BOM[0]) chunk = joined([BOM, chunk]);
           wantsHeader = false;
           after_time = timeOf(bytes.subarray(ends[wanted - 2] ?? 0, ends[wanted - 1]));
           tally.messages = seq + wanted - start;

@@ -38,14 +38,14 @@ export function under(folder: string, name: string): string {
 
 export const sessionPath = (id: string) => under("/api/sessions", id);
 
-/** Parameters that only guard a request, which is worth making without them on an older server. */
-const SAFEGUARDS = ["after_time", "order"];
+/** Parameters without which a request is still worth making on an older server. */
+const DISPENSABLE = ["after_time", "order", "bom"];
 
 /** Requests to one server, with one credential. */
 export class Http {
   readonly url: string;
   readonly #options: ClientOptions;
-  /** The safeguards that this server has refused. */
+  /** Those of them that this server has refused. */
   readonly #lacks = new Set<string>();
   #token: Promise<string | undefined> | undefined;
 
@@ -62,7 +62,7 @@ export class Http {
       return await this.#openOnce(path, { ...call, query });
     } catch (error) {
       const name = unknownParameter(error) ?? "";
-      if (!SAFEGUARDS.includes(name) || !(name in query)) throw error;
+      if (!DISPENSABLE.includes(name) || !(name in query)) throw error;
       this.#lacks.add(name);
       return this.open(path, call);
     }

@@ -38,7 +38,7 @@ export function recordCutter(format: ExportFormat): (chunk: Uint8Array) => Recor
 export const timeOf = (record: Uint8Array): string | undefined =>
   /\d{4}-[\d-]+T[\d:.]+Z/.exec(String.fromCharCode(...record.subarray(0, 64)))?.[0];
 
-function joined(chunks: Uint8Array[]): Uint8Array {
+export function joined(chunks: Uint8Array[]): Uint8Array {
   const bytes = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
   let at = 0;
   for (const chunk of chunks) {

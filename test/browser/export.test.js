@@ -27,7 +27,9 @@ test("downloads a log as JSONL and as CSV, under its session's name", async () =
     name: "Prüfung-3.jsonl",
     text: expect.stringContaining(`"payload":${EXACT}`),
   });
-  expect(await download(page, "CSV")).toEqual({
+  const csv = await download(page, "CSV");
+  expect(csv.text).toMatch(/^\ufeffseq,/);
+  expect(csv).toEqual({
     name: "Prüfung-3.csv",
     text: expect.stringContaining(EXACT.replaceAll('"', '""')),
   });
@@ -43,7 +45,7 @@ test("an answer that ends early, as if whole, is completed", async () => {
   };
   await page.route(/\/export\?/, cut, { times: 2 });
   const whole = await (await asOperator(`/api/sessions/${agent.id}/export?format=csv`)).text();
-  expect((await download(page, "CSV")).text).toBe(whole);
+  expect((await download(page, "CSV")).text).toBe(`\ufeff${whole}`);
 });
 
 describe("a log too large for one request", () => {

@@ -17,6 +17,7 @@ import { PROGRESS_OPTION } from "../log-client/progress.ts";
 
 interface Options extends CommonOptions, SessionFilter {
   format?: ExportFormat;
+  bom?: true;
   out?: string;
   dir?: string;
   progress?: true;
@@ -29,6 +30,7 @@ export const exportCommand = withSessionFilter(
     .description("write a session's whole log, or keep many in a folder, as JSON Lines or CSV")
     .argument("[id]", SESSION_ARGUMENT)
     .addOption(new Option("--format <format>", "jsonl, unless --out ends in .csv").choices(FORMATS))
+    .option("--bom", "start a CSV with a byte-order mark, which Excel needs")
     .option("-o, --out <file>", "write to this file, whole or not at all")
     .addOption(
       new Option("--dir <folder>", "save all sessions that match; a later run adds what is new")
@@ -40,9 +42,10 @@ export const exportCommand = withSessionFilter(
     .option("--user <name>", "whose session of that name; with --dir, only this user's", notEmpty)
     .optionsGroup("Filters for --dir:"),
 ).action((given: string | undefined, options: Options) => {
-  const { url, json, out, dir, progress, format: asked, user, ...filter } = options;
+  const { url, json, out, dir, bom, progress, format: asked, user, ...filter } = options;
   const format = asked ?? (out?.toLowerCase().endsWith(".csv") ? "csv" : "jsonl");
-  const choices = { format, progress, json };
+  if (bom && format !== "csv") throw new CliError("--bom is for CSV. Add --format csv.");
+  const choices = { format, bom, progress, json };
   if (given === undefined && dir) {
     return withLogApi(url, (echo) =>
       exportMany(echo, dir, sessionQuery({ ...filter, user }), choices),

@@ -18,7 +18,7 @@ export async function exportMany(
   echo: EchoClient,
   dir: string,
   filter: SessionQuery,
-  { format, progress, json }: ExportChoices,
+  { format, bom, progress, json }: ExportChoices,
 ): Promise<void> {
   const lock = await writing(dir, () => claim(dir));
   const { sessions, uncounted } = await allSessions(echo, filter);
@@ -40,7 +40,7 @@ export async function exportMany(
       }
     }
     // This throws if the log is gone, and then the file stays as it is.
-    const whole = await echo.exportLog(id, { format, created_at });
+    const whole = await echo.exportLog(id, { format, bom, created_at });
     if (after > 0) {
       const kept_as = await saved.setAside();
       replaced.push({ id, kept_as });

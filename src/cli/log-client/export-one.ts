@@ -14,6 +14,7 @@ import { save } from "./save.ts";
 
 export interface ExportChoices {
   format: ExportFormat;
+  bom?: true;
   progress?: true;
   json?: true;
 }
@@ -22,11 +23,11 @@ export interface ExportChoices {
 export async function exportOne(
   echo: EchoClient,
   given: string,
-  { format, progress, json, user, out }: ExportChoices & { user?: string; out?: string },
+  { format, bom, progress, json, user, out }: ExportChoices & { user?: string; out?: string },
 ): Promise<void> {
   const { id, log } = await withSession(echo, given, user, async (id) => ({
     id,
-    log: await echo.exportLog(id, { format }),
+    log: await echo.exportLog(id, { format, bom }),
   }));
   const toTerminal = !out && process.stdout.isTTY;
   await withProgress(

@@ -27,7 +27,7 @@ export async function saveLog(session: SessionDetail, { format, signal, onStart 
   const isLarge = log_bytes + message_count * LINE_BYTES > SMALL_BYTES;
   const file = isLarge ? await choose(name) : undefined;
   try {
-    const log = await echo.exportLog(id, { format, created_at, signal });
+    const log = await echo.exportLog(id, { format, bom: format === "csv", created_at, signal });
     onStart(log);
     // The browser writes to a file beside the chosen one, and swaps it in at the end.
     if (file) await log.body.pipeTo(await file.createWritable(), { signal });

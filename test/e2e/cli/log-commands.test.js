@@ -104,6 +104,11 @@ describe("export", () => {
     expect(stderr).toContain("100%  2,500 of 2,500 messages");
   });
 
+  test("starts a CSV with a byte-order mark when asked", async () => {
+    const { stdout } = await cli("export", odd.id, "--format", "csv", "--bom");
+    expect(stdout).toMatch(/^\ufeffseq,time,/);
+  });
+
   test("takes CSV from the file's name, and leaves only that file", async () => {
     const { stdout } = await cli("export", odd.id, "--out", "log.csv", "--json");
     const text = readFileSync(join(server.folder, "log.csv"), "utf8");
@@ -157,6 +162,7 @@ describe("a mistake gets one clear line and its exit code", () => {
     ["an empty user", ["export", "--dir", "x", "--user", ""], {}, 1, "cannot be empty"],
     ["nobody to erase", ["erase", "--yes"], {}, 1, "--user"],
     ["too long a search", ["search", "x".repeat(1001)], {}, 1, "000"],
+    ["a mark in JSON", ["export", "latest", "--bom"], {}, 1, "--bom is for CSV"],
     ["two formats", ["export", "latest", "--json", "--format", "csv"], {}, 1, "Add --out"],
   ])("%s", async (_, args, env, code, words) => {
     const result = await run(server, args, { env });

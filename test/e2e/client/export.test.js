@@ -100,3 +100,34 @@ describe.each(VERSIONS)("against %s", (_, options) => {
     await expect(textOf(log)).rejects.toMatchObject({ code: "ERASED" });
   });
 });
+
+const withoutBom = (url, init) =>
+  new URL(url).searchParams.has("bom")
+    ? Response.json(
+        { ok: false, error: { code: "INVALID_REQUEST", message: "Unknown parameter 'bom'." } },
+        { status: 400 },
+      )
+    : fetch(url, init);
+
+test.each([...VERSIONS, ["version 0.2.0", { fetch: withoutBom }]])(
+  "a CSV in parts has one byte-order mark, from %s",
+  async (_, options) => {
+    const asked = { format: "csv", bom: true, max_bytes: 5000 };
+    const log = await as("alice", options).exportLog(agent.id, asked);
+    const bytes = Buffer.concat(await Array.fromAsync(log.body));
+    expect([bytes.toString() === `\ufeff${whole.csv}`, log.bytes]).toEqual([true, bytes.length]);
+  },
+);
+
+test("the API puts a byte-order mark only at the start of a CSV", async () => {
+  const { url, keys } = context.server;
+  const get = (query) =>
+    request({ url, key: keys.alice }, `/api/sessions/${agent.id}/export?bom=true&${query}`);
+  const start = async (query) =>
+    Buffer.from(await (await get(query)).bytes()).toString("hex", 0, 4);
+  expect([await start("format=csv"), await start("format=csv&after=99")]).toEqual([
+    "efbbbf73",
+    Buffer.from("100,").toString("hex"),
+  ]);
+  expect((await (await get("format=jsonl")).json()).error.message).toBe("bom needs format=csv.");
+});
