@@ -12,6 +12,7 @@ import {
   webhook,
 } from "./openapi-operations.ts";
 import * as queries from "./queries.ts";
+import { importBody } from "./saved.ts";
 import * as shapes from "./shapes.ts";
 
 const event = (type: string, data: z.ZodType) =>
@@ -28,6 +29,7 @@ const SCHEMAS = {
   SearchPage: shapes.searchPage,
   FaultReport: shapes.faultReport,
   UserStatus: shapes.userStatus,
+  ImportStep: shapes.importStep,
   Me: shapes.me,
   SchemaList: shapes.schemaList,
   SchemaDetail: shapes.schemaDetail,
@@ -170,6 +172,15 @@ export const openApiDocument = (origin: string) => ({
       get: onSession("exportMessages", "The log or a part of it, streamed", EXPORT, {
         query: queries.exportQuery,
       }),
+    },
+    "/api/sessions/{id}/import": {
+      parameters: inPath("id"),
+      post: onSession(
+        "importMessages",
+        "Restore a saved log, in parts of up to 4 MiB that are safe to repeat; operators only",
+        json("How far it has got. Nothing of the log shows before `imported`.", "ImportStep"),
+        { body: importBody },
+      ),
     },
     "/api/search": {
       get: operation(

@@ -9,6 +9,7 @@ import { callOrOpen } from "../session/named-sessions.ts";
 import { isoTime, messageJson, shownDetails } from "../session/records.ts";
 import { addressOf, ask, meantBy, readerOf, requireOperator, summaryOf } from "./ask.ts";
 import { exportLog } from "./export.ts";
+import { importPart } from "./import.ts";
 import {
   exportQuery,
   messagesQuery,
@@ -74,6 +75,8 @@ export const sessionRoutes = new Hono<Guarded>()
     logEvent("info", "redelivery_asked", { session: id, by: visit.principal.user, after });
     return new Response(null, { status: 202 });
   })
+
+  .post("/:id/import", async ({ req, env: visit }) => importPart(visit, req.param("id"), req.raw))
 
   .post("/:id/read-tokens", async ({ req, env: visit }) => {
     const { ttl_seconds } = await parseJsonBody(readTokenBody, req.raw);

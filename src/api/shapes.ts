@@ -148,6 +148,15 @@ export const schemaDetail = listedSchema.extend({
   schema: z.unknown().describe("As its author wrote it; null for `__schemaless__`."),
 });
 
+export const importStep = z.discriminatedUnion("status", [
+  z.object({
+    status: z.literal("incomplete"),
+    held: count.describe("The server has the messages up to this `seq`. Send those that follow."),
+  }),
+  z.object({ status: z.enum(["imported", "unchanged"]) }),
+  z.object({ status: z.enum(["conflict", "expired"]), reason: z.string() }),
+]);
+
 export type Session = z.infer<typeof session>;
 export type SessionDetail = z.infer<typeof sessionDetail>;
 export type SessionPage = z.infer<typeof sessionPage>;
@@ -162,3 +171,4 @@ export type SearchPage = z.infer<typeof searchPage>;
 export type Fault = z.infer<typeof fault>;
 export type FaultReport = z.infer<typeof faultReport>;
 export type UserStatus = z.infer<typeof userStatus>;
+export type ImportStep = z.infer<typeof importStep>;

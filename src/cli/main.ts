@@ -6,6 +6,7 @@ import { eraseCommand } from "./commands/erase.ts";
 import { exportCommand } from "./commands/export.ts";
 import { faultsCommand } from "./commands/faults.ts";
 import { grantsCommand } from "./commands/grants.ts";
+import { importCommand } from "./commands/import.ts";
 import { initCommand } from "./commands/init.ts";
 import { keysCommand } from "./commands/keys.ts";
 import { logsCommand } from "./commands/logs.ts";
@@ -29,6 +30,7 @@ for (const command of [
   searchCommand,
   faultsCommand,
   exportCommand,
+  importCommand,
   eraseCommand,
   redeliverCommand,
   initCommand,

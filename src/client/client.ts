@@ -111,6 +111,19 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     /** A whole log, of any size. */
     exportLog: (id: string, query?: ExportOptions): Promise<LogExport> =>
       exportLog(http, id, query),
+    /**
+     * For operators: restores consecutive `lines` of a JSONL export. `after_time` is the `time` of
+     * the line before them. It is safe to repeat.
+     */
+    async importMessages(
+      session: Shape.Session,
+      lines: string[],
+      { after_time, signal }: With<{ after_time?: string }> = {},
+    ) {
+      const head = JSON.stringify({ session, after_time }).slice(0, -1);
+      const call = { method: "POST", body: `${head},"messages":[${lines}]}`, signal } as const;
+      return http.json<Shape.ImportStep>(`${sessionPath(session.id)}/import`, call);
+    },
     /** The session's messages, past and then live, each once. Returns at its end. */
     subscribe: (id: string, query?: FollowOptions) =>
       oneByOne(follow<Payloads>(http, id, query), query?.signal),

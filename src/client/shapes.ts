@@ -153,3 +153,9 @@ export interface Grant {
   created_at: string;
   expires_at: string | null;
 }
+
+/** How far the import of one log has got. With `incomplete`, send what follows the `seq` in `held`. */
+export type ImportStep =
+  | { status: "incomplete"; held: number }
+  | { status: "imported" | "unchanged" }
+  | { status: "conflict" | "expired"; reason: string };

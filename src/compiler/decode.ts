@@ -11,7 +11,7 @@ export class Unreadable extends Error {
 }
 
 /** By the byte-order mark, or else by the zero bytes of a first character that is always ASCII. */
-function encodingOf(bytes: Buffer): string {
+export function encodingOf(bytes: Buffer): string {
   const head = bytes.subarray(0, 4).toString("hex");
   if (/^(fffe0000|0000feff|..000000|000000..)$/.test(head)) return "utf-32";
   if (/^(fffe|..00)/.test(head)) return "utf-16le";

@@ -51,6 +51,7 @@ export const DIRECTORY_MIGRATIONS = [
   ALTER TABLE sessions ADD COLUMN revision INTEGER NOT NULL DEFAULT -2;
   ALTER TABLE sessions ADD COLUMN expires_at INTEGER;
   ALTER TABLE sessions ADD COLUMN undelivered INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE sessions ADD COLUMN imported_at INTEGER;
   ALTER TABLE sessions ADD COLUMN period INTEGER NOT NULL DEFAULT 0;
   INSERT OR REPLACE INTO sessions (id, user, client, transport, name, created_at, last_message_at,
       last_activity_at, ended_at, message_count, rejection_count, filed)

@@ -59,6 +59,8 @@ export interface Report {
   /** With the counts, this orders a log's reports. Format 2 tells neither it nor the expiry. */
   revision?: number;
   expires_at?: number;
+  /** When an import made the session, whose `created_at` is then the saved log's. */
+  imported_at?: number | null;
 }
 
 /** An unfiled session reports at least this often, so a crash leaves its counts no further behind. */
@@ -75,6 +77,7 @@ export type Entry = Required<Summary> & {
   revision: number;
   /** When the session means to erase itself; null if its release does not say. */
   expires_at: number | null;
+  imported_at: number | null;
   /** The last activity, in steps so coarse that most reports leave the indexes alone. */
   period: number;
 };

@@ -26,7 +26,15 @@ export const SUMMARY_COLUMNS = [
   "undelivered",
 ] as const;
 
-const COLUMNS = [...SUMMARY_COLUMNS, "tally", "filed", "revision", "expires_at", "period"] as const;
+const COLUMNS = [
+  ...SUMMARY_COLUMNS,
+  "tally",
+  "filed",
+  "revision",
+  "expires_at",
+  "imported_at",
+  "period",
+] as const;
 
 /** Far longer than a report can be on its way. */
 const REMOVAL_MEMORY_MS = 60 * 60_000;
@@ -36,6 +44,9 @@ const OVERDUE_MS = QUIET_MS + REPORT_EVERY_MS + 30_000;
 const SLICE = 1000;
 
 export type Log = Pick<Summary, "id" | "created_at">;
+
+/** Orders the logs of one id. An import can bring back one that was erased, or an earlier one. */
+const storedAt = (entry: Entry | undefined) => entry?.imported_at ?? entry?.created_at ?? 0;
 
 /** One row for each listed session, which holds the latest that it has reported. */
 export class Register {
@@ -52,10 +63,10 @@ export class Register {
   put(summary: Summary, report: Report | undefined): boolean {
     const entry = entryOf(summary, report);
     const known = this.#get(entry.id);
-    const isNew = entry.created_at !== known?.created_at;
+    const isNew = storedAt(entry) !== storedAt(known);
     if (known && isOlder(entry, known)) return false;
     if (isNew && (entry.expires_at ?? Infinity) <= Date.now()) return false;
-    if (isNew && entry.created_at < this.#removedBefore(entry.id)) return false;
+    if (isNew && storedAt(entry) < this.#removedBefore(entry.id)) return false;
     // Setting a column rewrites its indexes, even to the same value.
     const changed = COLUMNS.filter((column) => entry[column] !== known?.[column]);
     const values = changed.map((column) => entry[column]);
@@ -73,16 +84,16 @@ export class Register {
   }
 
   /**
-   * Drops the logs of this id that were created before `before`, or whichever is here, and bars
+   * Drops the logs of this id that were stored before `before`, or whichever is here, and bars
    * their late reports. `wasListed` says that one may be on its way although none has come yet.
    * An expired log needs no bar, since its reports say that it has expired.
    */
   remove(id: string, before: number | undefined, wasListed: boolean, hasExpired = false): void {
     const known = this.#get(id);
-    const bar = before ?? (known?.created_at ?? 0) + 1;
-    if (known ? known.created_at >= bar : !wasListed) return;
+    const bar = before ?? storedAt(known) + 1;
+    if (known ? storedAt(known) >= bar : !wasListed) return;
     this.sql.exec("DELETE FROM sessions WHERE id = ?", id);
-    if (hasExpired && known?.created_at === bar - 1) return;
+    if (hasExpired && known && storedAt(known) === bar - 1) return;
     const now = Date.now();
     if (now - this.#prunedAt > REMOVAL_MEMORY_MS) {
       this.sql.exec("DELETE FROM removed WHERE removed_at < ?", now - REMOVAL_MEMORY_MS);
@@ -90,6 +101,12 @@ export class Register {
     }
     if (bar <= this.#removedBefore(id)) return;
     this.sql.exec("INSERT OR REPLACE INTO removed VALUES (?, ?, ?)", id, bar, now);
+  }
+
+  /** What to give `remove` for this log. Ask before its session is, or an import may come between. */
+  barFor({ id, created_at }: Log): number {
+    const known = this.#get(id);
+    return (known?.created_at === created_at ? storedAt(known) : created_at) + 1;
   }
 
   get isEmpty(): boolean {
@@ -157,6 +174,7 @@ function entryOf(summary: Summary, report: Report | undefined): Entry {
     filed: Number(report?.settled ?? true),
     revision: report?.revision ?? early,
     expires_at: report?.expires_at ?? null,
+    imported_at: report?.imported_at ?? null,
     period: periodOf(summary.last_activity_at),
   };
 }
@@ -165,8 +183,6 @@ function entryOf(summary: Summary, report: Report | undefined): Entry {
 function isOlder(one: Entry, other: Entry): boolean {
   const echoes = ({ message_count, rejection_count }: Entry) => message_count + rejection_count;
   const lead =
-    one.created_at - other.created_at ||
-    echoes(one) - echoes(other) ||
-    one.revision - other.revision;
+    storedAt(one) - storedAt(other) || echoes(one) - echoes(other) || one.revision - other.revision;
   return lead < 0;
 }

@@ -10,10 +10,11 @@ const AFTER_SILENCE_MS = 60 * 60_000;
 /** Asks sessions for their news. Gives those that did not answer. */
 export const hearFrom = (env: Env, register: Register, logs: Log[], ms: number) =>
   askSessions(env, logs, ms, async (stub, { id, created_at }) => {
+    const bar = register.barFor({ id, created_at });
     const news = await stub.report();
     // A later log of the same name reports by itself, and so meets any erasure of its user.
     if (news?.[0].created_at === created_at) register.put(...news);
-    else register.remove(id, created_at + 1, true);
+    else register.remove(id, bar, true);
   });
 
 /**

@@ -64,8 +64,9 @@ export class UserErasure {
     const next = "SELECT id, user, created_at FROM erasing ORDER BY tries LIMIT ?";
     const batch = sql.exec<Log & { user: string }>(next, BATCH.sessions).toArray();
     const silent = await askSessions(this.#env, batch, BATCH.ms, async (stub, log) => {
+      const bar = this.#register.barFor(log);
       const erased = await stub.erase(DIRECTORY, log.created_at);
-      this.#register.remove(log.id, log.created_at + 1, true);
+      this.#register.remove(log.id, bar, true);
       sql.exec("DELETE FROM erasing WHERE id = ? AND created_at = ?", log.id, log.created_at);
       if (erased) logEvent("info", "session_erased", { session: log.id, with_user: log.user });
     });

@@ -5,6 +5,8 @@ export const LIMITS = {
   payloadDepth: 128,
   bodyBytes: 4 * MiB,
   batchMessages: 100,
+  /** Messages in one part of an import. */
+  importMessages: 5000,
   details: 50,
   /** Characters in a fault's path. */
   pathLength: 1000,

@@ -32,11 +32,17 @@ interface Frame {
  * @param value `JSON.parse(source)`, when the caller has it already.
  */
 export function readPayload(source: string, value?: Json): Payload {
+  const { text, bytes, hasWideNumbers } = compactPayload(source);
+  // Parsed last: a few megabytes of small objects take tens of megabytes as values.
+  return { text, value: value ?? JSON.parse(text), bytes, hasWideNumbers };
+}
+
+/** The same without the value, for a payload that is not to be judged. */
+export function compactPayload(source: string): Omit<Payload, "value"> {
   const { text, firstWide } = scan(source);
   const bytes = utf8Length(text);
   if (bytes > LIMITS.payloadBytes) throw tooLarge();
-  // Parsed last: a few megabytes of small objects take tens of megabytes as values.
-  return { text, value: value ?? JSON.parse(text), bytes, hasWideNumbers: firstWide !== undefined };
+  return { text, bytes, hasWideNumbers: firstWide !== undefined };
 }
 
 /** The path of the first number that a double cannot carry. */

@@ -8,6 +8,7 @@ import type { Env } from "../platform/env.ts";
 import { sessionCaller } from "../platform/objects.ts";
 import { newMark } from "../platform/retry.ts";
 import type { Transport } from "../platform/transport.ts";
+import type { ImportPart, ImportStep } from "./log/import.ts";
 import type { MessageQuery, Page } from "./log/store/log-reader.ts";
 import type { Counts, Timeline } from "./log/store/log-statistics.ts";
 import type { SessionRecord } from "./log/store/store.ts";
@@ -114,6 +115,7 @@ export interface SessionCalls extends DirectoryCalls {
 
   // For an operator.
   redeliver(reader: Reader, after: number | undefined): IfAllowed<OrFailure<object>>;
+  importPart(reader: Reader, part: ImportPart): IfAllowed<OrFailure<ImportStep>>;
 
   /** Who issued the token, or null if no one did. Nothing if that log is gone. */
   issuerOfReadToken(token: string, createdAt: number): IfAllowed<string | null>;

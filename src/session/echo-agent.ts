@@ -16,6 +16,7 @@ import { receivePost, TOO_MANY_UNREAD } from "./connection/http-entrance.ts";
 import { ReplyStream } from "./connection/reply-stream.ts";
 import { admitRpcCaller, receiveRpc } from "./connection/rpc-entrance.ts";
 import { LazyAgent } from "./lazy-agent.ts";
+import type { ImportPart } from "./log/import.ts";
 import { Lifetime } from "./log/lifetime.ts";
 import { reportOf } from "./log/listing.ts";
 import type { Session } from "./log/session.ts";
@@ -155,6 +156,11 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     }).catch(asData);
   }
 
+  importPart({ role }: Reader, part: ImportPart) {
+    const take = () => (role === "operator" ? this.#lifetime.import(part) : undefined);
+    return this._enter(take).catch(asData);
+  }
+
   issuerOfReadToken(token: string, createdAt: number) {
     return this._enter(() => {
       const store = this.#lifetime.live?.store;
@@ -257,7 +263,7 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
 
   #connected(user: string): Session | undefined {
     const session = this.#lifetime.live;
-    if (!session?.isOwner(user) || session.hasEnded) return undefined;
+    if (!session?.isOwner(user) || !session.takesRequests) return undefined;
     session.seen();
     return session;
   }

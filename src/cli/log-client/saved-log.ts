@@ -14,7 +14,7 @@ const CHECKPOINT_BYTES = 8 * 1024 * 1024;
 /** How far back to look for the start of a record: a usual one, and then the longest. */
 const LAST_RECORD_BYTES = [16 * 1024, 4 * LIMITS.payloadBytes];
 
-const extent = z.object({ messages: z.int().min(0), bytes: z.int().min(0) });
+export const extent = z.object({ messages: z.int().min(0), bytes: z.int().min(0) });
 type Extent = z.infer<typeof extent>;
 
 const NOTHING: Extent = { messages: 0, bytes: 0 };

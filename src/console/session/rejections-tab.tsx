@@ -30,6 +30,13 @@ export function RejectionsTab({ id, total, fault }: Props) {
   const rejections = shown.current;
 
   if (!rejections) return error ? <Problem error={error} /> : <Loading />;
+  if (rejections.length === 0 && total > 0) {
+    return (
+      <Blank title="No rejection is kept">
+        This log was imported, and a backup has only the number of its rejections.
+      </Blank>
+    );
+  }
   if (rejections.length === 0) {
     return <Blank title="Nothing was refused">A refused echo shows here, with its faults.</Blank>;
   }

@@ -8,8 +8,10 @@ import { isRpcConnection } from "../../platform/rpc-names.ts";
 import { describeError, logEvent } from "../../platform/server-log.ts";
 import { settingsOf } from "../../platform/settings.ts";
 import type { Opening } from "../calls.ts";
+import { type ImportPart, type ImportStep, takePart } from "./import.ts";
 import { Listing, standingOf } from "./listing.ts";
 import { clientName, Session } from "./session.ts";
+import { Staging } from "./store/staging.ts";
 import { BLANK_RECORD, type SessionRecord, Store } from "./store/store.ts";
 import { Tables } from "./store/tables.ts";
 import type { Tails } from "./tails.ts";
@@ -36,7 +38,7 @@ export class Lifetime {
   readonly #host: Host;
   readonly #listing: Listing;
   readonly #outbox: Outbox;
-  #loaded: { tables: Tables; session: Session | undefined } | undefined;
+  #loaded: { tables: Tables; staging: Staging; session: Session | undefined } | undefined;
   #discarding = false;
 
   constructor(host: Host) {
@@ -104,6 +106,24 @@ export class Lifetime {
     return this.change(session, () => session.store.update({ ended_at: null }));
   }
 
+  /** Takes a part of a saved log. Nothing of it shows until the last part has come. */
+  async import(part: ImportPart): Promise<ImportStep> {
+    const { live } = this;
+    const { retentionMs } = settingsOf(this.#host.env);
+    const step = takePart({ staging: this.#state.staging, live, retentionMs }, part);
+    if (step.status !== "whole") {
+      await this.#host.alarm.by(this.#nextCheck());
+      return step;
+    }
+    if (live?.store.record.created_at === part.session.created_at) {
+      await this.change(live, () => live.store.extend(step.record));
+    } else {
+      if (live) this.#close(live);
+      await this.#listing.changed(this.#replace(step.record), true);
+    }
+    return { status: "imported" };
+  }
+
   /** Makes a change, and tells the directory, the tails and the webhook. The alarm is committed with it. */
   async change<T>(session: Session, make: () => T): Promise<T> {
     const before = { version: session.version, standing: standingOf(session) };
@@ -143,7 +163,9 @@ export class Lifetime {
   }
 
   async #tend(): Promise<number> {
-    const { session } = this.#state;
+    const { session, staging } = this.#state;
+    if (staging.expiresAt <= Date.now()) staging.drop();
+    if (!session && staging.stage) return staging.expiresAt;
     if (session) {
       if (session === this.live && session.expiresAt <= Date.now()) this.#expire(session);
       const wasErased = session !== this.live;
@@ -184,22 +206,25 @@ export class Lifetime {
   }
 
   #nextCheck(): number {
-    const { session, tables } = this.#state;
+    const { session, tables, staging } = this.#state;
+    if (!session && staging.stage) return staging.expiresAt;
     if (!session) return tables.inUse ? Date.now() + VACANCY_MS : Infinity;
     const { erased, filed, report_failures } = session.store.record;
     if (erased) return Date.now() + (report_failures ? REPORT_EVERY_MS : 0);
     const isFiled = !session.isListed || filed;
     const reportDue = isFiled ? Infinity : Date.now() + REPORT_EVERY_MS;
-    return Math.min(session.expiresAt, reportDue, this.#outbox.dueAt(session));
+    return Math.min(session.expiresAt, reportDue, this.#outbox.dueAt(session), staging.expiresAt);
   }
 
-  /** A session with nothing in its log. Readers tell it from the last one by `created_at`. */
+  /** An empty or an imported session. Readers tell it from the last one by `created_at`. */
   #replace(record: Partial<SessionRecord>): Session {
     const state = this.#state;
-    const now = Math.max(Date.now(), (state.session?.store.record.created_at ?? 0) + 1);
-    const fresh = { ...BLANK_RECORD, ...record, filed: 0, created_at: now, seen_at: now };
+    const now = Math.max(Date.now(), (state.session?.storedAt ?? 0) + 1);
+    const times = record.imported ? { imported_at: now } : { created_at: now };
+    const fresh = { ...BLANK_RECORD, ...record, ...times, filed: 0, seen_at: now };
+    const store = Store.create(state.tables, fresh);
     state.session?.store.retire();
-    state.session = this.#sessionOf(Store.create(state.tables, fresh));
+    state.session = this.#sessionOf(store);
     return state.session;
   }
 
@@ -208,7 +233,11 @@ export class Lifetime {
     if (!this.#loaded) {
       const tables = new Tables(this.#host.ctx.storage);
       const store = Store.load(tables);
-      this.#loaded = { tables, session: store && this.#sessionOf(store) };
+      this.#loaded = {
+        tables,
+        staging: new Staging(tables),
+        session: store && this.#sessionOf(store),
+      };
     }
     return this.#loaded;
   }

@@ -22,11 +22,11 @@ export async function reportOf(session: Session): Promise<[Summary, Report]> {
   const tally = JSON.stringify(await session.tally());
   const { store, summary, listedSince, expiresAt } = session;
   store.update({ filed: Number(Date.now() - summary.last_activity_at >= QUIET_MS) });
-  const { filed, revision } = store.record;
+  const { filed, revision, imported_at } = store.record;
   const expires_at = Math.min(Math.round(expiresAt), Number.MAX_SAFE_INTEGER);
   return [
     summary,
-    { tally, settled: filed === 1, listed_since: listedSince, revision, expires_at },
+    { tally, settled: filed === 1, listed_since: listedSince, revision, expires_at, imported_at },
   ];
 }
 
@@ -100,7 +100,7 @@ export class Listing {
   }
 
   async #send(session: Session): Promise<boolean> {
-    const { id, created_at } = session.summary;
+    const { id } = session.address;
     const { erased } = session.store.record;
     if (session.isListed && !erased) {
       const [summary, report] = await reportOf(session);
@@ -108,9 +108,9 @@ export class Listing {
       return report.settled;
     }
     // An unlisted session may have taken the place of an erased one that is still listed.
-    const { isListed, expiresAt } = session;
+    const { isListed, expiresAt, storedAt } = session;
     await callDirectory(this.#env, (stub) =>
-      stub.remove(id, created_at + erased, isListed, expiresAt <= Date.now()),
+      stub.remove(id, storedAt + erased, isListed, expiresAt <= Date.now()),
     );
     return true;
   }

@@ -17,7 +17,7 @@ import { emit } from "./emit.ts";
 import { countRefusal } from "./refusals.ts";
 import { Retries } from "./retries.ts";
 import type { MessageQuery } from "./store/log-reader.ts";
-import type { Store } from "./store/store.ts";
+import type { Imported, Store } from "./store/store.ts";
 import { deliveryOf } from "./webhook/progress.ts";
 
 /** An empty session's last request is written down at most this often. */
@@ -52,6 +52,22 @@ export class Session {
     return this.store.record.ended_at !== null;
   }
 
+  get imported(): Imported | undefined {
+    const { imported } = this.store.record;
+    return imported === null ? undefined : JSON.parse(imported);
+  }
+
+  /** Orders the logs that this id has had here, since an import can bring back an earlier one. */
+  get storedAt(): number {
+    return this.store.record.imported_at ?? this.store.record.created_at;
+  }
+
+  /** A client's MCP session does not come back with its log. A name does. */
+  get takesRequests(): boolean {
+    const isConnection = ["streamable-http", "sse"].includes(this.address.transport);
+    return !this.hasEnded && !(isConnection && this.store.record.imported_at !== null);
+  }
+
   /** An RPC session's user is whatever its caller said, so no one outside is its owner. */
   isOwner(user: string): boolean {
     return this.address.transport !== "rpc" && user === this.user;
@@ -65,14 +81,16 @@ export class Session {
     return this.address.transport !== "rpc" || this.isListed || created_at !== undefined;
   }
 
-  /** A named session is listed from its start, and any other from its first message or rejection. */
+  /** A named or imported session is listed at once, and any other from its first echo. */
   get isListed(): boolean {
-    return this.#isNamed || this.store.log.end.seq > 0 || this.store.rejections.last.number > 0;
+    return (
+      this.#isListedAtOnce || this.store.log.end.seq > 0 || this.store.rejections.last.number > 0
+    );
   }
 
   get listedSince(): number {
-    const { record, reader, rejections } = this.store;
-    if (this.#isNamed) return record.created_at;
+    const { reader, rejections } = this.store;
+    if (this.#isListedAtOnce) return this.storedAt;
     return Math.min(reader.timeOf(1) || Infinity, rejections.firstTime ?? Infinity);
   }
 
@@ -87,6 +105,7 @@ export class Session {
     const { client, name, created_at, ended_at, transport, undelivered } = this.store.record;
     const { seq, time } = this.store.log.end;
     const rejected = this.store.rejections.last;
+    const { last_activity_at = 0, lost_rejections = 0 } = this.imported ?? {};
     return {
       id: this.address.id,
       user: this.user,
@@ -95,10 +114,10 @@ export class Session {
       name,
       created_at,
       last_message_at: seq > 0 ? time : null,
-      last_activity_at: Math.max(created_at, time, rejected.time),
+      last_activity_at: Math.max(created_at, time, rejected.time, last_activity_at),
       ended_at,
       message_count: seq,
-      rejection_count: rejected.number,
+      rejection_count: rejected.number + lost_rejections,
       ...(undelivered === 1 && { undelivered }),
     };
   }
@@ -185,8 +204,9 @@ export class Session {
     return true;
   }
 
-  get #isNamed(): boolean {
-    return this.store.record.name !== null && !isRpcConnection(this.address.objectName);
+  get #isListedAtOnce(): boolean {
+    const { name, imported } = this.store.record;
+    return imported !== null || (name !== null && !isRpcConnection(this.address.objectName));
   }
 
   #userAt(seq: number): string {

@@ -30,21 +30,32 @@ const storedKey = (key: string | undefined) => (key === undefined ? null : JSON.
 /** Appends to the log. The object's output gate holds each reply until its row is durable. */
 export class MessageLog {
   readonly #tables: Tables;
-  #end: End;
+  #end: End = { seq: 0, time: 0, log_bytes: 0, webhook_seq: 0 };
 
   constructor(tables: Tables) {
     this.#tables = tables;
-    const [last] = tables.read<End>(
+    this.reload();
+  }
+
+  /** Finds the end, after anything but `append` has added rows. */
+  reload(): void {
+    const [last] = this.#tables.read<End>(
       "messages",
-      `SELECT seq, time, log_bytes, ${tables.version < 3 ? "0 AS" : ""} webhook_seq
+      `SELECT seq, time, log_bytes, ${this.#tables.version < 3 ? "0 AS" : ""} webhook_seq
         FROM messages ORDER BY seq DESC LIMIT 1`,
     );
-    this.#end = last ?? { seq: 0, time: 0, log_bytes: 0, webhook_seq: 0 };
+    this.#end = last ?? this.#end;
   }
 
   /** The last message's number and time, and the size of all payloads; zeros for an empty log. */
   get end(): Readonly<End> {
     return this.#end;
+  }
+
+  at(seq: number): MessageRow | undefined {
+    if (seq > this.#end.seq) return undefined;
+    const query = `SELECT ${MESSAGE_COLUMNS} FROM messages WHERE seq = ?`;
+    return this.#tables.read<MessageRow>("messages", query, seq)[0];
   }
 
   withKey(key: string): MessageRow | undefined {

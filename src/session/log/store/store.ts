@@ -5,6 +5,7 @@ import { MessageLog } from "./message-log.ts";
 import { Questions } from "./questions.ts";
 import { ReadTokens } from "./read-tokens.ts";
 import { Rejections } from "./rejections.ts";
+import { Staging } from "./staging.ts";
 import type { Tables } from "./tables.ts";
 
 export type SessionRecord = {
@@ -39,7 +40,21 @@ export type SessionRecord = {
   outbox: string | null;
   /** Whether the last try at the webhook failed. */
   undelivered: number;
+  /** When an import made the session here. Its `created_at` is the saved log's. */
+  imported_at: number | null;
+  /** The JSON of its `Imported`, once an import has made it or added to it. */
+  imported: string | null;
 };
+
+/** What the latest import said of a session, beyond its messages. */
+export interface Imported {
+  /** A backup has only their number. */
+  lost_rejections: number;
+  last_activity_at: number;
+  ended_at: number | null;
+  /** Of the call that finished the import. */
+  mark: string;
+}
 
 export const BLANK_RECORD: SessionRecord = {
   user: "",
@@ -60,6 +75,8 @@ export const BLANK_RECORD: SessionRecord = {
   report_failures: 0,
   outbox: null,
   undelivered: 0,
+  imported_at: null,
+  imported: null,
 };
 
 type Column = keyof SessionRecord;
@@ -72,6 +89,7 @@ const REPORTED: Column[] = [
   "transport",
   "filed",
   "undelivered",
+  "imported",
 ];
 
 /** One session's record, and the log that goes with it. */
@@ -94,12 +112,17 @@ export class Store {
     return row && new Store(tables, { ...early, ...row });
   }
 
-  /** An empty session, in place of any that was there. */
+  /** A session in place of any that was there. It is empty, unless an import has staged its log. */
   static create(tables: Tables, record: SessionRecord): Store {
-    tables.dropLog();
-    const store = new Store(tables, record);
-    store.#write(record);
-    return store;
+    const staging = new Staging(tables);
+    return tables.atomically(() => {
+      tables.dropLog();
+      if (record.imported === null) staging.drop();
+      else staging.commit();
+      const store = new Store(tables, record);
+      store.#write(record);
+      return store;
+    });
   }
 
   private constructor(tables: Tables, record: SessionRecord) {
@@ -125,6 +148,15 @@ export class Store {
     if (changed.length === 0 || this.#isReplaced) return;
     const revision = this.#record.revision + Number(changed.some((one) => REPORTED.includes(one)));
     this.#write({ ...this.#record, ...change, revision });
+  }
+
+  /** Adds what an import has staged. */
+  extend(change: Partial<SessionRecord>): void {
+    this.#tables.atomically(() => {
+      new Staging(this.#tables).commit();
+      this.update(change);
+    });
+    this.log.reload();
   }
 
   /** Work that was under way must not write this record over its successor's. */

@@ -3,6 +3,18 @@ import { SESSION_MIGRATIONS } from "./migrations.ts";
 
 const VERSION = SESSION_MIGRATIONS.length;
 
+const MESSAGES = `(
+    seq INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    schema_id TEXT NOT NULL,
+    confirmed INTEGER NOT NULL,
+    log_bytes INTEGER NOT NULL,
+    idempotency_key TEXT,
+    mark TEXT,
+    webhook_seq INTEGER NOT NULL DEFAULT 0,
+    payload TEXT NOT NULL
+  )`;
+
 /** The latest format. A test holds it to what the migrations make. */
 export const DEFINITIONS = {
   session: `CREATE TABLE session (
@@ -24,19 +36,11 @@ export const DEFINITIONS = {
     revision INTEGER NOT NULL DEFAULT 0,
     report_failures INTEGER NOT NULL DEFAULT 0,
     outbox TEXT,
-    undelivered INTEGER NOT NULL DEFAULT 0
+    undelivered INTEGER NOT NULL DEFAULT 0,
+    imported_at INTEGER,
+    imported TEXT
   )`,
-  messages: `CREATE TABLE messages (
-    seq INTEGER PRIMARY KEY,
-    time INTEGER NOT NULL,
-    schema_id TEXT NOT NULL,
-    confirmed INTEGER NOT NULL,
-    log_bytes INTEGER NOT NULL,
-    idempotency_key TEXT,
-    mark TEXT,
-    webhook_seq INTEGER NOT NULL DEFAULT 0,
-    payload TEXT NOT NULL
-  )`,
+  messages: `CREATE TABLE messages ${MESSAGES}`,
   messages_by_key: `CREATE UNIQUE INDEX messages_by_key ON messages (idempotency_key)
     WHERE idempotency_key IS NOT NULL`,
   schema_counts: `CREATE TABLE schema_counts (
@@ -62,6 +66,8 @@ export const DEFINITIONS = {
     issuer TEXT NOT NULL,
     expires_at INTEGER NOT NULL
   ) WITHOUT ROWID`,
+  staging: "CREATE TABLE staging (id INTEGER PRIMARY KEY CHECK (id = 1), stage TEXT NOT NULL)",
+  staged_messages: `CREATE TABLE staged_messages ${MESSAGES}`,
 };
 
 type Name = keyof typeof DEFINITIONS;
@@ -117,17 +123,36 @@ export class Tables {
     return this.sql;
   }
 
-  /** Drops all but the session's own record. */
+  /** Drops all but the session's own record, and what an import has staged. */
   dropLog(): void {
-    const doomed = Object.entries(DEFINITIONS).filter(
-      ([name, definition]) =>
-        name !== "session" && definition.startsWith("CREATE TABLE") && this.#present.has(name),
-    );
-    if (doomed.length === 0) return;
+    const kept: Name[] = ["session", "staging", "staged_messages"];
+    const names = Object.keys(DEFINITIONS) as Name[];
+    const tables = names.filter((name) => DEFINITIONS[name].startsWith("CREATE TABLE"));
+    this.drop(...tables.filter((name) => !kept.includes(name)));
+  }
+
+  drop(...names: Name[]): void {
+    if (!names.some((name) => this.#present.has(name))) return;
     // An earlier release must not take this for a format of its own with tables missing.
     this.need("session");
-    for (const [name] of doomed) this.sql.exec(`DROP TABLE ${name}`);
+    for (const name of names) if (this.#present.has(name)) this.sql.exec(`DROP TABLE ${name}`);
     this.#present = this.#names();
+  }
+
+  rename(from: Name, to: Name): void {
+    this.need(from).exec(`ALTER TABLE ${from} RENAME TO ${to}`);
+    this.#present = this.#names();
+  }
+
+  /** All of `work` is stored, or none of it if it throws. */
+  atomically<T>(work: () => T): T {
+    const [present, version] = [new Set(this.#present), this.#version];
+    try {
+      return this.#storage.transactionSync(work);
+    } catch (error) {
+      [this.#present, this.#version] = [present, version];
+      throw error;
+    }
   }
 
   #names(): Set<string> {

@@ -17,6 +17,7 @@ expectTypeOf<Client.SessionDetail>().toEqualTypeOf<Api.SessionDetail>();
 expectTypeOf<Required<Client.SessionPage>>().toEqualTypeOf<Api.SessionPage>();
 expectTypeOf<Client.ReadToken>().toEqualTypeOf<Api.ReadToken>();
 expectTypeOf<Client.Rejection>().toEqualTypeOf<Api.Rejection>();
+expectTypeOf<Client.ImportStep>().toEqualTypeOf<Api.ImportStep>();
 expectTypeOf<Client.Timeline>().toEqualTypeOf<Api.Timeline>();
 expectTypeOf<Client.Faults>().toEqualTypeOf<Api.FaultReport>();
 expectTypeOf<Client.UserLogs>().toEqualTypeOf<Api.UserStatus>();

@@ -1,0 +1,168 @@
+import { SHARED_USER, type Summary } from "../../directory/records.ts";
+import { Refusal } from "../../echo/errors.ts";
+import { LIMITS } from "../../echo/limits.ts";
+import { utf8Length } from "../../echo/text.ts";
+import { isoTime, type Message, type MessageRow } from "../records.ts";
+import type { Session } from "./session.ts";
+import type { Stage, Staging } from "./store/staging.ts";
+import type { Imported, SessionRecord } from "./store/store.ts";
+
+// A saved log arrives in parts. Any part may come again, and is then compared and not stored.
+
+export interface ImportPart {
+  /** The session as it is with all of the saved messages. */
+  session: Summary;
+  /** Consecutive messages. There are none only in an empty log. */
+  messages: Message[];
+  /** The time of the message before the first. */
+  after_time?: number;
+  /** The same for each try of this call. */
+  mark: string;
+}
+
+export type ImportStep =
+  | { status: "incomplete"; held: number }
+  | { status: "imported" | "unchanged" }
+  | { status: "conflict" | "expired"; reason: string };
+
+interface Place {
+  staging: Staging;
+  live: Session | undefined;
+  retentionMs: number;
+}
+
+/** Stages a part. With the last one it gives the record that the session is to have. */
+export function takePart(
+  { staging, live, retentionMs }: Place,
+  part: ImportPart,
+): ImportStep | { status: "whole"; record: Partial<SessionRecord> } {
+  const { session, messages, mark } = part;
+  const own = live?.store.record.created_at === session.created_at ? live : undefined;
+  const obstacle = own ? differenceFrom(own, part) : obstacleTo(session, live, retentionMs);
+  if (obstacle) return obstacle;
+
+  const base = own?.store.log.end.seq ?? 0;
+  const total = session.message_count;
+  const isLast = (messages.at(-1)?.seq ?? 0) === total;
+  if (own && base >= total) {
+    if (!isLast) return { status: "incomplete", held: total };
+    if (own.imported?.mark === mark) return { status: "imported" };
+    if (base > total || !hasEndedSince(own, session)) return { status: "unchanged" };
+  }
+
+  const stage = stageFor(staging, part, own);
+  const isInReach = (messages[0]?.seq ?? 1) <= stage.last_seq + 1;
+  if (!isInReach) return { status: "incomplete", held: stage.last_seq };
+  const rows = messages
+    .filter(({ seq }) => seq > stage.last_seq)
+    .map((message) => ({
+      ...message,
+      log_bytes: count(stage, message),
+      webhook_seq: own?.store.log.end.webhook_seq ?? 0,
+    }));
+  if (rows.length > 0 || isLast) staging.add(rows, stage);
+  if (!isLast) return { status: "incomplete", held: stage.last_seq };
+  return { status: "whole", record: recordOf(part, stage, own, live) };
+}
+
+const conflict = (reason: string): ImportStep => ({ status: "conflict", reason });
+
+/** What keeps out a log that the server does not have. */
+function obstacleTo(session: Summary, live: Session | undefined, retentionMs: number) {
+  const { last_message_at, user } = session;
+  if (retentionMs && last_message_at !== null && last_message_at + retentionMs <= Date.now()) {
+    const reason = `Its last message, of ${isoTime(last_message_at)}, is older than the server's RETENTION_DAYS.`;
+    return { status: "expired", reason } satisfies ImportStep;
+  }
+  if (live?.isListed) {
+    const since = isoTime(live.store.record.created_at);
+    return conflict(`The server has another log with this id, created at ${since}.`);
+  }
+  // An empty session that is not listed only holds the name for its caller.
+  if (live && live.user !== user && user !== SHARED_USER) {
+    return conflict("Another user's open connection has this id.");
+  }
+}
+
+/** Two copies of one log part ways once both have taken messages. */
+function differenceFrom({ store, user }: Session, part: ImportPart) {
+  const isSameUser = [user, part.session.user].includes(SHARED_USER) || user === part.session.user;
+  if (!isSameUser) return conflict("The server's log with this id is another user's.");
+  const seq = firstDifference(part, (at) => store.log.at(at));
+  if (seq) return conflict(`The server's log with this id has another message at seq ${seq}.`);
+}
+
+function firstDifference(
+  { messages, after_time }: ImportPart,
+  storedAt: (seq: number) => MessageRow | undefined,
+): number | undefined {
+  const before = storedAt((messages[0]?.seq ?? 1) - 1);
+  if (before && before.time !== after_time) return before.seq;
+  const fields = ["time", "schema_id", "confirmed", "payload"] as const;
+  return messages.find((message) => {
+    const stored = storedAt(message.seq);
+    return stored && fields.some((field) => stored[field] !== message[field]);
+  })?.seq;
+}
+
+/** An end that was imported before is no news, or a second run would undo a reopening. */
+const hasEndedSince = ({ imported, hasEnded }: Session, { ended_at }: Summary) =>
+  imported !== undefined && !hasEnded && (ended_at ?? 0) > (imported.ended_at ?? 0);
+
+/** The stage that this part goes on from. What was staged of any other log is dropped. */
+function stageFor(staging: Staging, part: ImportPart, own: Session | undefined): Stage {
+  const { created_at, message_count, user } = part.session;
+  const { seq: base = 0, log_bytes = 0 } = own?.store.log.end ?? {};
+  const firstUser = own?.store.record.user ?? (user === SHARED_USER ? null : user);
+  const { stage } = staging;
+  if (
+    stage?.created_at === created_at &&
+    stage.base === base &&
+    stage.last_seq <= message_count &&
+    stage.user === (firstUser ?? stage.user) &&
+    firstDifference(part, (seq) => staging.at(seq)) === undefined
+  ) {
+    return stage;
+  }
+  staging.drop();
+  const shared_after = own?.store.record.shared_after ?? null;
+  return { created_at, base, last_seq: base, log_bytes, user: firstUser, shared_after };
+}
+
+/** Moves `stage` past a message, and gives the log's size with it. */
+function count(stage: Stage, { seq, user, payload }: Message): number {
+  if (user === SHARED_USER && user !== stage.user) stage.shared_after ??= seq - 1;
+  stage.user ??= user;
+  if (user !== (stage.shared_after === null ? stage.user : SHARED_USER)) {
+    throw new Refusal("INVALID_REQUEST", `Message ${seq} has another user than those before it.`);
+  }
+  stage.last_seq = seq;
+  stage.log_bytes += utf8Length(payload);
+  if (stage.log_bytes <= LIMITS.logBytes) return stage.log_bytes;
+  throw new Refusal("LIMIT_EXCEEDED", "The log is over the limit of 2 GiB.");
+}
+
+function recordOf(
+  { session, mark }: ImportPart,
+  stage: Stage,
+  own: Session | undefined,
+  live: Session | undefined,
+): Partial<SessionRecord> {
+  const { client, name, transport, created_at, ended_at, last_activity_at } = session;
+  const rejections = Math.max(session.rejection_count, own?.summary.rejection_count ?? 0);
+  const imported: Imported = {
+    lost_rejections: rejections - (own?.store.rejections.last.number ?? 0),
+    last_activity_at,
+    ended_at,
+    mark,
+  };
+  const user = stage.user ?? session.user;
+  const isShared = session.user === SHARED_USER && user !== SHARED_USER;
+  // An RPC caller tells these only as it connects.
+  const { can_ask = 0, options = null } = live?.store.record ?? {};
+  return {
+    ...{ user, client, name, transport, created_at, ended_at, can_ask, options },
+    shared_after: stage.shared_after ?? (isShared ? stage.last_seq : null),
+    imported: JSON.stringify(imported),
+  };
+}
