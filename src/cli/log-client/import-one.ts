@@ -43,7 +43,11 @@ export async function importOne(
 }
 
 /** The first `total` lines in parts, without those before `cursor.from`, which the caller moves. */
-async function* partsOf(path: string, total: number, cursor: { from: number }): AsyncGenerator<Part, void, void> {
+async function* partsOf(
+  path: string,
+  total: number,
+  cursor: { from: number },
+): AsyncGenerator<Part, void, void> {
   let lines: string[] = [];
   let bytes = 0;
   let seq = 0;
