@@ -14,11 +14,13 @@ import {
   olga,
   rpcClient,
   STAGE,
+  sqlIn,
   TRANSPORTS,
   tablesOf,
   unique,
   wakeAt,
 } from "./support/front-door.js";
+import { rowsWritten } from "./support/meter.js";
 import { failCalls } from "./support/outage.js";
 import { exported, iso, save, savedLog, send } from "./support/saved-logs.js";
 
@@ -228,6 +230,32 @@ test.each(["before", "after"])("a call that fails %s its work takes effect once"
     stop();
   }
   expect(await exported(log.id)).toBe(textOf(log));
+});
+
+test("a message is one written row, or two where it adds to a log", async () => {
+  const later = savedLog(2000);
+  const rowsOf = async (log) => (await rowsWritten(() => send(log))).length / 1000;
+  expect(await rowsOf(savedLog(1000, later))).toBeCloseTo(1, 0.8);
+  expect(await rowsOf(later)).toBeCloseTo(2, 0.8);
+  const again = await rowsWritten(() => send(later));
+  expect(again.filter((statement) => /messages|staging/.test(statement))).toEqual([]);
+});
+
+test("a last part that cannot be stored leaves the log as it was", async () => {
+  const later = savedLog(4);
+  const earlier = savedLog(2, later);
+  await send(earlier);
+  await eventually(() => entryOf(later.id)).toBeDefined();
+  const trigger = "TRIGGER broken BEFORE INSERT ON session";
+  await sqlIn(
+    objectOf(later.id),
+    `CREATE ${trigger} BEGIN SELECT RAISE(FAIL, 'disk is full'); END`,
+  );
+  expect((await send(later)).error.code).toBe("INTERNAL_ERROR");
+  await sqlIn(objectOf(later.id), "DROP TRIGGER broken");
+  await evictDurableObject(objectOf(later.id));
+  expect(await exported(later.id)).toBe(textOf(earlier));
+  expect([await send(later, 4, 4), await exported(later.id)]).toEqual([IMPORTED, textOf(later)]);
 });
 
 test("no schema judges an old message", async () => {
