@@ -24,7 +24,10 @@ const NAMES = ["fixture", "job", "Job", "調査 ../x", "a\u2028\ud800"];
 /** Sessions of every kind, which emit, are refused, end, reopen and are erased at random. */
 async function live(server, seed) {
   const { below, pick } = seeded(seed);
-  const texts = await fc.sample(fc.json({ stringUnit: "binary", maxDepth: 4 }), { seed, numRuns: 60 });
+  const texts = await fc.sample(fc.json({ stringUnit: "binary", maxDepth: 4 }), {
+    seed,
+    numRuns: 60,
+  });
   const large = JSON.stringify("\u0085".repeat(500_000));
   const onElicit = () => ({ action: "accept" });
   for (let n = 0; n < 14; n++) {

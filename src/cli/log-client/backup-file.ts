@@ -1,10 +1,12 @@
 import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import { faultIn, readMessage } from "../../api/saved.ts";
 import type { Session } from "../../client/index.ts";
 import { encodingOf } from "../../compiler/decode.ts";
 import { syntaxFault } from "../../echo/json-syntax.ts";
 import { LIMITS } from "../../echo/limits.ts";
-import { isoTime } from "../../session/records.ts";
+import { escapeLineBreaks } from "../../echo/line-breaks.ts";
+import { isoTime, messageJson } from "../../session/records.ts";
 import { type Backup, damageOf } from "./backup-folder.ts";
 import { plural } from "./output.ts";
 
@@ -61,7 +63,10 @@ function decoderFor(head: Buffer) {
 export async function examine(backup: Backup): Promise<{ session: Session; damage?: string }> {
   let last = { seq: 0, time: 0 };
   let damage: string | undefined;
+  // What an export would write of these messages. Version 0.2.0 escaped no line break.
+  const size = { least: 0, most: 0 };
   try {
+    const isResized = (await stat(backup.path)).size !== backup.bytes;
     reading: for await (const lines of linesOf(backup.path)) {
       for (const { text, number } of lines) {
         // What lies past the record is from an export that was killed as it wrote.
@@ -70,8 +75,17 @@ export async function examine(backup: Backup): Promise<{ session: Session; damag
         if (text.includes("\0")) throw faultIn(place, "it has bytes that are not UTF-8 text");
         const fault = syntaxFault(text);
         if (fault) throw faultIn(place, `it ${fault}`);
-        last = readMessage(text, place, last);
+        const message = readMessage(text, place, last);
+        last = message;
+        if (!isResized) continue;
+        const json = messageJson(message);
+        size.least += Buffer.byteLength(json) + 1;
+        size.most += Buffer.byteLength(escapeLineBreaks(json)) + 1;
       }
+    }
+    const isEdited = isResized && (backup.bytes < size.least || backup.bytes > size.most);
+    if (isEdited && last.seq === backup.messages) {
+      damage = `Its messages have been changed since the export, perhaps by a tool that rewrites JSON. If that is meant, set "bytes" to ${size.most} in its .json record.`;
     }
   } catch (error) {
     damage = damageOf(error, "The file");

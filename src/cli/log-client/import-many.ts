@@ -52,7 +52,7 @@ export async function importMany(echo: EchoClient, dir: string, choices: ImportC
     const { session, damage } = await examine(backup);
     const sound = session.message_count;
     if (damage && (sound === 0 || !choices.partial)) {
-      const hint = sound ? ` --partial would import the first ${plural(sound, "message")}.` : "";
+      const hint = sound ? ` --partial would import ${plural(sound, "message")} of it.` : "";
       return leave("damaged", damage + hint);
     }
     try {

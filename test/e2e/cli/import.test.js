@@ -72,8 +72,10 @@ test("each log that is skipped is named with its cause, and the others are resto
   rmSync(`${bare.path}.json`);
   edit(`${broken.path}.json`, (text) => text.slice(0, 50));
   for (const end of ["", ".json"])
-    edit(moved.path + end, (text) => text.replaceAll("alice", "bob"));
+    edit(moved.path + end, (text) => text.replaceAll("alice", "alica"));
   edit(deep.path, (text) => text.replace('"café"', "[".repeat(200) + "]".repeat(200)));
+  const rounded = log({ payload: () => JSON.rawJSON("1e400") });
+  edit(rounded.path, (text) => text.replace("1e400", "null"));
   const old = log({ from: 1000 });
   const earlier = log({ name: good.name, from: good.from - 5000 });
 
@@ -91,6 +93,7 @@ test("each log that is skipped is named with its cause, and the others are resto
     [broken.file]: says(/^damaged: Its .json record: it is not valid JSON/),
     [moved.file]: says(/^damaged: The session: its id is not that of its user/),
     [deep.file]: says(/^damaged: Line 1: The payload nests deeper than the limit of 128/),
+    [rounded.file]: says(/^damaged: Its messages have been changed since the export/),
     [old.file]: says(/^expired: .*RETENTION_DAYS/),
     [earlier.file]: `superseded: A later log has taken its id: ${good.file}.`,
   });
