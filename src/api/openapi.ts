@@ -30,6 +30,7 @@ const SCHEMAS = {
   FaultReport: shapes.faultReport,
   UserStatus: shapes.userStatus,
   ImportStep: shapes.importStep,
+  WebhookTest: shapes.webhookTest,
   Me: shapes.me,
   SchemaList: shapes.schemaList,
   SchemaDetail: shapes.schemaDetail,
@@ -37,6 +38,7 @@ const SCHEMAS = {
   Error: shapes.errorEnvelope,
   MessageEvent: event("echo.message", shapes.hit),
   SessionEndedEvent: event("echo.session_ended", shapes.session),
+  TestEvent: event("echo.test", z.object({})),
 };
 
 const json = (description: string, name: keyof typeof SCHEMAS, status = 200) => ({
@@ -182,6 +184,15 @@ export const openApiDocument = (origin: string) => ({
         { body: importBody },
       ),
     },
+    "/api/webhook/test": {
+      post: operation(
+        "testWebhook",
+        "Send the receiver one `echo.test` event; operators only",
+        json("What came of it.", "WebhookTest"),
+        {},
+        [400],
+      ),
+    },
     "/api/search": {
       get: operation(
         "searchMessages",
@@ -219,6 +230,7 @@ export const openApiDocument = (origin: string) => ({
   webhooks: {
     "echo.message": webhook("onMessage", "A message was accepted", "MessageEvent"),
     "echo.session_ended": webhook("onSessionEnded", "A session has ended", "SessionEndedEvent"),
+    "echo.test": webhook("onTest", "An operator is testing the webhook", "TestEvent"),
   },
   components: {
     securitySchemes: {

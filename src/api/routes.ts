@@ -9,12 +9,14 @@ import { openApiDocument } from "./openapi.ts";
 import { schemaRoutes } from "./schema-routes.ts";
 import { sessionRoutes } from "./session-routes.ts";
 import type { Me } from "./shapes.ts";
+import { testWebhook } from "./webhook-test.ts";
 
 export const apiRoutes = new Hono<Guarded>()
   .get("/openapi.json", (c) => valueResponse(openApiDocument(c.env.origin)))
   .get("/me", ({ env: { principal } }) =>
     valueResponse<Me>({ user: principal.user, role: principal.role }),
   )
+  .post("/webhook/test", async (c) => valueResponse(await testWebhook(c.env, c.req.raw.signal)))
   .route("/", directoryRoutes)
   .route("/", accessRoutes)
   .route("/schemas", schemaRoutes)

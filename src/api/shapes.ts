@@ -148,6 +148,11 @@ export const schemaDetail = listedSchema.extend({
   schema: z.unknown().describe("As its author wrote it; null for `__schemaless__`."),
 });
 
+export const webhookTest = z.object({
+  delivered: z.boolean(),
+  error: z.string().nullable().describe("Why the receiver did not take the event."),
+});
+
 export const importStep = z.discriminatedUnion("status", [
   z.object({
     status: z.literal("incomplete"),
@@ -172,3 +177,4 @@ export type Fault = z.infer<typeof fault>;
 export type FaultReport = z.infer<typeof faultReport>;
 export type UserStatus = z.infer<typeof userStatus>;
 export type ImportStep = z.infer<typeof importStep>;
+export type WebhookTest = z.infer<typeof webhookTest>;

@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { VERSION } from "../echo/version.ts";
 import { buildCommand } from "./commands/build.ts";
 import { checkCommand } from "./commands/check.ts";
+import { doctorCommand } from "./commands/doctor.ts";
 import { eraseCommand } from "./commands/erase.ts";
 import { exportCommand } from "./commands/export.ts";
 import { faultsCommand } from "./commands/faults.ts";
@@ -33,6 +34,7 @@ for (const command of [
   importCommand,
   eraseCommand,
   redeliverCommand,
+  doctorCommand,
   initCommand,
   keysCommand,
   grantsCommand,

@@ -28,4 +28,9 @@ export {
   subscribe,
   subscribeBatches,
 } from "./subscribe.ts";
-export type { EchoEvent, EchoMessageEvent, EchoSessionEndedEvent } from "./webhook.ts";
+export type {
+  EchoEvent,
+  EchoMessageEvent,
+  EchoSessionEndedEvent,
+  EchoTestEvent,
+} from "./webhook.ts";

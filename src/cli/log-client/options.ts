@@ -24,10 +24,15 @@ export const logCommand = (name: string) =>
     .addOption(new Option("--url <url>", "the server").env("ECHO_URL").default(DEFAULT_URL))
     .addHelpText("after", HELP);
 
-export const wholeNumber = (min: number) => (given: string) => {
-  if (/^\d{1,15}$/.test(given) && Number(given) >= min) return Number(given);
-  throw new InvalidArgumentError(`Give a whole number, ${min} or more.`);
-};
+export const wholeNumber =
+  (min: number, max = Infinity) =>
+  (given: string) => {
+    if (/^\d{1,15}$/.test(given) && Number(given) >= min && Number(given) <= max)
+      return Number(given);
+    throw new InvalidArgumentError(
+      `Give a whole number, ${min} ${max < Infinity ? `to ${max}` : "or more"}.`,
+    );
+  };
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const isoTime = z.union([z.iso.date(), z.iso.datetime({ offset: true })]);

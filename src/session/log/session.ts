@@ -1,6 +1,7 @@
 import { type Refusals, SHARED_USER, type Summary, type Tally } from "../../directory/records.ts";
 import { type Failure, Refusal } from "../../echo/errors.ts";
 import { LIMITS } from "../../echo/limits.ts";
+import { assertIsProbe, isProbeName, PROBE } from "../../echo/probe.ts";
 import { clip } from "../../echo/text.ts";
 import { TokenBucket } from "../../echo/token-bucket.ts";
 import type { EchoRequest, Outcome } from "../../mcp/echo-request.ts";
@@ -97,6 +98,7 @@ export class Session {
   /** Infinity if the log is kept for ever. */
   get expiresAt(): number {
     const { seq, time } = this.store.log.end;
+    if (isProbeName(this.store.record.name)) return this.storedAt + PROBE.lifetimeMs;
     if (seq > 0) return time + (this.#settings.retentionMs || Infinity);
     return this.store.record.seen_at + SEEN_PRECISION_MS + LIMITS.emptySessionIdleMs;
   }
@@ -161,7 +163,9 @@ export class Session {
       if (via && this.store.log.end.seq === 0 && !this.hasEnded) {
         this.store.update({ transport: via.transport, client: clientName(via.client) });
       }
-      const { webhook } = this.#settings;
+      const isProbe = isProbeName(this.store.record.name);
+      if (isProbe) assertIsProbe(request);
+      const webhook = isProbe ? undefined : this.#settings.webhook;
       const isForWebhook = !!webhook && (webhook.schemas?.includes(request.schemaId) ?? true);
       return emit(this.store, this.address.id, request, isForWebhook);
     } catch (error) {

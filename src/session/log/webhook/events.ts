@@ -20,6 +20,11 @@ export function endEvent(end: Summary): WebhookEvent {
   return event("echo.session_ended", end, end.message_count, Number(end.ended_at), data);
 }
 
+export const testEvent = (): WebhookEvent => ({
+  id: `msg_${crypto.randomUUID().replaceAll("-", "")}`,
+  body: JSON.stringify({ type: "echo.test", timestamp: isoTime(Date.now()), data: {} }),
+});
+
 /** The time is in the id, since a log that is restored from a backup uses its numbers again. */
 function event(type: string, log: Summary, seq: number, time: number, data: string): WebhookEvent {
   return {
