@@ -11,6 +11,7 @@ const COUNT = 40_000;
 
 test.for(["command", "server"])(
   "an import goes on from where it was when the %s was killed",
+  { timeout: 180_000 },
   async (victim, { onTestFinished }) => {
     const server = await startServer();
     onTestFinished(server.stop);

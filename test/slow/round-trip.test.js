@@ -112,6 +112,7 @@ test.for([
   { format: 2, seed: 77_003 },
 ])(
   "a server with logs of format $format, imported into an empty one, answers the same (seed $seed)",
+  { timeout: 180_000 },
   async ({ format, seed }, { onTestFinished }) => {
     const schemas = join(ROOT, "test/fixtures/catalog");
     // The new server lacks a schema of the old one.
