@@ -4,7 +4,7 @@ import { LIMITS } from "../echo/limits.ts";
 import { clip } from "../echo/text.ts";
 import { label, META } from "./meta.ts";
 
-export const OPTION_NAMES = ["session_name", "naming", "tools", "schemas", "result"];
+export const OPTION_NAMES = ["session_name", "naming", "tools", "schemas", "result", "view"];
 
 /** What a connection has asked for. With none, the server is as the first release was. */
 export interface Options {
@@ -16,13 +16,18 @@ export interface Options {
   typed?: "all" | string[];
   /** Whether an accepted echo's result leaves out the payload. */
   receipt?: boolean;
+  /** With `view=live`: where the console is, and whether the client has MCP Apps. */
+  view?: { origin: string; hasApps?: boolean };
 }
 
 const bad = (option: string, rule: string) =>
   new Refusal("INVALID_REQUEST", `The option ${option} ${rule}.`);
 
-/** The options in a URL's query. Its other parameters are ignored. */
-export function readOptions(query: URLSearchParams, catalog: Catalog): Options {
+/**
+ * The options in a URL's query. Its other parameters are ignored. `origin` is the server's own; a
+ * call over RPC has none, and so no view.
+ */
+export function readOptions(query: URLSearchParams, catalog: Catalog, origin?: string): Options {
   function single(option: string): string | undefined {
     const [value, ...others] = new Set(query.getAll(option));
     if (others.length > 0) throw bad(option, "is given twice");
@@ -40,7 +45,8 @@ export function readOptions(query: URLSearchParams, catalog: Catalog): Options {
   const all = isSet("tools", "typed") ? "all" : undefined;
   const typed = query.has("schemas") ? schemaIds(query.getAll("schemas"), catalog) : all;
   const receipt = isSet("result", "receipt");
-  return { sessionName, modelNames: isSet("naming", "model"), typed, receipt };
+  const view = isSet("view", "live") && origin ? { origin } : undefined;
+  return { sessionName, modelNames: isSet("naming", "model"), typed, receipt, view };
 }
 
 function schemaIds(values: string[], { named }: Catalog): string[] {

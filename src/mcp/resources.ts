@@ -4,6 +4,7 @@ import { INTERNAL_ERROR, INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } fr
 import { label } from "./meta.ts";
 import { chosenName, type Options } from "./options.ts";
 import { DAILY_LOG } from "./server-info.ts";
+import { VIEW_RESOURCE } from "./view.ts";
 
 const latest = {
   uri: "echo://messages/latest",
@@ -30,8 +31,12 @@ const daily = {
 };
 
 /** `isDaily` is whether a message with no name goes to a log for the day. */
-export const resourceList = (isDaily = false) => ({
-  resources: [isDaily ? daily : latest, ...schemas.map(({ listed }) => listed)],
+export const resourceList = ({ view }: Options, isDaily = false) => ({
+  resources: [
+    isDaily ? daily : latest,
+    ...schemas.map(({ listed }) => listed),
+    ...(view?.hasApps ? [VIEW_RESOURCE] : []),
+  ],
 });
 
 /** The latest messages of a day's log, with a warning for a model that would take them as its own. */
@@ -41,7 +46,9 @@ export const notedAsDaily = (messagesJson: string) =>
 export const NO_SUCH_RESOURCE = "There is no such resource. resources/list gives their URIs.";
 
 /** A ReadResourceResult. */
-export type Resource = { contents: { uri: string; mimeType: string; text: string }[] };
+export type Resource = {
+  contents: { uri: string; mimeType: string; text: string; _meta?: Record<string, unknown> }[];
+};
 
 /** Nothing for an unknown URI: the protocol's revisions give that different codes. */
 export function readSchemaResource(uri: string): Resource | undefined {

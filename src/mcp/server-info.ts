@@ -21,14 +21,18 @@ const ONE_STEP = "Call the echo_ tool that fits. If none does, use list_schemas 
 const NAMING =
   "Use one session_name for each task: the one that you were given, or else a new one that no other run will have, made of topic, date, time and four random characters, like invoice-audit-20310304-0915-k7q2.";
 
+const SHOWING = "When a task starts, call show_session once, so the person can watch.";
+
 /**
  * Codex shows only the first line, and Mastra 512 characters, so that line is short and stands alone.
  * `isDaily` is whether a message with no name goes to a log for the day.
  */
-export function instructionsFor({ typed, modelNames }: Options, isDaily = false): string {
+export function instructionsFor({ typed, modelNames, view }: Options, isDaily = false): string {
   const query = modelNames ? "?session_name=NAME" : "";
   return [
-    [PURPOSE, typed ? ONE_STEP : THREE_STEPS, ...(modelNames ? [NAMING] : [])].join(" "),
+    [PURPOSE, view && SHOWING, typed ? ONE_STEP : THREE_STEPS, modelNames && NAMING]
+      .filter(Boolean)
+      .join(" "),
     'A refusal has "ok": false. Do what error.message and each entry of error.details say, then call again. A refused message is not logged, unless the error says that it may have been.',
     "Messages only append. To correct one, send a new message.",
     `If you have lost track of what you sent, read the resource echo://messages/latest${query}.`,

@@ -3,7 +3,6 @@ import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import {
   type JSONRPCMessage,
   type JSONRPCRequest,
-  ListResourcesRequestSchema,
   ListResourceTemplatesRequestSchema,
   ReadResourceRequestSchema,
 } from "@modelcontextprotocol/sdk/types.js";
@@ -22,7 +21,6 @@ export function statefulServer(): Server {
     // The default builds an Ajv for each server.
     jsonSchemaValidator: new CfWorkerJsonSchemaValidator(),
   });
-  server.setRequestHandler(ListResourcesRequestSchema, () => resourceList());
   server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: [] }));
   server.setRequestHandler(ReadResourceRequestSchema, ({ params }) => {
     const found = readSchemaResource(params.uri);
@@ -45,10 +43,13 @@ export async function connect(server: Server): Promise<Exchange> {
     waiting.delete(response.id);
   };
   await server.connect(theirs);
-  // Options come with each request, and the SDK would fix the tools and instructions for all.
+  // Options come with each request, and the SDK would fix the lists and instructions for all.
   return async (request, options) => {
     if (request.method === "tools/list") {
       return resultText(request.id, JSON.stringify(toolbox.list(options)));
+    }
+    if (request.method === "resources/list") {
+      return resultText(request.id, JSON.stringify(resourceList(options)));
     }
     // Callers that share a session may use one id at the same time.
     const id = ++lastId;

@@ -16,6 +16,7 @@ import { NO_SUCH_RESOURCE, type Resource, readSchemaResource, resourceList } fro
 import { CAPABILITIES, instructionsFor, SERVER_INFO } from "./server-info.ts";
 import { toolResultText } from "./tool-result.ts";
 import { toolbox } from "./tools/index.ts";
+import { canShow } from "./view.ts";
 
 // MCP 2026-07-28, which has no sessions: each request says who sends it and what it can do.
 
@@ -30,27 +31,32 @@ const stamp = { [SERVER_INFO_META_KEY]: SERVER_INFO };
 
 /**
  * The SDK v2 handler. It answers all but `tools/call`, whose JSON text its messages cannot hold.
- * `readLog` gives the resource at a URI if that is one of a log.
+ * `readStored` gives the resource that is asked for, if that is a log or the view.
  */
-export function statelessHandler(options: Options, readLog: () => Promise<Resource> | undefined) {
+export function statelessHandler(
+  options: Options,
+  readStored: () => Promise<Resource> | undefined,
+) {
   const isDaily = options.sessionName === undefined;
+  // With the view, these two depend on what the client declares.
+  const listCache = options.view ? { ...LIST_CACHE, cacheScope: "private" as const } : LIST_CACHE;
   function server() {
     const made = new Server(SERVER_INFO, {
       capabilities: CAPABILITIES,
       instructions: instructionsFor(options, isDaily),
       cacheHints: {
         "server/discover": LIST_CACHE,
-        "tools/list": LIST_CACHE,
-        "resources/list": LIST_CACHE,
+        "tools/list": listCache,
+        "resources/list": listCache,
         "resources/templates/list": LIST_CACHE,
         "resources/read": { ttlMs: 0, cacheScope: "private" },
       },
     });
     made.setRequestHandler("tools/list", () => toolbox.list(options) as ListToolsResult);
-    made.setRequestHandler("resources/list", () => resourceList(isDaily));
+    made.setRequestHandler("resources/list", () => resourceList(options, isDaily));
     made.setRequestHandler("resources/templates/list", () => ({ resourceTemplates: [] }));
     made.setRequestHandler("resources/read", async ({ params }) => {
-      const found = (await readLog()) ?? readSchemaResource(params.uri);
+      const found = (await readStored()) ?? readSchemaResource(params.uri);
       if (!found) throw new ResourceNotFoundError(params.uri, NO_SUCH_RESOURCE);
       return found;
     });
@@ -61,6 +67,9 @@ export function statelessHandler(options: Options, readLog: () => Promise<Resour
 
 export const clientOf = ({ params }: JsonRpcRequest): string | undefined =>
   Object(params?._meta?.[CLIENT_INFO_META_KEY]).name;
+
+export const hasApps = ({ params }: JsonRpcRequest): boolean =>
+  canShow(params?._meta?.[CLIENT_CAPABILITIES_META_KEY]);
 
 export const channelOf = (request: JsonRpcRequest): Channel => ({
   carriesWideNumbers: true,

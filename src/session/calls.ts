@@ -23,7 +23,7 @@ export interface Opening {
 }
 
 /** What `initialize` says of its client. Knowing it at the opening saves a write. */
-export type Client = Pick<SessionRecord, "client" | "can_ask">;
+export type Client = Pick<SessionRecord, "client" | "can_ask" | "can_show">;
 
 export interface Reader extends Viewer {
   /** Which log is meant, since an erased one's successor has the same id. */

@@ -45,6 +45,7 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     discard: () => this._discard(),
   });
   readonly #connection = new Connection(
+    this.env,
     new Destinations(this.env, this.#lifetime),
     () => this.server,
   );
@@ -237,9 +238,9 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
 
   #post([user, body, acceptsStream, options = {}, mark]: Post, isRetry: boolean) {
     return this._enter(async () => {
-      const stream = this.#connected(user)?.address.transport === "sse" ? this.#replies : undefined;
+      const stream = this.#openTo(user)?.address.transport === "sse" ? this.#replies : undefined;
       if (stream && !(await stream.isReady())) return stream.isOpen ? TOO_MANY_UNREAD : undefined;
-      const session = this.#connected(user);
+      const session = this.#openTo(user);
       if (!session) return undefined;
       const canPush = acceptsStream || stream !== undefined;
       const line = { session, options, canPush, attempt: mark ? { mark, isRetry } : undefined };
@@ -261,10 +262,14 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     return session?.isOwner(user) || isNamedRpcObject(this.name) ? session : undefined;
   }
 
-  #connected(user: string): Session | undefined {
+  #openTo(user: string): Session | undefined {
     const session = this.#lifetime.live;
-    if (!session?.isOwner(user) || !session.takesRequests) return undefined;
-    session.seen();
+    return session?.isOwner(user) && session.takesRequests ? session : undefined;
+  }
+
+  #connected(user: string): Session | undefined {
+    const session = this.#openTo(user);
+    session?.seen();
     return session;
   }
 

@@ -44,7 +44,7 @@ export async function openSseStream(request: Request, visit: Visit): Promise<Res
 /** `POST /sse/message`. The reply goes out on the stream. */
 export async function postSseMessage(request: Request, visit: Visit): Promise<Response> {
   const text = await readMessageText(request);
-  const options = optionsOf(request);
+  const options = optionsOf(request, visit);
   const address = addressOn("sse", new URL(request.url).searchParams.get("sessionId") ?? "");
   if (!address) throw noSuchSession();
   try {

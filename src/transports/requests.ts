@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import type { Visit } from "../auth/principal.ts";
 import { catalog } from "../mcp/catalog.ts";
 import {
   errorText,
@@ -44,9 +45,9 @@ export function decodeHeader(value: string | undefined): string | undefined {
 export const nameInHeader = (request: Request) =>
   decodeHeader(request.headers.get("Echo-Session-Name") || undefined);
 
-export function optionsOf(request: Request): Options | undefined {
+export function optionsOf(request: Request, { origin }: Visit): Options | undefined {
   const inUrl = request.url.includes("?")
-    ? readOptions(new URL(request.url).searchParams, catalog)
+    ? readOptions(new URL(request.url).searchParams, catalog, origin)
     : undefined;
   const sessionName = nameInHeader(request);
   return sessionName === undefined ? inUrl : { ...inUrl, sessionName };

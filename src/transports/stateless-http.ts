@@ -9,14 +9,18 @@ import { asksForLatest, notedAsDaily, readLatest } from "../mcp/resources.ts";
 import {
   channelOf,
   clientOf,
+  hasApps,
   outcomeText,
   STATELESS_VERSION,
   statelessHandler,
 } from "../mcp/stateless.ts";
 import { toolbox } from "../mcp/tools/index.ts";
+import { answer, type Logs } from "../mcp/tools/inquiry.ts";
+import { asksForView, forHost, readView } from "../mcp/view.ts";
 import { derivedAddress, namedAddress } from "../platform/address.ts";
 import { jsonResponse, singleHeader } from "../platform/http.ts";
 import { echoIn, latestIn } from "../session/named-sessions.ts";
+import { openToView, viewReader } from "../session/viewing.ts";
 import { decodeHeader } from "./requests.ts";
 
 const HEADERS = ["MCP-Protocol-Version", "Mcp-Method", "Mcp-Name"];
@@ -25,7 +29,7 @@ const HEADERS = ["MCP-Protocol-Version", "Mcp-Method", "Mcp-Name"];
 export async function serveStateless(
   request: Request,
   sent: RequestBody,
-  options: Options,
+  asked: Options,
   visit: Visit,
 ): Promise<Response | undefined> {
   const { value: body, argumentText } = sent;
@@ -45,6 +49,7 @@ export async function serveStateless(
   if (route.kind === "legacy") return undefined;
 
   const message = route.kind === "modern" && route.messageKind === "request" && route.message;
+  const options = message ? forHost(asked, hasApps(message)) : asked;
   // The SDK has matched the first two headers with the body. It words every refusal.
   const isToolCall =
     message &&
@@ -55,15 +60,17 @@ export async function serveStateless(
   const refusal = message && invalidParams(message);
   if (refusal) return jsonResponse(refusal, 400);
 
-  const readLog = () =>
-    message && asksForLatest(message)
+  const readStored = () => {
+    if (message && asksForView(message, options)) return readView(visit.env);
+    return message && asksForLatest(message)
       ? readLatest(message, options, (sessionName) => latestMessages(visit, message, sessionName))
       : undefined;
+  };
   const headers = new Headers({ "Content-Type": "application/json" });
   for (const [at, header] of HEADERS.entries()) if (values[at]) headers.set(header, values[at]);
   const { url, signal } = request;
   const tidied = new Request(url, { method: "POST", headers, signal });
-  return statelessHandler(options, readLog).fetch(tidied, { parsedBody: body });
+  return statelessHandler(options, readStored).fetch(tidied, { parsedBody: body });
 }
 
 async function callTool(
@@ -74,12 +81,24 @@ async function callTool(
 ): Promise<string> {
   const called = toolbox.call(request, options, (name) => argumentText(0, name));
   const channel = channelOf(request);
+  if ("ask" in called) {
+    return outcomeText(request, await answer(called, logsOf(visit, request)), channel);
+  }
   if (!("message" in called)) return outcomeText(request, called, channel);
   const { message, sessionName: name } = called;
   const address = addressFor(visit, request, name);
   const opening = { user: visit.principal.user, name };
   const outcome = await echoIn(visit.env, address, opening, { ...message, ...channel });
   return outcomeText(request, "question" in outcome ? outcome : called.present(outcome), channel);
+}
+
+function logsOf(visit: Visit, request: JsonRpcRequest): Logs {
+  const { user } = visit.principal;
+  const { via } = channelOf(request);
+  return {
+    open: (name) => openToView(visit.env, addressFor(visit, request, name), { user, name, ...via }),
+    read: viewReader(visit.env, user),
+  };
 }
 
 async function latestMessages(visit: Visit, request: JsonRpcRequest, name: string | undefined) {

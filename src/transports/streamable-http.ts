@@ -27,7 +27,7 @@ const SESSION_HEADER = "Mcp-Session-Id";
 /** `/mcp`, with sessions and without. */
 export async function streamableHttp(request: Request, visit: Visit): Promise<Response> {
   if (request.method === "POST") return post(request, visit);
-  optionsOf(request);
+  optionsOf(request, visit);
   const id = singleHeader(request, SESSION_HEADER);
   const ends = request.method === "DELETE";
   if (ends && id === undefined) throw sessionRequired(null);
@@ -50,7 +50,7 @@ export async function streamableHttp(request: Request, visit: Visit): Promise<Re
 
 async function post(request: Request, visit: Visit): Promise<Response> {
   const text = await readMessageText(request);
-  const options = optionsOf(request);
+  const options = optionsOf(request, visit);
   const id = singleHeader(request, SESSION_HEADER);
   const version = singleHeader(request, "MCP-Protocol-Version");
   const isStatefulVersion = version === undefined || SUPPORTED_PROTOCOL_VERSIONS.includes(version);

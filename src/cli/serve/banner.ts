@@ -26,7 +26,9 @@ function exposed({ host, names }: Exposure, port: number): string[] {
 export function banner({ origin, data, schemaIds, madeKeys, port, exposure }: Started): string {
   // Claude Desktop keeps one connection for all conversations, so its model names each task.
   const desktop = {
-    mcpServers: { echo: { command: "npx", args: ["mcp-remote", `${origin}/mcp?naming=model`] } },
+    mcpServers: {
+      echo: { command: "npx", args: ["mcp-remote", `${origin}/mcp?naming=model&view=live`] },
+    },
   };
   const keys = madeKeys
     ? [

@@ -4,7 +4,7 @@ import { nearest } from "../../echo/verdict/nearest.ts";
 
 // A reading aid: it gathers what any branch of a schema says of a place, whichever branch applies.
 
-type Lookup = ReturnType<typeof dereference>;
+export type Lookup = ReturnType<typeof dereference>;
 
 export interface SchemaAt {
   /** `absent`: the schema names no such property. `unknown`: it cannot be told from here. */
@@ -18,21 +18,26 @@ export interface SchemaAt {
   meant?: string;
 }
 
-const objects = (values: unknown[]) =>
+export const objects = (values: unknown[]) =>
   values.flat().filter((value): value is Schema => typeof value === "object" && value !== null);
 
-/** The schemas, and all that apply in their place, the nearest first. */
-function expanded(schemas: Schema[], lookup: Lookup): Schema[] {
+/** The schemas, and all that apply in their place, the nearest first. `mayApply` sifts branches. */
+export function expanded(
+  schemas: Schema[],
+  lookup: Lookup,
+  mayApply: (branch: Schema) => boolean = () => true,
+): Schema[] {
   const all = new Set(schemas);
   for (const schema of all) {
     const { allOf, anyOf, oneOf, then, dependentSchemas = {}, __absolute_ref__: ref } = schema;
-    const beside = [allOf, anyOf, oneOf, then, schema.else, Object.values(dependentSchemas)];
+    const branches = objects([anyOf, oneOf]).filter(mayApply);
+    const beside = [allOf, branches, then, schema.else, Object.values(dependentSchemas)];
     for (const part of objects([ref && lookup[ref], ...beside])) all.add(part);
   }
   return [...all];
 }
 
-function inside(schema: Schema, step: string): unknown[] {
+export function inside(schema: Schema, step: string): unknown[] {
   const { properties = {}, additionalProperties, prefixItems, items } = schema;
   if (Object.hasOwn(properties, step)) return [properties[step] === true ? {} : properties[step]];
   if (step === "*" && (prefixItems || items)) return [items, prefixItems];

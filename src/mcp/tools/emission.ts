@@ -94,7 +94,7 @@ export function readEmission(call: ToolCall, catalog: Catalog, ownId?: string): 
   return { message, sessionName, present };
 }
 
-function modelsName(args: unknown): string | undefined {
+export function modelsName(args: unknown): string | undefined {
   const name: unknown = Object(args).session_name;
   return name === null || name === "" ? undefined : label(name, "session_name");
 }

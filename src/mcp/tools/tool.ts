@@ -4,6 +4,7 @@ import type { BuiltinSchema, Json } from "../../echo/types.ts";
 import type { Emission } from "../echo-request.ts";
 import type { Options } from "../options.ts";
 import type { ToolResult } from "../tool-result.ts";
+import type { Inquiry } from "./inquiry.ts";
 
 export interface ToolCall {
   args: unknown;
@@ -32,7 +33,7 @@ export interface Tool {
     annotations: Record<string, boolean>;
     _meta?: Record<string, Json>;
   };
-  call(call: ToolCall): ToolResult | Emission;
+  call(call: ToolCall): ToolResult | Emission | Inquiry;
 }
 
 export const READ_ONLY = {

@@ -7,7 +7,10 @@ import type { Options } from "../options.ts";
 import { failedResult, type ToolResult } from "../tool-result.ts";
 import { echo } from "./echo.ts";
 import { getSchema } from "./get-schema.ts";
+import type { Inquiry } from "./inquiry.ts";
 import { listSchemas } from "./list-schemas.ts";
+import { readSession } from "./read-session.ts";
+import { showSession } from "./show-session.ts";
 import type { Tool, ToolCall } from "./tool.ts";
 import { typedEcho } from "./typed-echo.ts";
 
@@ -30,16 +33,18 @@ export class Toolbox {
   }
 
   /**
-   * Every transport's `tools/call` comes here, and gets its result or a message to log. Only an
-   * unknown tool is a protocol error.
+   * Every transport's `tools/call` comes here, and gets its result, a message to log or an inquiry.
+   * Only an unknown tool is a protocol error.
    */
   call(
     { id, params }: JsonRpcRequest,
     options: Options,
     argumentText: ToolCall["argumentText"],
-  ): ToolResult | Emission {
+  ): ToolResult | Emission | Inquiry {
     const tools = this.#offered(options);
-    const tool = tools.find(({ name }) => name === params?.name);
+    // A view goes on calling after its SSE client has reconnected without saying what it can do.
+    const callable = options.view ? [...tools, readSession] : tools;
+    const tool = callable.find(({ name }) => name === params?.name);
     if (!tool) {
       const given = typeof params?.name === "string" ? ` '${clip(params.name, 100)}'` : "";
       const names = clip(tools.map(({ name }) => name).join(", "), 2000);
@@ -53,9 +58,14 @@ export class Toolbox {
     }
   }
 
-  #offered({ typed }: Options): Tool[] {
-    if (!typed) return this.#three;
-    const chosen = this.#typed.filter(({ id }) => typed === "all" || typed.includes(id));
-    return [...this.#three, ...chosen.map(({ tool }) => tool)];
+  #offered({ typed, view }: Options): Tool[] {
+    if (!typed && !view) return this.#three;
+    const chosen = this.#typed.filter(({ id }) => typed === "all" || typed?.includes(id));
+    return [
+      ...this.#three,
+      ...chosen.map(({ tool }) => tool),
+      ...(view ? [showSession] : []),
+      ...(view?.hasApps ? [readSession] : []),
+    ];
   }
 }

@@ -14,6 +14,10 @@ import { asksForLatest, readLatest } from "../../mcp/resources.ts";
 import { connect, type Exchange } from "../../mcp/stateful.ts";
 import { toolResultText } from "../../mcp/tool-result.ts";
 import { toolbox } from "../../mcp/tools/index.ts";
+import { answer } from "../../mcp/tools/inquiry.ts";
+import { asksForView, canShow, forHost, readView } from "../../mcp/view.ts";
+import { READ_TOOL } from "../../mcp/view-shapes.ts";
+import type { Env } from "../../platform/env.ts";
 import type { Attempt } from "../../platform/retry.ts";
 import type { Client } from "../calls.ts";
 import { clientName, type Session } from "../log/session.ts";
@@ -48,17 +52,21 @@ export interface Line {
 /** MCP up to 2025-11-25 for one client, whichever transport carries it. */
 export class Connection {
   readonly questions = new OpenQuestions();
+  readonly #env: Env;
   readonly #destinations: Destinations;
   readonly #server: () => Server;
   #exchange: Promise<Exchange> | undefined;
 
-  constructor(destinations: Destinations, server: () => Server) {
+  constructor(env: Env, destinations: Destinations, server: () => Server) {
+    this.#env = env;
     this.#destinations = destinations;
     this.#server = server;
   }
 
   async receive({ items }: Delivery, whole: Line): Promise<Replies> {
     const replies: Replies = { now: [], later: [], resumed: [], orphaned: [] };
+    // The view's reads do not count as a use, since noting one writes a row.
+    if (!items.every(isViewsRead)) whole.session.seen();
     let length = 0;
     for (const [index, item] of items.entries()) {
       const { message } = item;
@@ -87,17 +95,23 @@ export class Connection {
     line: Line,
     later: Replies["later"],
   ): Promise<string> {
-    const { session, options } = line;
+    const { session } = line;
+    const options = forHost(line.options, session.store.record.can_show === 1);
     if (request.method === "tools/call") {
       const called = toolbox.call(request, options, payloadSource);
       if ("message" in called) return this.#echo(request, called, line, later);
-      return resultText(request.id, toolResultText(called));
+      const result =
+        "ask" in called ? await answer(called, this.#destinations.logs(session)) : called;
+      return resultText(request.id, toolResultText(result));
     }
     const refusal = invalidParams(request);
     if (refusal) return refusal;
     if (asksForLatest(request)) {
       const read = (name?: string) => this.#destinations.latestMessages(session, name);
       return resultText(request.id, JSON.stringify(await readLatest(request, options, read)));
+    }
+    if (asksForView(request, options)) {
+      return resultText(request.id, JSON.stringify(await readView(this.#env)));
     }
     if (request.method === "initialize") meet(session, clientIn(request));
     this.#exchange ??= connect(this.#server());
@@ -144,6 +158,9 @@ export class Connection {
   }
 }
 
+const isViewsRead = ({ message }: Incoming) =>
+  "method" in message && message.method === "tools/call" && message.params?.name === READ_TOOL;
+
 /** Each message of a batch has a mark of its own. */
 const lineOfItem = ({ attempt, ...line }: Line, index: number): Line => ({
   ...line,
@@ -152,14 +169,18 @@ const lineOfItem = ({ attempt, ...line }: Line, index: number): Line => ({
 
 export function clientIn(initialize: JSONRPCRequest): Client {
   const { clientInfo, capabilities } = initialize.params as InitializeRequest["params"];
-  return { client: clientName(clientInfo.name), can_ask: Number(canAsk(capabilities)) };
+  return {
+    client: clientName(clientInfo.name),
+    can_ask: Number(canAsk(capabilities)),
+    can_show: Number(canShow(capabilities)),
+  };
 }
 
 /** Keeps what `initialize` said, which a client does not say again after an eviction. */
-function meet({ address, store }: Session, { client, can_ask }: Client): void {
+function meet({ address, store }: Session, { client, can_ask, can_show }: Client): void {
   // One RPC caller must not take this from another. One that cannot ask answers with an error.
   const kept = address.transport === "rpc" ? store.record.can_ask : 0;
-  store.update({ client, can_ask: Math.max(kept, can_ask) });
+  store.update({ client, can_show, can_ask: Math.max(kept, can_ask) });
 }
 
 const withdrawal = (requestId: string) =>

@@ -1,12 +1,14 @@
 import type { Channel, Emission, Outcome } from "../../mcp/echo-request.ts";
 import type { Options } from "../../mcp/options.ts";
 import { failedResult } from "../../mcp/tool-result.ts";
+import type { Logs } from "../../mcp/tools/inquiry.ts";
 import { type Address, namedAddress, parseId } from "../../platform/address.ts";
 import type { Env } from "../../platform/env.ts";
 import { echoFailureOf } from "../../platform/server-log.ts";
 import type { Lifetime } from "../log/lifetime.ts";
 import type { Session } from "../log/session.ts";
 import { echoIn, latestIn } from "../named-sessions.ts";
+import { openToView, viewReader } from "../viewing.ts";
 
 /** Which log a connection's call goes to: a named session's, or else the connection's own. */
 export class Destinations {
@@ -23,15 +25,14 @@ export class Destinations {
       // Looked up afresh, since a person's answer may come after the connection was erased.
       const own = this.#lifetime.live;
       if (!own) return ERASED;
-      const { user, address, store } = own;
+      const { user, store } = own;
       const named = sessionName === undefined ? undefined : addressOfName(own, sessionName);
       // Not the name, which is the model's text and would outlive the erasure of its log.
       const chosenByCall = sessionName !== options.sessionName;
       store.update({ last_session: (chosenByCall && named?.id) || null });
       if (!named) return await this.#lifetime.echo(own, { ...message, ...channel });
 
-      const via = { transport: address.transport, client: store.record.client ?? undefined };
-      const request = { ...message, ...channel, via };
+      const request = { ...message, ...channel, via: viaOf(own) };
       return await echoIn(this.#env, named, { user, name: sessionName }, request);
     } catch (error) {
       return failedResult(echoFailureOf(error, { session: this.#lifetime.address.id }));
@@ -43,7 +44,23 @@ export class Destinations {
     const address = given === undefined ? lastAddress(own) : addressOfName(own, given);
     return address ? latestIn(this.#env, address, own.user) : own.latestMessages();
   }
+
+  logs(own: Session): Logs {
+    const { user } = own;
+    return {
+      open: async (name) =>
+        name === undefined
+          ? own.summary
+          : openToView(this.#env, addressOfName(own, name), { user, name, ...viaOf(own) }),
+      read: viewReader(this.#env, user, own),
+    };
+  }
 }
+
+const viaOf = ({ address, store }: Session) => ({
+  transport: address.transport,
+  client: store.record.client ?? undefined,
+});
 
 const addressOfName = ({ user, address }: Session, name: string) =>
   namedAddress(user, name, address.transport);

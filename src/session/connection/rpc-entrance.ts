@@ -59,7 +59,6 @@ async function repliesTo(delivery: Delivery, lifetime: Lifetime, connection: Con
     );
     return ended.length > 0 ? ended : undefined;
   }
-  session.seen();
   const options = optionsIn(session.store.record.options);
   const { now, resumed } = await connection.receive(delivery, { session, options, canPush: true });
   return [...now, ...resumed];

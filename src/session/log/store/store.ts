@@ -16,6 +16,8 @@ export type SessionRecord = {
   shared_after: number | null;
   /** Whether the client can put a question to its person. */
   can_ask: number;
+  /** Whether the client has MCP Apps. */
+  can_show: number;
   created_at: number;
   /** The last request, kept up only while the log is empty. */
   seen_at: number;
@@ -62,6 +64,7 @@ export const BLANK_RECORD: SessionRecord = {
   name: null,
   shared_after: null,
   can_ask: 0,
+  can_show: 0,
   created_at: 0,
   seen_at: 0,
   ended_at: null,

@@ -38,7 +38,8 @@ export const DEFINITIONS = {
     outbox TEXT,
     undelivered INTEGER NOT NULL DEFAULT 0,
     imported_at INTEGER,
-    imported TEXT
+    imported TEXT,
+    can_show INTEGER NOT NULL DEFAULT 0
   )`,
   messages: `CREATE TABLE messages ${MESSAGES}`,
   messages_by_key: `CREATE UNIQUE INDEX messages_by_key ON messages (idempotency_key)

@@ -1,0 +1,59 @@
+import { Refusal } from "../../echo/errors.ts";
+import { MOST_MESSAGES, READ_TOOL, type Read } from "../view-shapes.ts";
+import { outputSchema, READ_ONLY, STRING, type Tool } from "./tool.ts";
+
+const INTEGER = { type: "integer" };
+
+/** The view's own tool. It takes an id, since its conversation outlives the connection and the day. */
+export const readSession: Tool = {
+  name: READ_TOOL,
+  define: () => ({
+    title: "Read a session for its view",
+    description: "Gives the view the latest messages of one of this user's sessions.",
+    inputSchema: {
+      type: "object",
+      properties: {
+        session: STRING,
+        created_at: STRING,
+        after: INTEGER,
+        before: INTEGER,
+        schema_id: STRING,
+        limit: INTEGER,
+      },
+      required: ["session", "created_at"],
+    },
+    outputSchema: outputSchema({ log: { anyOf: [{ type: "object" }, { type: "null" }] } }),
+    annotations: READ_ONLY,
+    _meta: { ui: { visibility: ["app"] } },
+  }),
+  call({ args }) {
+    const { session, created_at, after, before, schema_id, limit } = Object(args);
+    const createdAt = typeof created_at === "string" ? Date.parse(created_at) : Number.NaN;
+    if (typeof session !== "string" || Number.isNaN(createdAt)) {
+      throw invalid("Give the session and created_at of a show_session result.");
+    }
+    if (typeof (schema_id ?? "") !== "string") throw invalid("schema_id must be a string.");
+    const query = {
+      after: whole(after, "after", 0),
+      before: whole(before, "before", 1),
+      schema_id: schema_id ?? undefined,
+      limit: whole(limit, "limit", 1, MOST_MESSAGES),
+    };
+    return {
+      async ask(logs) {
+        const read: Read = { log: (await logs.read(session, createdAt, query)) ?? null };
+        return { ok: true, ...read };
+      },
+    };
+  },
+};
+
+const invalid = (message: string) => new Refusal("INVALID_REQUEST", message);
+
+function whole(value: unknown, name: string, min: number, max = Number.MAX_SAFE_INTEGER) {
+  if (value === undefined || value === null) return undefined;
+  if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) {
+    return value;
+  }
+  throw invalid(`${name} must be a whole number from ${min} to ${max}.`);
+}

@@ -1,0 +1,78 @@
+import type { Summary } from "../directory/records.ts";
+import type { PageQuery, ViewPage } from "../mcp/view-shapes.ts";
+import { type Address, parseId } from "../platform/address.ts";
+import type { Env } from "../platform/env.ts";
+import { callSession, type MessagePage, type Opening, type Reader } from "./calls.ts";
+import type { Session } from "./log/session.ts";
+import type { MessageQuery } from "./log/store/log-reader.ts";
+import { callOrOpen } from "./named-sessions.ts";
+import { isoTime, type Message } from "./records.ts";
+
+// What the view's tools ask of a session, by calls that every release has.
+
+const PAGE_MESSAGES = 100;
+/** A page crosses the host twice, as text and as values. One message always fits. */
+const PAGE_BYTES = 256 * 1024;
+
+/** An operator's view, too, shows only the operator's own sessions. */
+const ownerOf = (user: string, created_at?: number): Reader => ({
+  user,
+  role: "agent",
+  created_at,
+});
+
+/** Opening it now gives the view one certain log to follow, and makes the link work at once. */
+export const openToView = (env: Env, address: Address, opening: Opening): Promise<Summary> =>
+  callOrOpen(env, address, opening, async (stub) => {
+    // This counts as a use, which keeps an empty session for another day.
+    await stub.isOpenTo(opening.user);
+    return stub.summary(ownerOf(opening.user));
+  });
+
+/** Reads as `Logs.read` does. `here` is the session of the object that asks, if one does. */
+export const viewReader =
+  (env: Env, user: string, here?: Session) =>
+  async (id: string, createdAt: number, query: PageQuery): Promise<ViewPage | undefined> => {
+    const reader = ownerOf(user, createdAt);
+    if (here?.address.id === id) {
+      if (!here.isVisibleTo(reader)) return undefined;
+      return pageOf(here.summary, query, (range) => here.messages(range));
+    }
+    const address = parseId(id);
+    if (!address) return undefined;
+    return callSession(env, address, async (stub) => {
+      const summary = await stub.summary(reader);
+      return summary && pageOf(summary, query, (range) => stub.messages(reader, range));
+    });
+  };
+
+async function pageOf(
+  { name, ended_at, message_count, last_message_at, created_at }: Summary,
+  { after = 0, before = Infinity, schema_id, limit = PAGE_MESSAGES }: PageQuery,
+  read: (range: MessageQuery) => Promise<MessagePage | undefined>,
+): Promise<ViewPage | undefined> {
+  // No message is later than the summary, so a page that says "ended" has the last one.
+  const range = { after, before: Math.min(before, message_count + 1), schema_id, limit };
+  const page =
+    after + 1 < range.before
+      ? await read({ ...range, maxBytes: PAGE_BYTES, backward: true })
+      : { messages: [], more: false };
+  return (
+    page && {
+      name,
+      ended: ended_at !== null,
+      message_count,
+      quiet_ms: Math.max(0, Date.now() - (last_message_at ?? created_at)),
+      messages: page.messages.map(forView),
+      more: page.more,
+    }
+  );
+}
+
+const forView = ({ seq, time, schema_id, confirmed, payload }: Message) => ({
+  seq,
+  time: isoTime(time),
+  schema_id,
+  confirmed: confirmed === 1,
+  payload_text: payload,
+});

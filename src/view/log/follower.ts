@@ -1,0 +1,116 @@
+import { onUse, type Pace, waitAt } from "../../console/data/pace.ts";
+import { type PageQuery, READ_TOOL, type Read, type Shown } from "../../mcp/view-shapes.ts";
+import { backoff } from "../../platform/retry.ts";
+import { callTool } from "../host.ts";
+import { Log } from "./log.ts";
+
+const PACE: Pace = { quickMs: 1500, slowestMs: 60_000, unattendedMs: 3000 };
+/** Few sessions are ever ended, so the view rests once both it and the person have been still. */
+const REST_AFTER = { quietMs: 60 * 60_000, unusedMs: 5 * 60_000 };
+/** A return to the page asks at once, but a moving pointer must not keep the session awake. */
+const WAIT_IN_USE_MS = 15_000;
+
+export type State = "loading" | "following" | "resting" | "offline" | "ended" | "gone";
+
+class Gone extends Error {}
+
+/** Keeps a log up to date by asking through the host, no more often than is of use. */
+export class Follower {
+  readonly log = new Log((query) => this.#read(query));
+  state: State = "loading";
+  onChange = () => {};
+  readonly #shown: Shown;
+  readonly #stopped = new AbortController();
+  readonly #onScreen = new IntersectionObserver((entries) => {
+    this.#isOnScreen = entries.at(-1)?.isIntersecting ?? true;
+    this.#used();
+  });
+  #isOnScreen = true;
+  #isAsking = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #failures = 0;
+  #askedAt = 0;
+  #usedAt = Date.now();
+  #lastNewsAt = Date.now();
+
+  constructor(shown: Shown) {
+    this.#shown = shown;
+    onUse(() => this.#used(), this.#stopped.signal);
+    this.#onScreen.observe(document.documentElement);
+    void this.ask();
+  }
+
+  get quietMs(): number {
+    return Date.now() - this.#lastNewsAt;
+  }
+
+  stop(): void {
+    this.#stopped.abort();
+    this.#onScreen.disconnect();
+    clearTimeout(this.#timer);
+  }
+
+  async ask(): Promise<void> {
+    if (this.#isAsking) return;
+    clearTimeout(this.#timer);
+    this.#isAsking = true;
+    try {
+      await this.log.catchUp();
+      this.#failures = 0;
+      this.#lastNewsAt = Date.now() - (this.log.facts?.quiet_ms ?? 0);
+      this.state = this.log.facts?.ended ? "ended" : "following";
+    } catch (error) {
+      // One failure passes unseen, unless there is nothing else to show.
+      if (error instanceof Gone) this.state = "gone";
+      else if (this.#failures++ > 0 || this.state === "loading") this.state = "offline";
+    }
+    this.#isAsking = false;
+    this.#askedAt = Date.now();
+    if (this.state === "ended" || this.state === "gone") this.stop();
+    this.#plan();
+    this.onChange();
+  }
+
+  /** Tells whether it worked. */
+  async readEarlier(limit: number): Promise<boolean> {
+    try {
+      await this.log.readEarlier(limit);
+      return true;
+    } catch (error) {
+      if (error instanceof Gone) this.state = "gone";
+      return false;
+    } finally {
+      this.onChange();
+    }
+  }
+
+  async #read(query: PageQuery) {
+    const { session, created_at } = this.#shown;
+    const { log } = (await callTool(READ_TOOL, { session, created_at, ...query })) as Read;
+    if (!log) throw new Gone();
+    return log;
+  }
+
+  #used(): void {
+    this.#usedAt = Date.now();
+    this.#plan();
+  }
+
+  /** Waits count from the last answer, so planning again never puts a question off. */
+  #plan(): void {
+    if (this.#isAsking || this.#stopped.signal.aborted) return;
+    clearTimeout(this.#timer);
+    if (document.hidden || !this.#isOnScreen) return;
+    const unusedMs = Date.now() - this.#usedAt;
+    if (this.quietMs > REST_AFTER.quietMs && unusedMs > REST_AFTER.unusedMs) {
+      if (this.state === "following") this.state = "resting";
+      return;
+    }
+    const wait =
+      this.#failures > 0
+        ? backoff(this.#failures, PACE.quickMs, PACE.slowestMs)
+        : waitAt(PACE, this.quietMs, unusedMs);
+    const due = this.#askedAt + (unusedMs < PACE.quickMs ? Math.min(wait, WAIT_IN_USE_MS) : wait);
+    this.#timer = setTimeout(() => void this.ask(), due - Date.now());
+  }
+}

@@ -1,0 +1,27 @@
+import { render } from "preact";
+import { connect, type Opening } from "./host.ts";
+import { Follower } from "./log/follower.ts";
+import { Notice } from "./session/notice.tsx";
+import { SessionView } from "./session/session-view.tsx";
+
+const frame = document.body.appendChild(document.createElement("main"));
+let follower: Follower | undefined;
+
+function onOpening(opening: Opening): void {
+  if ("problem" in opening) {
+    // Stopping the model's turn can cancel a call that has its result already.
+    if (follower) return;
+    render(<Notice title="The task cannot be shown">{opening.problem}</Notice>, frame);
+    return;
+  }
+  const { shown } = opening;
+  const key = `${shown.session} ${shown.created_at}`;
+  follower?.stop();
+  follower = new Follower(shown);
+  render(<SessionView key={key} follower={follower} url={shown.url} />, frame);
+}
+
+render(<Notice title="Getting ready…" />, frame);
+connect({ onOpening, onClosing: () => follower?.stop() }).catch(() =>
+  onOpening({ problem: "This app did not answer." }),
+);

@@ -1,0 +1,128 @@
+import { useState } from "preact/hooks";
+import { JsonView } from "../../console/json/json-view.tsx";
+import { Icon } from "../../console/ui/icon.tsx";
+import type { ViewMessage } from "../../mcp/view-shapes.ts";
+import { formatTime } from "../host.ts";
+import { stageOf } from "../log/stages.ts";
+import { Clamp } from "./clamp.tsx";
+import { gistOf, partsOf, titleWords } from "./parts.ts";
+import { Badge, ScalarView } from "./scalar-view.tsx";
+import { type Drawing, useDrawing } from "./use-drawing.ts";
+import { memberOf } from "./value.ts";
+import { ValueView } from "./value-view.tsx";
+import { kindName, plainWords } from "./words.ts";
+
+const BODY_HEIGHT = 260;
+const DAY_MS = 24 * 60 * 60_000;
+const STAGE_NEWS: Record<string, string> = {
+  start: "Started",
+  success: "Done",
+  failed: "Failed",
+};
+
+function Time({ iso }: { iso: string }) {
+  const time = new Date(iso);
+  const day =
+    Date.now() - time.getTime() > DAY_MS / 2 ? ({ month: "short", day: "numeric" } as const) : {};
+  return (
+    <time dateTime={iso} title={formatTime(time, { dateStyle: "full", timeStyle: "medium" })}>
+      {formatTime(time, { ...day, hour: "numeric", minute: "2-digit" })}
+    </time>
+  );
+}
+
+/** The line of a message: its kind, its state, and while it is folded a few of its words. */
+function Line({
+  message,
+  drawing,
+  isOpen,
+}: {
+  message: ViewMessage;
+  drawing: Drawing;
+  isOpen: boolean;
+}) {
+  const { value, guide } = drawing;
+  const stage = stageOf(message);
+  if (stage) {
+    const status = memberOf(value, "stage_status");
+    return (
+      <>
+        <span class="kind">{plainWords(stage.name)}</span>
+        <Badge words={(status?.kind === "string" && STAGE_NEWS[status.text]) || "Running"} />
+      </>
+    );
+  }
+  const state = value.kind === "group" ? partsOf({ value, guide }).state : undefined;
+  return (
+    <>
+      <span class="kind">
+        {guide.title ? titleWords(guide.title) : kindName(message.schema_id)}
+      </span>
+      {state && <ScalarView value={state.value} guide={state.guide} />}
+      {!isOpen && <span class="gist">{gistOf(drawing)}</span>}
+    </>
+  );
+}
+
+/** The line already shows the state. */
+function withoutState({ value, guide }: Drawing): Drawing["value"] {
+  if (value.kind !== "group" || value.members.size === 1) return value;
+  const key = partsOf({ value, guide }).state?.key;
+  if (key === undefined) return value;
+  const members = new Map(value.members);
+  members.delete(key);
+  return { ...value, members };
+}
+
+export function MessageView({
+  message,
+  isFeatured,
+}: {
+  message: ViewMessage;
+  isFeatured: boolean;
+}) {
+  const [chosen, setChosen] = useState<boolean>();
+  const [asJson, setAsJson] = useState(false);
+  const drawing = useDrawing(message);
+  const isOpen = chosen ?? isFeatured;
+  if (!drawing) return null;
+  return (
+    <li class={isOpen ? "message open" : "message"} data-seq={message.seq}>
+      <div class="line">
+        <button
+          type="button"
+          class="fold"
+          aria-expanded={isOpen}
+          onClick={() => setChosen(!isOpen)}
+        >
+          <Icon name="chevron" />
+          <Line message={message} drawing={drawing} isOpen={isOpen} />
+          <Time iso={message.time} />
+        </button>
+        {isOpen && (
+          <button
+            type="button"
+            class="toggle"
+            title="Show the message exactly as it was sent"
+            aria-pressed={asJson}
+            onClick={() => setAsJson(!asJson)}
+          >
+            JSON
+          </button>
+        )}
+      </div>
+      {isOpen && (
+        <div class="body">
+          <Clamp height={BODY_HEIGHT}>
+            {asJson ? (
+              <JsonView text={message.payload_text} />
+            ) : (
+              <ValueView value={withoutState(drawing)} guide={drawing.guide} />
+            )}
+          </Clamp>
+          {message.confirmed && <p class="muted confirmed">Approved before it was sent</p>}
+        </div>
+      )}
+    </li>
+  );
+}

@@ -1,0 +1,42 @@
+import { formatTime } from "../host.ts";
+import { Text } from "./text.tsx";
+import type { Drawing } from "./use-drawing.ts";
+import type { Scalar } from "./value.ts";
+import { label, plainWords, toneOf } from "./words.ts";
+
+const LITERALS: Record<string, string> = { true: "Yes", false: "No" };
+
+export const None = () => <span class="muted">None</span>;
+
+export const Badge = ({ words, title }: { words: string; title?: string }) => (
+  <span class={`badge ${toneOf(words)}`} title={title}>
+    {words}
+  </span>
+);
+
+/** A date that the schema calls one, as the person would write it. */
+function dateWords(text: string, format: string | undefined): string | undefined {
+  const time = new Date(text);
+  if (Number.isNaN(time.getTime())) return undefined;
+  if (format === "date") return formatTime(time, { dateStyle: "medium", timeZone: "UTC" });
+  return formatTime(time, { dateStyle: "medium", timeStyle: "short" });
+}
+
+export function ScalarView({ value: { kind, text }, guide }: Drawing<Scalar>) {
+  if (kind === "literal") return LITERALS[text] ? <span>{LITERALS[text]}</span> : <None />;
+  if (text === "") return <span class="muted">Empty</span>;
+  const { format, whole, valueTitle } = guide;
+  if (guide.isChoice) {
+    return <Badge words={valueTitle ? label(valueTitle) : plainWords(text)} title={label(text)} />;
+  }
+  if (kind === "number") {
+    return (
+      <span class="figures">
+        <Text text={text} />
+        {whole && <progress class="share" value={Number(text)} max={whole} aria-hidden="true" />}
+      </span>
+    );
+  }
+  const date = (format === "date" || format === "date-time") && dateWords(text, format);
+  return date ? <time title={label(text)}>{date}</time> : <Text text={text} />;
+}

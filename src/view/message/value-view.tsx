@@ -1,0 +1,171 @@
+import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
+import { count } from "../../console/ui/format.ts";
+import { columnsOf, type Field, fieldOf, partsOf } from "./parts.ts";
+import { None, ScalarView } from "./scalar-view.tsx";
+import type { Drawing } from "./use-drawing.ts";
+import { type Group, isScalar, type List, memberOf, type Value } from "./value.ts";
+
+// However large a payload is, only so much of it is on the page until the person asks for more.
+const FIRST = { items: 8, fields: 14, depth: 6 };
+const STEP = 100;
+/** Values up to this long stand side by side. */
+const SHORT = 24;
+
+type Props<Kind extends Value = Value> = Drawing<Kind> & {
+  /** How many lists and objects lie above it, up to one that the person opened. */
+  depth?: number;
+};
+
+const sizeOf = (value: List | Group) =>
+  value.kind === "list" ? value.items.length : value.members.size;
+
+/** The first of `all`, and a button for the next ones. Deeper levels start with fewer. */
+function useFirst<T>(all: T[], first: number, depth: number): [T[], ComponentChildren] {
+  const [limit, setLimit] = useState(depth < 3 ? first : Math.ceil(first / 2));
+  // A button takes as much room as one more would.
+  if (all.length <= limit + 1) return [all, undefined];
+  const left = all.length - limit;
+  const more = (
+    <button type="button" class="more" onClick={() => setLimit(limit + STEP)}>
+      {left > STEP + 1 ? `Show ${STEP} more of ${count(left)}` : `Show ${left} more`}
+    </button>
+  );
+  return [all.slice(0, limit), more];
+}
+
+/** Draws any value from what its schema says, and from its shape where that says nothing. */
+export function ValueView({ value, guide, depth = 0 }: Props) {
+  const [isOpened, setOpened] = useState(false);
+  if (isScalar(value)) return <ScalarView value={value} guide={guide} />;
+  if (sizeOf(value) === 0) return <None />;
+  if (depth >= FIRST.depth && !isOpened) {
+    return (
+      <button type="button" class="more" onClick={() => setOpened(true)}>
+        Show details
+      </button>
+    );
+  }
+  const own = { guide, depth: isOpened ? 0 : depth };
+  if (value.kind === "group") return <GroupView value={value} {...own} />;
+  const columns = columnsOf(value);
+  return columns ? (
+    <Table value={value} columns={columns} {...own} />
+  ) : (
+    <ListView value={value} {...own} />
+  );
+}
+
+function GroupView({ value, guide, depth = 0 }: Props<Group>) {
+  const { heading, state, lead, rest } = partsOf({ value, guide });
+  const [keys, more] = useFirst(rest, FIRST.fields, depth);
+  const fields = keys.flatMap((key) => {
+    const member = value.members.get(key);
+    return member ? fieldOf({ value, guide }, key, member) : [];
+  });
+  return (
+    <div class="group">
+      {(heading || state) && (
+        <p class="heading">
+          {heading && (
+            <b>
+              <ScalarView value={heading.value} guide={heading.guide} />
+            </b>
+          )}
+          {state && <ScalarView value={state.value} guide={state.guide} />}
+        </p>
+      )}
+      {lead && (
+        <p class="lead">
+          <ScalarView value={lead.value} guide={lead.guide} />
+        </p>
+      )}
+      {fields.length > 0 && (
+        <dl class="fields">
+          {fields.map((field) => (
+            <FieldView key={field.key} field={field} depth={depth + 1} />
+          ))}
+        </dl>
+      )}
+      {more}
+    </div>
+  );
+}
+
+const isShortList = (value: Value) =>
+  value.kind === "list" && value.items.every((item) => isScalar(item) && item.text.length <= SHORT);
+
+function FieldView({ field: { name, value, guide }, depth }: { field: Field; depth: number }) {
+  const isBlock = !isScalar(value) && sizeOf(value) > 0 && !isShortList(value);
+  return (
+    <div class={isBlock ? "field block" : "field"}>
+      <dt title={guide.description}>{name}</dt>
+      <dd>
+        <ValueView value={value} guide={guide} depth={depth} />
+      </dd>
+    </div>
+  );
+}
+
+function ListView({ value, guide, depth = 0 }: Props<List>) {
+  const [items, more] = useFirst(value.items, FIRST.items, depth);
+  const shape = isShortList(value) ? "short" : items.every(isScalar) ? "bullets" : "records";
+  return (
+    <>
+      <ul class={shape}>
+        {items.map((item, at) => (
+          <li key={at}>
+            <ValueView value={item} guide={guide.item(at, item)} depth={depth + 1} />
+          </li>
+        ))}
+      </ul>
+      {more}
+    </>
+  );
+}
+
+function Table({ value, guide, columns, depth = 0 }: Props<List> & { columns: string[] }) {
+  const [items, more] = useFirst(value.items, FIRST.items, depth);
+  function cellAt(at: number, key: string) {
+    const item = value.items[at];
+    const cell = memberOf(item, key);
+    return item && cell && fieldOf({ value: item, guide: guide.item(at, item) }, key, cell);
+  }
+  const heads = columns.map((key) =>
+    cellAt(
+      value.items.findIndex((item) => memberOf(item, key)),
+      key,
+    ),
+  );
+  const alignment = (at: number) => (heads[at]?.value.kind === "number" ? "number" : undefined);
+  return (
+    <>
+      <table class={columns.length > 3 ? "wide" : undefined}>
+        <thead>
+          <tr>
+            {heads.map((head, at) => (
+              <th key={at} scope="col" class={alignment(at)} title={head?.guide.description}>
+                {head?.name}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {items.map((_, row) => (
+            <tr key={row}>
+              {columns.map((key, at) => {
+                const cell = cellAt(row, key);
+                return (
+                  <td key={key} class={alignment(at)} data-name={cell?.name}>
+                    {cell && <ValueView value={cell.value} guide={cell.guide} />}
+                  </td>
+                );
+              })}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {more}
+    </>
+  );
+}

@@ -1,0 +1,45 @@
+import { SCHEMALESS_ID } from "../../echo/catalog.ts";
+import { printable } from "../../echo/printable.ts";
+import { clip } from "../../echo/text.ts";
+
+const LABEL_LENGTH = 120;
+const INITIALS = /^(id|url|uri|api|ip|cpu|sku|pdf|csv|sql|http|json|html|eta|vat|usd|eur|gbp)$/;
+
+/** A short text on one line, with nothing in it that could reorder its neighbours. */
+export const label = (text: string): string =>
+  printable(clip(text, LABEL_LENGTH).replace(/[\t\n\r]+/g, " "));
+
+/** `due_date`, `dueDate` and `DUE-DATE` become "Due date". Any other text stays as it is. */
+export function plainWords(name: string): string {
+  if (name.length > LABEL_LENGTH || !/^[A-Za-z][A-Za-z\d]*([_-][A-Za-z\d]+)*$/.test(name)) {
+    return label(name);
+  }
+  // Such as EUR, P1 and INV-204.
+  if (/^[A-Z]{1,4}([\d-][A-Z\d-]*)?$/.test(name)) return name;
+  const isShouted = name === name.toUpperCase();
+  const text = (isShouted ? name.toLowerCase() : name)
+    .split(/[_-]|(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/)
+    .map((word) => (/^[A-Z]{2}/.test(word) ? word : word.toLowerCase()))
+    .map((word) => (INITIALS.test(word) ? word.toUpperCase() : word))
+    .join(" ");
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** What a kind of message is called, if its schema has no title. */
+export const kindName = (schemaId: string): string =>
+  schemaId === SCHEMALESS_ID ? "Message" : plainWords(schemaId.replace(/(?<=.)[-_.]v\d+$/i, ""));
+
+/** A session's name without the date, time and random part that a model is told to add. */
+export const taskName = (name: string | null): string =>
+  name ? plainWords(name.replace(/(?<=.)[-_]\d{8}[-_]\d{4,6}[-_]\w{4}$/, "")) : "Task progress";
+
+const TONES = {
+  good: /^(success(ful)?|succeeded|ok|done|completed?|pass(ed)?|approved|resolved|healthy|paid)$/,
+  bad: /^(fail(ed|ure)?|error|rejected|blocked|critical|fatal|denied|overdue)$/,
+  wary: /^(partial|warn(ing)?|degraded|at risk|needs review)$/,
+  busy: /^(start(ed)?|running|in progress|active)$/,
+};
+
+/** The colour of a badge. Only a few words say so much by themselves. */
+export const toneOf = (words: string): string =>
+  Object.entries(TONES).find(([, pattern]) => pattern.test(words.toLowerCase()))?.[0] ?? "plain";
