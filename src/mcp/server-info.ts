@@ -21,7 +21,7 @@ const ONE_STEP = "Call the echo_ tool that fits. If none does, use list_schemas 
 const NAMING =
   "Use one session_name for each task: the one that you were given, or else a new one that no other run will have, made of topic, date, time and four random characters, like invoice-audit-20310304-0915-k7q2.";
 
-const SHOWING = "When a task starts, call show_session once, so the person can watch.";
+const SHOWING = "When a task starts, call show_session once.";
 
 /**
  * Codex shows only the first line, and Mastra 512 characters, so that line is short and stands alone.

@@ -9,6 +9,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { parse } from "jsonc-parser";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { nodeIsRecent } from "../../bin/newer-node.js";
 import { consoleVisitor } from "../support/oauth.js";
@@ -85,8 +86,14 @@ test("a project from the first release's init takes this package", { timeout: LO
   expect(await succeed(cwd, "npm", "run", "deploy", "--", "--dry-run")).toContain("OAUTH_KV");
   const server = await startServer({ command: ["npm", "start", "--"], cwd, env });
   onTestFinished(server.stop);
-  const client = await streamableClient({ url: server.url, key: server.keys.alice });
+  const alice = { url: server.url, key: server.keys.alice };
+  const client = await streamableClient(alice, { query: "view=live" });
   expect((await client.echo("zenlix-agent-stage-v1", { stage: "updated" })).seq).toBe(1);
+
+  // The view is among the assets that its config already names, and is not in the script.
+  const { contents } = (await client.ask("resources/read", { uri: "ui://echo/session" })).result;
+  const { assets } = parse(readFileSync(join(cwd, "wrangler.jsonc"), "utf8"));
+  expect(contents[0].text).toBe(readFileSync(join(cwd, assets.directory, "view.html"), "utf8"));
 });
 
 test("a checkout builds for Cloudflare", { timeout: LONG }, async () => {

@@ -37,7 +37,10 @@ export const initializeText = (capabilities = {}, protocolVersion = "2025-11-25"
     JSON.stringify({ protocolVersion, capabilities, clientInfo: CLIENT_INFO }),
   );
 
-const capabilitiesOf = ({ onElicit }) => (onElicit ? { elicitation: {} } : {});
+const capabilitiesOf = ({ onElicit, capabilities }) => ({
+  ...(onElicit && { elicitation: {} }),
+  ...capabilities,
+});
 
 const paramsText = (params, argumentsText) =>
   argumentsText === undefined

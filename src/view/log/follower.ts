@@ -4,7 +4,7 @@ import { backoff } from "../../platform/retry.ts";
 import { callTool } from "../host.ts";
 import { Log } from "./log.ts";
 
-const PACE: Pace = { quickMs: 1500, slowestMs: 60_000, unattendedMs: 3000 };
+const PACE: Pace = { quickMs: 1500, slowestMs: 30_000, unattendedMs: 3000 };
 /** Few sessions are ever ended, so the view rests once both it and the person have been still. */
 const REST_AFTER = { quietMs: 60 * 60_000, unusedMs: 5 * 60_000 };
 /** A return to the page asks at once, but a moving pointer must not keep the session awake. */
@@ -25,6 +25,7 @@ export class Follower {
     this.#isOnScreen = entries.at(-1)?.isIntersecting ?? true;
     this.#used();
   });
+  readonly #openedAt = Date.now();
   #isOnScreen = true;
   #isAsking = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -55,10 +56,12 @@ export class Follower {
     clearTimeout(this.#timer);
     this.#isAsking = true;
     try {
+      const known = this.log.facts?.message_count;
       await this.log.catchUp();
       this.#failures = 0;
-      this.#lastNewsAt = Date.now() - (this.log.facts?.quiet_ms ?? 0);
-      this.state = this.log.facts?.ended ? "ended" : "following";
+      const { message_count, quiet_ms = 0, ended } = this.log.facts ?? {};
+      if (message_count !== known) this.#lastNewsAt = Date.now() - quiet_ms;
+      this.state = ended ? "ended" : "following";
     } catch (error) {
       // One failure passes unseen, unless there is nothing else to show.
       if (error instanceof Gone) this.state = "gone";
@@ -72,9 +75,9 @@ export class Follower {
   }
 
   /** Tells whether it worked. */
-  async readEarlier(limit: number): Promise<boolean> {
+  async readBackTo(from: number): Promise<boolean> {
     try {
-      await this.log.readEarlier(limit);
+      await this.log.readBackTo(from);
       return true;
     } catch (error) {
       if (error instanceof Gone) this.state = "gone";
@@ -106,10 +109,12 @@ export class Follower {
       if (this.state === "following") this.state = "resting";
       return;
     }
+    // A task that is taken up again has been quiet for long, and is about to speak.
+    const quietMs = Math.min(this.quietMs, Date.now() - this.#openedAt);
     const wait =
       this.#failures > 0
         ? backoff(this.#failures, PACE.quickMs, PACE.slowestMs)
-        : waitAt(PACE, this.quietMs, unusedMs);
+        : waitAt(PACE, quietMs, unusedMs);
     const due = this.#askedAt + (unusedMs < PACE.quickMs ? Math.min(wait, WAIT_IN_USE_MS) : wait);
     this.#timer = setTimeout(() => void this.ask(), due - Date.now());
   }

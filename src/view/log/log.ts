@@ -41,13 +41,16 @@ export class Log {
     this.facts = facts;
   }
 
-  async readEarlier(limit: number): Promise<void> {
-    const before = this.messages[0]?.seq;
-    const { messages } = await this.#read({ before, limit });
-    // New messages may have pushed that one out meanwhile.
-    if (this.messages[0]?.seq !== before) return;
-    this.messages = [...messages, ...this.messages];
-    this.#askedFor = this.messages.length;
+  /** Reads back to the message `from`. Large messages come in several pages. */
+  async readBackTo(from: number): Promise<void> {
+    for (let before = this.messages[0]?.seq ?? 0; before > from; ) {
+      const { messages } = await this.#read({ after: from - 1, before });
+      // New messages may have pushed that one out meanwhile.
+      if (this.messages[0]?.seq !== before || !messages[0]) return;
+      this.messages = [...messages, ...this.messages];
+      this.#askedFor = this.messages.length;
+      before = messages[0].seq;
+    }
   }
 
   #startOver(): Promise<void> {

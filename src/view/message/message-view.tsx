@@ -14,11 +14,7 @@ import { kindName, plainWords } from "./words.ts";
 
 const BODY_HEIGHT = 260;
 const DAY_MS = 24 * 60 * 60_000;
-const STAGE_NEWS: Record<string, string> = {
-  start: "Started",
-  success: "Done",
-  failed: "Failed",
-};
+const STAGE_NEWS = { running: "In progress", success: "Done", failed: "Failed" };
 
 function Time({ iso }: { iso: string }) {
   const time = new Date(iso);
@@ -45,10 +41,11 @@ function Line({
   const stage = stageOf(message);
   if (stage) {
     const status = memberOf(value, "stage_status");
+    const isStart = status?.kind === "string" && status.text === "start";
     return (
       <>
         <span class="kind">{plainWords(stage.name)}</span>
-        <Badge words={(status?.kind === "string" && STAGE_NEWS[status.text]) || "Running"} />
+        <Badge words={isStart ? "Started" : STAGE_NEWS[stage.status]} />
       </>
     );
   }
@@ -96,7 +93,9 @@ export function MessageView({
           onClick={() => setChosen(!isOpen)}
         >
           <Icon name="chevron" />
-          <Line message={message} drawing={drawing} isOpen={isOpen} />
+          <span class="label">
+            <Line message={message} drawing={drawing} isOpen={isOpen} />
+          </span>
           <Time iso={message.time} />
         </button>
         {isOpen && (

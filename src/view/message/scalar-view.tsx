@@ -17,7 +17,7 @@ export const Badge = ({ words, title }: { words: string; title?: string }) => (
 /** A date that the schema calls one, as the person would write it. */
 function dateWords(text: string, format: string | undefined): string | undefined {
   const time = new Date(text);
-  if (Number.isNaN(time.getTime())) return undefined;
+  if (!/^\d{4}-\d\d-\d\d/.test(text) || Number.isNaN(time.getTime())) return undefined;
   if (format === "date") return formatTime(time, { dateStyle: "medium", timeZone: "UTC" });
   return formatTime(time, { dateStyle: "medium", timeStyle: "short" });
 }

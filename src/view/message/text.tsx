@@ -8,7 +8,7 @@ import { canOpenLinks, openLink } from "../host.ts";
 const FIRST_LENGTH = 600;
 const STEP_LENGTH = 20_000;
 const ADDRESS = /(https?:\/\/[^\s<>"]+)/i;
-const AFTER_ADDRESS = ".,;:!?')]";
+const AFTER_ADDRESS = ".,;:!?']";
 
 function webAddress(text: string): URL | undefined {
   try {
@@ -48,9 +48,8 @@ const shownText = (text: string) =>
 /** Where an address ends, if a sentence goes on after it. */
 function addressEnd(address: string): number {
   let end = address.length;
-  const isItsOwn = (char: string) => char === ")" && address.includes("(");
-  while (AFTER_ADDRESS.includes(address.charAt(end - 1)) && !isItsOwn(address.charAt(end - 1)))
-    end--;
+  const marks = address.includes("(") ? AFTER_ADDRESS : `${AFTER_ADDRESS})`;
+  while (marks.includes(address.charAt(end - 1))) end--;
   return end;
 }
 

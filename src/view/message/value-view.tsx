@@ -7,22 +7,39 @@ import type { Drawing } from "./use-drawing.ts";
 import { type Group, isScalar, type List, memberOf, type Value } from "./value.ts";
 
 // However large a payload is, only so much of it is on the page until the person asks for more.
-const FIRST = { items: 8, fields: 14, depth: 6 };
+const FIRST = { items: 8, fields: 14, depth: 7, room: 100 };
 const STEP = 100;
 /** Values up to this long stand side by side. */
 const SHORT = 24;
 
+/** Where a value stands below the top, or below the last one that the person opened. */
+interface Place {
+  depth: number;
+  /** How many lists and objects it may have open side by side. */
+  room: number;
+}
+
+const TOP: Place = { depth: 0, room: FIRST.room };
+
+/** The place of each of `values`, which share their parent's room. */
+const below = ({ depth, room }: Place, values: Value[], first: number): Place => ({
+  depth: depth + 1,
+  // What the person has asked for takes no room from what was there.
+  room: room / Math.max(1, values.slice(0, first + 1).filter((one) => !isScalar(one)).length),
+});
+
 type Props<Kind extends Value = Value> = Drawing<Kind> & {
-  /** How many lists and objects lie above it, up to one that the person opened. */
-  depth?: number;
+  place?: Place;
+  /** The name of the field that it is in. */
+  under?: string;
 };
 
 const sizeOf = (value: List | Group) =>
   value.kind === "list" ? value.items.length : value.members.size;
 
-/** The first of `all`, and a button for the next ones. Deeper levels start with fewer. */
-function useFirst<T>(all: T[], first: number, depth: number): [T[], ComponentChildren] {
-  const [limit, setLimit] = useState(depth < 3 ? first : Math.ceil(first / 2));
+/** The first of `all`, and a button for the next ones. */
+function useFirst<T>(all: T[], first: number): [T[], ComponentChildren] {
+  const [limit, setLimit] = useState(first);
   // A button takes as much room as one more would.
   if (all.length <= limit + 1) return [all, undefined];
   const left = all.length - limit;
@@ -35,18 +52,18 @@ function useFirst<T>(all: T[], first: number, depth: number): [T[], ComponentChi
 }
 
 /** Draws any value from what its schema says, and from its shape where that says nothing. */
-export function ValueView({ value, guide, depth = 0 }: Props) {
+export function ValueView({ value, guide, place = TOP, under }: Props) {
   const [isOpened, setOpened] = useState(false);
   if (isScalar(value)) return <ScalarView value={value} guide={guide} />;
   if (sizeOf(value) === 0) return <None />;
-  if (depth >= FIRST.depth && !isOpened) {
+  if ((place.depth >= FIRST.depth || place.room < 1) && !isOpened) {
     return (
       <button type="button" class="more" onClick={() => setOpened(true)}>
         Show details
       </button>
     );
   }
-  const own = { guide, depth: isOpened ? 0 : depth };
+  const own = { guide, under, place: isOpened ? TOP : place };
   if (value.kind === "group") return <GroupView value={value} {...own} />;
   const columns = columnsOf(value);
   return columns ? (
@@ -56,13 +73,18 @@ export function ValueView({ value, guide, depth = 0 }: Props) {
   );
 }
 
-function GroupView({ value, guide, depth = 0 }: Props<Group>) {
+function GroupView({ value, guide, place = TOP, under }: Props<Group>) {
   const { heading, state, lead, rest } = partsOf({ value, guide });
-  const [keys, more] = useFirst(rest, FIRST.fields, depth);
+  const [keys, more] = useFirst(rest, FIRST.fields);
   const fields = keys.flatMap((key) => {
     const member = value.members.get(key);
     return member ? fieldOf({ value, guide }, key, member) : [];
   });
+  const inner = below(
+    place,
+    fields.map((field) => field.value),
+    FIRST.fields,
+  );
   return (
     <div class="group">
       {(heading || state) && (
@@ -83,7 +105,7 @@ function GroupView({ value, guide, depth = 0 }: Props<Group>) {
       {fields.length > 0 && (
         <dl class="fields">
           {fields.map((field) => (
-            <FieldView key={field.key} field={field} depth={depth + 1} />
+            <FieldView key={field.key} field={field} place={inner} under={under} />
           ))}
         </dl>
       )}
@@ -95,27 +117,33 @@ function GroupView({ value, guide, depth = 0 }: Props<Group>) {
 const isShortList = (value: Value) =>
   value.kind === "list" && value.items.every((item) => isScalar(item) && item.text.length <= SHORT);
 
-function FieldView({ field: { name, value, guide }, depth }: { field: Field; depth: number }) {
+function FieldView({ field, place, under }: Pick<Props, "place" | "under"> & { field: Field }) {
+  const { name, value, guide } = field;
   const isBlock = !isScalar(value) && sizeOf(value) > 0 && !isShortList(value);
+  // In a tree, such as sections with sections, the indent says it.
+  const isRepeated = isBlock && name === under;
   return (
     <div class={isBlock ? "field block" : "field"}>
-      <dt title={guide.description}>{name}</dt>
+      <dt title={guide.description} hidden={isRepeated}>
+        {name}
+      </dt>
       <dd>
-        <ValueView value={value} guide={guide} depth={depth} />
+        <ValueView value={value} guide={guide} place={place} under={name} />
       </dd>
     </div>
   );
 }
 
-function ListView({ value, guide, depth = 0 }: Props<List>) {
-  const [items, more] = useFirst(value.items, FIRST.items, depth);
+function ListView({ value, guide, place = TOP, under }: Props<List>) {
+  const [items, more] = useFirst(value.items, FIRST.items);
+  const inner = below(place, items, FIRST.items);
   const shape = isShortList(value) ? "short" : items.every(isScalar) ? "bullets" : "records";
   return (
     <>
       <ul class={shape}>
         {items.map((item, at) => (
           <li key={at}>
-            <ValueView value={item} guide={guide.item(at, item)} depth={depth + 1} />
+            <ValueView value={item} guide={guide.item(at, item)} place={inner} under={under} />
           </li>
         ))}
       </ul>
@@ -124,8 +152,8 @@ function ListView({ value, guide, depth = 0 }: Props<List>) {
   );
 }
 
-function Table({ value, guide, columns, depth = 0 }: Props<List> & { columns: string[] }) {
-  const [items, more] = useFirst(value.items, FIRST.items, depth);
+function Table({ value, guide, columns }: Props<List> & { columns: string[] }) {
+  const [items, more] = useFirst(value.items, FIRST.items);
   function cellAt(at: number, key: string) {
     const item = value.items[at];
     const cell = memberOf(item, key);

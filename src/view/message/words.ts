@@ -14,6 +14,7 @@ export function plainWords(name: string): string {
   if (name.length > LABEL_LENGTH || !/^[A-Za-z][A-Za-z\d]*([_-][A-Za-z\d]+)*$/.test(name)) {
     return label(name);
   }
+  if (/^(uri|url|href)$/i.test(name)) return "Link";
   // Such as EUR, P1 and INV-204.
   if (/^[A-Z]{1,4}([\d-][A-Z\d-]*)?$/.test(name)) return name;
   const isShouted = name === name.toUpperCase();

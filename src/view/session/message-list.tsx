@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { count, plural } from "../../console/ui/format.ts";
 import type { Follower } from "../log/follower.ts";
@@ -5,8 +6,14 @@ import { MessageView } from "../message/message-view.tsx";
 
 const STEP = 20;
 
+interface Props {
+  follower: Follower;
+  /** What else stands in the row of controls. */
+  children: ComponentChildren;
+}
+
 /** The featured message alone, or all of them in order from some `seq` on. */
-export function MessageList({ follower }: { follower: Follower }) {
+export function MessageList({ follower, children }: Props) {
   const [from, setFrom] = useState<number>();
   const [reading, setReading] = useState<"busy" | "failed">();
   const { messages, featured, facts } = follower.log;
@@ -18,30 +25,28 @@ export function MessageList({ follower }: { follower: Follower }) {
   async function showEarlier() {
     const wanted = Math.max(1, first - STEP);
     setFrom(wanted);
-    const lacking = (messages[0]?.seq ?? 1) - wanted;
-    if (lacking <= 0) return;
     setReading("busy");
-    setReading((await follower.readEarlier(lacking)) ? undefined : "failed");
+    setReading((await follower.readBackTo(wanted)) ? undefined : "failed");
   }
 
-  if (total === 0) return null;
   const toggle = () => (isUnfolded ? setFrom(undefined) : showEarlier());
   const all = total === 1 ? "the message" : `all ${count(total)} messages`;
   return (
     <section aria-label="Messages" class="messages">
-      {(isUnfolded || total > shown.length) && (
-        <div class="controls">
+      <div class="controls">
+        {(isUnfolded || total > shown.length) && (
           <button type="button" class="more" aria-expanded={isUnfolded} onClick={toggle}>
             {isUnfolded ? "Show less" : `Show ${all}`}
           </button>
-          {isUnfolded && first > 1 && (
-            <button type="button" class="more" disabled={reading === "busy"} onClick={showEarlier}>
-              {plural(first - 1, "earlier message")}
-            </button>
-          )}
-          {isUnfolded && reading === "failed" && <span class="bad small">They did not load.</span>}
-        </div>
-      )}
+        )}
+        {isUnfolded && first > 1 && (
+          <button type="button" class="more" disabled={reading === "busy"} onClick={showEarlier}>
+            {plural(first - 1, "earlier message")}
+          </button>
+        )}
+        {isUnfolded && reading === "failed" && <span class="bad small">They did not load.</span>}
+        {children}
+      </div>
       {shown.length > 0 && (
         <ol>
           {shown.map((message) => (

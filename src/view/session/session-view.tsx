@@ -51,7 +51,6 @@ export function SessionView({ follower, url }: { follower: Follower; url: string
         <span class="status" role="status">
           {words}
         </span>
-        {canOpenLinks() && <Link to={url}>Open in browser</Link>}
       </header>
       {message_count === 0 && (
         <p class="muted">
@@ -59,7 +58,9 @@ export function SessionView({ follower, url }: { follower: Follower; url: string
         </p>
       )}
       <StageList stages={log.stages.list()} hasEnded={ended} mayLackStages={log.mayLackStages} />
-      <MessageList follower={follower} />
+      <MessageList follower={follower}>
+        {canOpenLinks() && <Link to={url}>Open in browser</Link>}
+      </MessageList>
     </div>
   );
 }

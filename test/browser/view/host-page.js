@@ -12,7 +12,21 @@ window.openView = async ({ html, args, result, capabilities, hostContext }) => {
   const info = { name: "test-host", version: "1" };
   const bridge = new AppBridge(null, info, capabilities, { hostContext });
   window.bridge = bridge;
-  bridge.oncalltool = (params) => window.callTool(params);
+  const calls = [];
+  bridge.oncalltool = (params) => {
+    calls.push(window.callTool(params));
+    return calls.at(-1);
+  };
+  // Messages keep their order, so the answer to a ping comes after all that was sent before it.
+  window.settled = async () => {
+    const ping = () => bridge.request({ method: "ping" });
+    await ping();
+    while (calls.length > 0) {
+      await Promise.allSettled(calls.splice(0));
+      await ping();
+      await ping();
+    }
+  };
   bridge.onopenlink = ({ url }) => window.openLink(url);
   bridge.onsizechange = ({ height }) => {
     frame.style.height = `${height}px`;

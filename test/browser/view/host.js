@@ -124,7 +124,7 @@ export function useHost() {
     page.on("request", (request) => faults.push(`Asked for ${request.url()}`));
     page.on("console", (line) => /Content Security/.test(line.text()) && faults.push(line.text()));
 
-    const view = { page, html, calls: [], links: [], pending: 0, fails: options.fails };
+    const view = { page, html, calls: [], links: [], fails: options.fails };
     await page.exposeFunction("openLink", (url) => {
       view.links.push(url);
       return { isError: options.refusesLinks };
@@ -134,8 +134,7 @@ export function useHost() {
       if (!tool || isToolVisibilityModelOnly(tool)) faults.push(`Called ${params.name}`);
       view.calls.push(params);
       if (view.fails?.(params)) throw new Error("The server is unreachable.");
-      view.pending++;
-      return client.callTool(params).finally(() => view.pending--);
+      return client.callTool(params);
     });
     await page.setContent(`<!doctype html>
       <style>

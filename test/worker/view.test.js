@@ -1,0 +1,243 @@
+// The server's side of the view. The page itself is tested in test/browser/view.
+import { evictDurableObject } from "cloudflare:test";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { PROPS } from "../../src/mcp/meta.ts";
+import {
+  getJson,
+  modernClient,
+  postJson,
+  request,
+  sseClient,
+  streamableClient,
+  upTo,
+} from "../support/wire.js";
+import {
+  ANY,
+  alice,
+  bob,
+  erase,
+  MINUTE,
+  objectOf,
+  olga,
+  rpcClient,
+  STAGE,
+  tablesOf,
+  unique,
+  wakeAt,
+} from "./support/front-door.js";
+import { rowsWritten } from "./support/meter.js";
+
+const VIEW = "ui://echo/session";
+const THREE = ["list_schemas", "get_schema", "echo"];
+const declaring = (mimeTypes) => ({ extensions: { "io.modelcontextprotocol/ui": { mimeTypes } } });
+const APPS = declaring(["text/html;profile=mcp-app"]);
+const NAMING = { query: "view=live&naming=model", capabilities: APPS, name: null };
+
+const OVER_HTTP = [
+  ["streamable-http", streamableClient],
+  ["sse", sseClient],
+  ["stateless-http", modernClient],
+];
+
+const toolsOf = async (client) => (await client.ask("tools/list")).result.tools;
+const namesOf = async (client) => (await toolsOf(client)).map(({ name }) => name);
+const urisOf = async (client) =>
+  (await client.ask("resources/list")).result.resources.map(({ uri }) => uri);
+const show = async (client, args = {}, meta = undefined) =>
+  (await client.call("show_session", JSON.stringify(args), meta)).body;
+const echo = (client, session_name, payload = 1, meta = undefined) =>
+  client.call("echo", JSON.stringify({ schema_id: ANY, payload, session_name }), meta);
+const read = async (client, { session, created_at }, query) =>
+  (await client.call("read_session", JSON.stringify({ session, created_at, ...query }))).body;
+const seqsIn = ({ log }) => log.messages.map(({ seq }) => seq);
+
+afterEach(() => vi.useRealTimers());
+
+// These come first, while no other session has an alarm that would write.
+test.each(OVER_HTTP)("on %s, reading writes no row, awake or asleep", async (_, connect) => {
+  const client = await connect(alice, NAMING);
+  const [session_name, empty] = [unique("task"), unique("empty")];
+  const logs = [await show(client, { session_name }), await show(client, { session_name: empty })];
+  await echo(client, session_name);
+  logs.push({ ...logs[0], created_at: new Date(0).toISOString() });
+  // Long enough that a request would be noted as a use of the connection.
+  for (const { session } of logs) await wakeAt(Date.now() + 10 * MINUTE, session);
+  const writes = await rowsWritten(async () => {
+    for (const shown of logs) await read(client, shown);
+    await evictDurableObject(objectOf(logs[0].session));
+    for (const shown of logs) await read(client, shown);
+  });
+  expect(writes).toEqual([]);
+  if (client.id) expect(await rowsWritten(() => client.ask("ping"))).toHaveLength(1);
+  await client.close();
+});
+
+describe.each(OVER_HTTP)("on %s", (transport, connect) => {
+  test("the view's tool and page are listed only to a host with MCP Apps", async () => {
+    const cases = [
+      [{ capabilities: APPS }, []],
+      [{ query: "view=live" }, ["show_session"]],
+      [{ query: "view=live", capabilities: declaring(["image/png"]) }, ["show_session"]],
+      [{ query: "view=live", capabilities: APPS }, ["show_session", "read_session"]],
+    ];
+    for (const [options, added] of cases) {
+      const client = await connect(alice, options);
+      if (client.id && transport !== "sse") await evictDurableObject(objectOf(client.id));
+      expect(await namesOf(client)).toEqual([...THREE, ...added]);
+      expect((await urisOf(client)).includes(VIEW)).toBe(added.length === 2);
+      if (added.length > 0) {
+        expect((await show(client)).note.includes("url")).toBe(added.length === 1);
+      } else {
+        for (const name of ["show_session", "read_session"]) {
+          expect((await client.ask("tools/call", { name })).error.message).toContain(
+            "Unknown tool",
+          );
+        }
+        expect((await client.ask("resources/read", { uri: VIEW })).error.message).toContain(
+          "no such",
+        );
+      }
+      await client.close();
+    }
+  });
+
+  test("show_session gives the session that an echo then goes to", async () => {
+    const [name, fixed] = [unique("task"), unique("fixed")];
+    const cases = [
+      ["naming=model", name],
+      ["naming=model", ""],
+      ["", name],
+      [`naming=model&session_name=${fixed}`, name],
+      ["naming=model", name, { "echo-mcp/session-name": unique("meta") }],
+    ];
+    const sessions = [];
+    for (const [query, session_name, meta] of cases) {
+      const clientInfo = { name: unique("host"), version: "1" };
+      const client = await connect(alice, { query: `view=live&${query}`, name: null, clientInfo });
+      const shown = await show(client, { session_name }, meta);
+      expect(shown.url).toBe(`http://localhost/console/sessions/${shown.session}`);
+      expect(await getJson(alice, `/api/sessions/${shown.session}`)).toMatchObject({
+        created_at: shown.created_at,
+        transport,
+      });
+      expect((await read(client, shown)).log).toMatchObject({ message_count: 0, messages: [] });
+      expect((await echo(client, session_name, 1, meta)).session).toBe(shown.session);
+      expect(seqsIn(await read(client, shown))).toEqual([1]);
+      expect(await show(client, { session_name }, meta)).toEqual(shown);
+      sessions.push(shown.session);
+      await client.close();
+    }
+    expect(new Set(sessions).size).toBe(cases.length);
+  });
+
+  test("a log is read by its user from any connection, and by no one else", async () => {
+    const first = await connect(alice, NAMING);
+    for (const session_name of [unique("task"), undefined]) {
+      const shown = await show(first, { session_name });
+      await echo(first, session_name);
+      for (const who of [alice, bob, olga]) {
+        const later = await connect(who, NAMING);
+        const { log } = await read(later, shown);
+        expect(log === null).toBe(who !== alice);
+        await later.close();
+      }
+    }
+    await first.close();
+  });
+
+  test("a deployment without the page says so in the server's log", async () => {
+    const client = await connect(alice, NAMING);
+    const { error } = await client.ask("resources/read", { uri: VIEW });
+    expect(error).toMatchObject({ code: -32603, message: expect.stringContaining("reference") });
+    await client.close();
+  });
+});
+
+test("what a model is shown with the view", async () => {
+  const client = await streamableClient(alice, NAMING);
+  const tools = await toolsOf(client);
+  expect(await toolsOf(await modernClient(alice, NAMING))).toEqual(tools);
+  const without = await toolsOf(await streamableClient(alice, { query: "naming=model" }));
+  expect(tools.slice(0, 3)).toEqual(without);
+  const lines = tools.slice(3).map((tool) =>
+    Object.entries(tool)
+      .map(([field, value]) => `${field}: ${JSON.stringify(value)}`)
+      .join("\n"),
+  );
+  await expect(`${[client.instructions, ...lines].join("\n\n")}\n`).toMatchFileSnapshot(
+    "__snapshots__/shown/naming-view.txt",
+  );
+  const [firstLine] = client.instructions.split("\n");
+  expect([firstLine.includes("show_session"), firstLine.length <= 512]).toEqual([true, true]);
+});
+
+test("lists that depend on the client are not for shared caches", async () => {
+  const client = await modernClient(alice, NAMING);
+  for (const method of ["tools/list", "resources/list"]) {
+    expect((await client.ask(method)).result.cacheScope).toBe("private");
+  }
+});
+
+test("a view goes on after its SSE client has reconnected with no initialize", async () => {
+  const shown = await show(await modernClient(alice, NAMING), { session_name: unique("task") });
+  const client = await sseClient(alice, { ...NAMING, initialize: false });
+  expect((await read(client, shown)).log.message_count).toBe(0);
+  await client.close();
+});
+
+test("an RPC caller, which has no person, gets no view", async () => {
+  const props = { user: "alice", [PROPS.options]: "view=live" };
+  expect(await namesOf(await rpcClient(alice, { props }))).toEqual(THREE);
+});
+
+test("a page is the end of its range, bounded in number and in bytes, and exact", async () => {
+  const client = await modernClient(alice, { query: "view=live" });
+  const shown = await show(client);
+  for (const n of upTo(102)) await client.echo(n % 2 ? STAGE : ANY, { stage: `${n}` });
+  const latest = await read(client, shown);
+  expect([seqsIn(latest), latest.log.more]).toEqual([upTo(102).slice(2), true]);
+  const some = await read(client, shown, { after: 1, before: 9, schema_id: STAGE, limit: 3 });
+  expect([seqsIn(some), some.log.more]).toEqual([[3, 5, 7], false]);
+
+  const exact = '{"2":9007199254740993,"1":1e400}';
+  await client.echo(ANY, "x".repeat(1_000_000));
+  await client.call("echo", `{"schema_id":"${ANY}","payload":${exact}}`);
+  expect((await read(client, shown)).log.messages).toMatchObject([{ payload_text: exact }]);
+  expect(seqsIn(await read(client, shown, { before: 104 }))).toEqual([103]);
+
+  await postJson(alice, `/api/sessions/${shown.session}/end`);
+  const ended = { ended: true, messages: [], more: false };
+  expect((await read(client, shown, { after: 104 })).log).toMatchObject(ended);
+});
+
+test("an erased log is gone, also once its name has a new one, and asking stores nothing", async () => {
+  const client = await modernClient(alice, { query: "view=live" });
+  const shown = await show(client);
+  await erase(olga, shown.session);
+  await expect
+    .poll(() => tablesOf(shown.session).catch(() => null), { timeout: 20_000 })
+    .toEqual([]);
+  expect(await read(client, shown)).toEqual({ ok: true, log: null });
+  expect(await tablesOf(shown.session)).toEqual([]);
+  expect((await client.echo(ANY, 1)).session).toBe(shown.session);
+  expect((await read(client, shown)).log).toBeNull();
+  expect((await read(client, { ...shown, session: "nonsense" })).log).toBeNull();
+});
+
+test("bad input is named", async () => {
+  const response = await request(alice, "/sse?view=yes");
+  expect([response.status, await response.text()]).toEqual([
+    400,
+    expect.stringContaining("view must be live"),
+  ]);
+  const client = await modernClient(alice, NAMING);
+  expect((await show(client, { session_name: 5 })).error.message).toContain("session_name");
+  const shown = await show(client);
+  const faults = { session: 1, created_at: "x", after: -1, before: "2", schema_id: 1, limit: 1001 };
+  for (const [name, value] of Object.entries(faults)) {
+    expect((await read(client, shown, { [name]: value })).error).toMatchObject({
+      code: "INVALID_REQUEST",
+      message: expect.stringContaining(name),
+    });
+  }
+});
