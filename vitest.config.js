@@ -58,6 +58,7 @@ export default defineConfig({
       project("slow", atOnce(6)),
       project("simulation", atOnce(2)),
       project("hosts", atOnce(1)),
+      project("inspector", atOnce(1)),
       project("readers", atOnce(1)),
       project("browser", atOnce(2)),
       // Each of these builds the checkout's dist/.

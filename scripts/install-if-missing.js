@@ -86,6 +86,7 @@ const NEEDS = {
   development: installDevelopment,
   clients: withTestPackage("clients", "the client libraries"),
   hosts: withTestPackage("hosts", "the agent hosts"),
+  inspector: withTestPackage("inspector", "MCP Inspector"),
   readers: withTestPackage("readers", "the tools that consumers use"),
 };
 

@@ -5,7 +5,6 @@ import { SSEClientTransport } from "@modelcontextprotocol/sdk/client/sse.js";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
 import { ElicitRequestSchema } from "@modelcontextprotocol/sdk/types.js";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { run, tool } from "../support/run.js";
 import { ROOT, startServer } from "../support/server.js";
 import { getJson, logOf, MODERN } from "../support/wire.js";
 
@@ -79,26 +78,6 @@ test.each([
   const { contents } = await client.readResource({ uri: "echo://messages/latest" });
   expect(JSON.parse(contents[0].text).messages.at(-1).seq).toBe(_meta["echo-mcp/seq"]);
   await client.close();
-});
-
-test.each(["/mcp", "/sse"])("the MCP Inspector's CLI echoes over %s", async (path) => {
-  const inspect = (...args) =>
-    run(
-      tool("mcp-inspector"),
-      [
-        "--cli",
-        server.url + path,
-        "--header",
-        `Authorization: Bearer ${alice.key}`,
-        "--method",
-        ...args,
-      ],
-      { env: { HOME: server.folder } },
-    );
-  expect(await inspect("tools/list", "--strict")).toMatchObject({ code: 0 });
-  const args = [`schema_id=${STAGE}`, 'payload={"stage":"inspected"}'];
-  const { stdout } = await inspect("tools/call", "--tool-name", "echo", "--tool-arg", ...args);
-  expect(JSON.parse(stdout).structuredContent.payload).toEqual({ stage: "inspected" });
 });
 
 test("clients go on after the server restarts", async () => {

@@ -10,7 +10,7 @@ const INSTALLED = join(ROOT, "test/hosts/node_modules");
 export function assertIsolated() {
   const routes = readFileSync("/proc/net/route", "utf8").trim().split("\n").slice(1);
   if (routes.length > 0 || Object.keys(networkInterfaces()).join() !== "lo") {
-    throw new Error("Hosts run only where there is no network but loopback: npm run test:hosts");
+    throw new Error("These tests run only with no network but loopback: use their npm script.");
   }
 }
 
