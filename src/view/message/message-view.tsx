@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import { JsonView } from "../../console/json/json-view.tsx";
 import { Icon } from "../../console/ui/icon.tsx";
 import type { ViewMessage } from "../../mcp/view-shapes.ts";
@@ -82,6 +82,15 @@ export function MessageView({
   const [asJson, setAsJson] = useState(false);
   const drawing = useDrawing(message);
   const isOpen = chosen ?? isFeatured;
+  // Every read draws the view again, and a large message need not be gone through each time.
+  const line = useMemo(
+    () => drawing && <Line message={message} drawing={drawing} isOpen={isOpen} />,
+    [drawing, isOpen],
+  );
+  const body = useMemo(
+    () => drawing && isOpen && <ValueView value={withoutState(drawing)} guide={drawing.guide} />,
+    [drawing, isOpen],
+  );
   if (!drawing) return null;
   return (
     <li class={isOpen ? "message open" : "message"} data-seq={message.seq}>
@@ -93,9 +102,7 @@ export function MessageView({
           onClick={() => setChosen(!isOpen)}
         >
           <Icon name="chevron" />
-          <span class="label">
-            <Line message={message} drawing={drawing} isOpen={isOpen} />
-          </span>
+          <span class="label">{line}</span>
           <Time iso={message.time} />
         </button>
         {isOpen && (
@@ -113,11 +120,7 @@ export function MessageView({
       {isOpen && (
         <div class="body">
           <Clamp height={BODY_HEIGHT}>
-            {asJson ? (
-              <JsonView text={message.payload_text} />
-            ) : (
-              <ValueView value={withoutState(drawing)} guide={drawing.guide} />
-            )}
+            {asJson ? <JsonView text={message.payload_text} /> : body}
           </Clamp>
           {message.confirmed && <p class="muted confirmed">Approved before it was sent</p>}
         </div>

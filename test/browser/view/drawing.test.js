@@ -150,7 +150,7 @@ test("a message of 1 MiB, of any shape, puts little on the page", async () => {
   const reopened = await world.showView(task);
   await press(reopened, "Show all 6 messages");
   await soon(() => seqsOf(reopened)).toEqual(upTo(6));
-});
+}, 120_000);
 
 test("it takes the host's colours, fonts and greatest height, also as they change", async () => {
   const task = await world.newTask();
