@@ -26,6 +26,7 @@ import {
   wakeAt,
 } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
+import { failCalls } from "./support/outage.js";
 
 const VIEW = "ui://echo/session";
 const THREE = ["list_schemas", "get_schema", "echo"];
@@ -143,6 +144,23 @@ describe.each(OVER_HTTP)("on %s", (transport, connect) => {
       }
     }
     await first.close();
+  });
+
+  test("one error of the platform is hidden, and a lasting one is not taken for a lost log", async () => {
+    const client = await connect(alice, NAMING);
+    const session_name = unique("task");
+    await echo(client, session_name);
+    const shown = await show(client, { session_name });
+    for (const failing of ["summary", "messages"]) {
+      const only = (method) => method === failing;
+      const once = failCalls("ECHO", { only });
+      expect([seqsIn(await read(client, shown)), once.failed]).toEqual([[1], [failing]]);
+      once.stop();
+      const lasting = failCalls("ECHO", { only, times: Infinity });
+      expect((await read(client, shown)).error.code).toBe("INTERNAL_ERROR");
+      lasting.stop();
+    }
+    await client.close();
   });
 
   test("a deployment without the page says so in the server's log", async () => {
