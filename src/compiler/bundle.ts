@@ -2,8 +2,8 @@
 import { pointer } from "../echo/text.ts";
 import { itemAt, mapChildren } from "../echo/verdict/node.ts";
 import { isObject, stringifyExact, type Value, type ValueObject } from "../echo/verdict/value.ts";
-import { ANNOTATIONS, DEFINITIONS, DIALECTS, idKeyword, isNumbered } from "./dialects.ts";
-import { CONFIRM, type Document } from "./documents.ts";
+import { ANNOTATIONS, CONFIRM, DEFINITIONS, DIALECTS, idKeyword, isNumbered } from "./dialects.ts";
+import type { Document } from "./documents.ts";
 import { Graph, useCounts } from "./graph.ts";
 import type { Steps } from "./json-file.ts";
 import { childAt, childrenOf, type Location, resolveUri, splitFragment } from "./locations.ts";

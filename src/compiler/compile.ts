@@ -3,15 +3,18 @@
 import { utf8Length } from "../echo/text.ts";
 import { itemAt, type Node } from "../echo/verdict/node.ts";
 import { isObject } from "../echo/verdict/value.ts";
-import { examine, type Sound } from "./examine.ts";
+import type { Sound } from "./examine.ts";
+import { JSON_FILE } from "./file-names.ts";
+import { examine } from "./folder.ts";
 import { type Entry, moduleSource } from "./generate.ts";
+import type { OnImport } from "./modules/bundle.ts";
 import type { Problem } from "./problems.ts";
 import { sizeWarnings } from "./sizes.ts";
 import { toolNames } from "./tools/names.ts";
 import { advertisedPayload } from "./tools/payload.ts";
 import { type Obstacle, strictObstacles } from "./tools/strict.ts";
 
-export { examine } from "./examine.ts";
+export { examine } from "./folder.ts";
 export { formatProblems, type Problem } from "./problems.ts";
 export { typesSource } from "./types/source.ts";
 
@@ -31,19 +34,24 @@ export interface Compilation {
   tools: ToolReport[];
   errors: Problem[];
   warnings: Problem[];
+  /** The modules and YAML files that are not served because of their faults. */
+  leftOut: string[];
   /** An ES module whose default export is `BuiltinSchema[]`. Set when there are no errors. */
   module: string | undefined;
 }
 
 /** Checks and compiles the schemas in a folder or a file. */
-export async function compileSchemas(path: string): Promise<Compilation> {
-  const { schemas, errors, warnings } = await examine(path);
+export async function compileSchemas(path: string, onImport?: OnImport): Promise<Compilation> {
+  const { schemas, errors, warnings, leftOut } = await examine(path, onImport);
   const ids = schemas.map(({ document }) => document.id);
-  const names = toolNames(ids);
+  // The JSON files are listed first, and no other file may rename one of their tools.
+  const inJson = schemas.filter(({ document }) => JSON_FILE.test(document.file.path)).length;
+  const names = toolNames(ids.slice(0, inJson));
+  names.push(...toolNames(ids.slice(inJson), names));
   const entries = schemas.map((schema, at) => entry(schema, itemAt(names, at)));
   const module = errors.length === 0 ? await moduleSource(entries) : undefined;
   warnings.push(...sizeWarnings(path, schemas, module));
-  return { ids, tools: entries.map(({ report }) => report), errors, warnings, module };
+  return { ids, tools: entries.map(({ report }) => report), errors, warnings, leftOut, module };
 }
 
 function entry(schema: Sound, name: string): Entry & { report: ToolReport } {

@@ -12,6 +12,8 @@ export const DIALECTS = {
 
 export type Dialect = keyof typeof DIALECTS;
 
+export const CONFIRM = "x-echo-confirm";
+
 const DEFAULT_DIALECT: Dialect = "2020-12";
 
 const STANDARD_URI =

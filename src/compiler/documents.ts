@@ -3,7 +3,9 @@ import { basename } from "node:path";
 import { clip, pointer } from "../echo/text.ts";
 import { isObject, parseExact, stringifyExact, type Value } from "../echo/verdict/value.ts";
 import { Unreadable } from "./decode.ts";
-import { type Dialect, dialectOf } from "./dialects.ts";
+import { CONFIRM, type Dialect, dialectOf } from "./dialects.ts";
+import { idOf, YAML_FILE } from "./file-names.ts";
+import { type EffectDocument, effectDocument, withNamedRoot } from "./generated.ts";
 import {
   compact,
   type JsonFile,
@@ -11,15 +13,16 @@ import {
   nodeAt,
   parseJson,
   readJsonFile,
+  readText,
   type Steps,
 } from "./json-file.ts";
+import type { Loaded } from "./modules/modules.ts";
 import { hasGeminiType, standardizeDocument, standardizeForModel } from "./openapi.ts";
 import type { Problem } from "./problems.ts";
 import { sharedPartNotice } from "./roots.ts";
 import { type Wrapped, withoutLookalikes, wrappedIn } from "./wrappers.ts";
+import { parseYaml } from "./yaml-file.ts";
 
-export const SCHEMA_FILE = /(\.schema)?\.jsonc?$/i;
-export const CONFIRM = "x-echo-confirm";
 const MESSAGE_LENGTH = 1200;
 const POINTER_LENGTH = 400;
 const ENTRY = '{"schema_id","description"?,"schema"}';
@@ -60,10 +63,38 @@ export interface SchemaFile {
 
 /** Never throws for the file's faults: they are in `problems`. */
 export function loadFile(path: string, text?: string): SchemaFile {
+  if (text !== undefined) return split(path, () => parseJson(text));
+  return split(path, () => (YAML_FILE.test(path) ? parseYaml(readText(path)) : readJsonFile(path)));
+}
+
+export function moduleFile(path: string, loaded: Loaded): SchemaFile {
+  if ("fault" in loaded) {
+    const { fault: message, place } = loaded;
+    const problem = { file: path, schema_id: idOf(path), message, ...place };
+    return { path, documents: [], problems: [{ ...problem, severity: "error" }] };
+  }
+  const file = split(path, () => {
+    const root = parseExact(loaded.json);
+    const text = stringifyExact(isObject(root) ? withNamedRoot(root) : root);
+    return { ...parseJson(text), isGenerated: true };
+  });
+  for (const { steps, name } of loaded.omissions) {
+    const message = `uses ${name}, which JSON Schema cannot say, so the server does not apply it`;
+    file.documents[0]?.warn(steps, message);
+  }
+  return file;
+}
+
+function split(path: string, read: () => JsonFile): SchemaFile {
   const file: SchemaFile = { path, documents: [], problems: [] };
-  const id = basename(path).replace(SCHEMA_FILE, "").normalize();
+  const id = idOf(path);
   try {
-    new Splitter(file, text === undefined ? readJsonFile(path) : parseJson(text)).split(id);
+    const json = read();
+    for (const { offset, message } of json.doubts ?? []) {
+      const place = lineAndColumn(json.text, offset);
+      file.problems.push({ file: path, schema_id: id, message, ...place, severity: "warning" });
+    }
+    new Splitter(file, json).split(id);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     const { message, text, offset } = error;
@@ -135,8 +166,11 @@ class Splitter {
     const notice = at.length === 0 && isObject(root) ? sharedPartNotice(root, name) : undefined;
     const [only, ...more] =
       notice && isObject(root) && root.name === undefined ? [] : wrappedIn(root);
+    const effect = effectDocument(root);
     let document = whole;
-    if (only && more.length === 0) document = this.#unwrap(whole, at, only);
+    if (effect && isObject(root)) {
+      document = this.#unwrap(whole, at, { steps: ["schema"], wrappers: [root] }, effect);
+    } else if (only && more.length === 0) document = this.#unwrap(whole, at, only);
     else if (only) {
       const several = `There are ${more.length + 1} tools or formats here, so none is served. Put each in a file of its own.`;
       if (isObject(root)) Object.assign(whole, { isSharedPart: true, notice: several });
@@ -149,9 +183,14 @@ class Splitter {
     this.#file.documents.push(document);
   }
 
-  #unwrap(whole: Document, at: Steps, { steps, wrappers }: Wrapped): Document {
-    const document = this.#document(whole.id, [...at, ...steps]);
-    standardize(document);
+  #unwrap(
+    whole: Document,
+    at: Steps,
+    { steps, wrappers }: Wrapped,
+    effect?: EffectDocument,
+  ): Document {
+    const document = this.#document(whole.id, [...at, ...steps], effect);
+    if (!effect) standardize(document);
     const descriptions = [...wrappers.map(({ description }) => description), document.description];
     document.description = descriptions.find(
       (text): text is string => typeof text === "string" && text !== "",
@@ -168,16 +207,21 @@ class Splitter {
     return document;
   }
 
-  #document(id: string, at: Steps): Document {
+  #document(id: string, at: Steps, effect?: EffectDocument): Document {
     const file = this.#file;
     const json = this.#json;
     let broken = false;
-    const source = compact(json, nodeAt(json.tree, at), (offset, message) => {
+    const written = compact(json, nodeAt(json.tree, at), (offset, message) => {
       const place = lineAndColumn(json.text, offset);
       file.problems.push({ file: file.path, schema_id: id, message, ...place, severity: "error" });
       broken = true;
     });
+    const source = effect ? stringifyExact(effect.root) : written;
     const root = parseExact(source);
+    const inFile = (steps: Steps) =>
+      effect && steps[0] === effect.container
+        ? [...at.slice(0, -1), "definitions", ...steps.slice(1)]
+        : [...at, ...steps];
     const { description, [CONFIRM]: confirm } = isObject(root) ? root : {};
     const document: Document = {
       id,
@@ -191,9 +235,9 @@ class Splitter {
       broken,
       error: (steps, message) => {
         document.broken = true;
-        this.#report("error", id, [...at, ...steps], message);
+        this.#report("error", id, inFile(steps), message);
       },
-      warn: (steps, message) => this.#report("warning", id, [...at, ...steps], message),
+      warn: (steps, message) => this.#report("warning", id, inFile(steps), message),
     };
     return document;
   }
@@ -207,11 +251,12 @@ class Splitter {
   /** A message that starts in lower case is a predicate, and gets its place as the subject. */
   #report(severity: Problem["severity"], id: string | null, at: Steps, message: string) {
     const place = at.length > 0 ? clip(pointer(at), POINTER_LENGTH) : "The schema";
+    const { text, tree, isGenerated } = this.#json;
     this.#file.problems.push({
       file: this.#file.path,
       schema_id: id,
       message: clip(/^[A-Z]/.test(message) ? message : `${place} ${message}`, MESSAGE_LENGTH),
-      ...lineAndColumn(this.#json.text, nodeAt(this.#json.tree, at).offset),
+      ...(!isGenerated && lineAndColumn(text, nodeAt(tree, at).offset)),
       pointer: pointer(at),
       severity,
     });

@@ -1,6 +1,4 @@
-// Reads, links and checks the schemas at a path, and reports every fault in one pass.
-import { existsSync, statSync } from "node:fs";
-import { dirname, join, resolve, sep } from "node:path";
+// Checks and compiles linked schema files, and reports every fault in one pass.
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import { judge } from "../echo/verdict/judge.ts";
 import { itemAt } from "../echo/verdict/node.ts";
@@ -9,15 +7,12 @@ import { bundle } from "./bundle.ts";
 import type { Document, SchemaFile } from "./documents.ts";
 import { type Code, evaluate, generate } from "./generate.ts";
 import { Graph, Uncompilable } from "./graph.ts";
-import { CONVERT_YAML, YAML_FILE } from "./json-file.ts";
-import { Library, visibleNames } from "./library.ts";
+import type { Library } from "./library.ts";
 import { lint } from "./lint.ts";
 import type { Index } from "./locations.ts";
 import { checkAgainstMetaSchema } from "./meta.ts";
 import type { Problem } from "./problems.ts";
 import { acceptsEverything, isPlainlyOpen } from "./roots.ts";
-
-const LOOKS_LIKE_A_SCHEMA = /\.(json5|json\.txt)$/i;
 
 const ACCEPTS_EVERYTHING =
   'constrains nothing, so it accepts every payload; give it a "type" and put its fields under "properties", or write {} if that is meant';
@@ -32,31 +27,27 @@ export interface Sound {
 }
 
 export interface Examination {
+  library: Library;
+  files: SchemaFile[];
+  /** The schemas in `files` that are meant to be served. */
+  listed: Document[];
   schemas: Sound[];
-  errors: Problem[];
-  warnings: Problem[];
+  /** Those that accept everything, and do not look as if that were meant. */
+  vacuous: Set<Document>;
+  problems: Problem[];
 }
 
-export async function examine(path: string): Promise<Examination> {
-  let library: Library;
-  let files: SchemaFile[];
-  let isFolder: boolean;
-  try {
-    isFolder = statSync(path).isDirectory();
-    library = new Library(isFolder ? path : dirname(path));
-    files = isFolder ? library.topFiles() : [library.file(path)];
-  } catch (error) {
-    const { code, syscall, message } = error as NodeJS.ErrnoException;
-    if (!syscall) throw error;
-    const cause = code === "ENOENT" ? "There is no such file or folder." : message;
-    return { schemas: [], errors: [aboutPath("error", path, cause)], warnings: [] };
-  }
-
+/** @param linked What `library.link(files)` gave. */
+export async function examineFiles(
+  library: Library,
+  files: SchemaFile[],
+  linked: Index[],
+): Promise<Examination> {
   const documents = files.flatMap((file) => file.documents);
   const listed = documents.filter(({ isSharedPart }) => !isSharedPart);
   const isStandard = (document: Document) => library.standard.has(document.file);
   checkIds(listed);
-  const indexes = library.link(files).filter(({ document }) => !isStandard(document));
+  const indexes = linked.filter(({ document }) => !isStandard(document));
   for (const index of indexes) {
     for (const top of index.tops) checkAgainstMetaSchema(top);
     for (const location of index.locations.values()) await lint(location);
@@ -68,31 +59,16 @@ export async function examine(path: string): Promise<Examination> {
 
   for (const { notice, warn } of documents) if (notice) warn([], notice);
   for (const document of listed) forgiveWrapped(document, indexes);
+  const vacuous = new Set<Document>();
   for (const { document, graph } of schemas) {
     const isMeant = !document.wrapper && isPlainlyOpen(document.root);
-    if (!isMeant && acceptsEverything(graph.nodes)) document.warn([], ACCEPTS_EVERYTHING);
+    if (!isMeant && acceptsEverything(graph.nodes)) vacuous.add(document);
   }
+  for (const { warn } of vacuous) warn([], ACCEPTS_EVERYTHING);
 
   const problems = [...library.used].flatMap((file) => inOrder(file.problems));
-  if (isFolder) problems.push(...passedOver(path, library));
-  if (listed.length === 0 && problems.length === 0) {
-    problems.push(
-      aboutPath("warning", path, `There are no schemas here, so only ${SCHEMALESS_ID} is served.`),
-    );
-  }
-  return {
-    schemas,
-    errors: problems.filter(({ severity }) => severity === "error"),
-    warnings: problems.filter(({ severity }) => severity === "warning"),
-  };
+  return { library, files, listed, schemas, vacuous, problems };
 }
-
-const aboutPath = (severity: Problem["severity"], file: string, message: string): Problem => ({
-  file,
-  schema_id: null,
-  message,
-  severity,
-});
 
 /** By line, and once each: several schemas can run into one fault of a part that they share. */
 const inOrder = (problems: Problem[]) =>
@@ -175,33 +151,4 @@ function compile(index: Index, isStandard: (document: Document) => boolean): Sou
     } else throw error;
     return undefined;
   }
-}
-
-/** What the author may believe to be served, but is not. */
-function passedOver(folder: string, library: Library): Problem[] {
-  const used = [...library.used].map((file) => resolve(file.path));
-  return visibleNames(folder).flatMap((name) => {
-    const path = join(folder, name);
-    if (used.some((file) => `${file}${sep}`.startsWith(resolve(path) + sep))) return [];
-    if (YAML_FILE.test(name)) {
-      return aboutPath(
-        "warning",
-        path,
-        `The file is not loaded, since it is YAML. ${CONVERT_YAML}`,
-      );
-    }
-    if (LOOKS_LIKE_A_SCHEMA.test(name)) {
-      return aboutPath(
-        "warning",
-        path,
-        "The file is not loaded: a schema is JSON, named <id>.json.",
-      );
-    }
-    if (!existsSync(path) || !statSync(path).isDirectory()) return [];
-    return aboutPath(
-      "warning",
-      path,
-      "The folder is not loaded: its files are read only through $ref.",
-    );
-  });
 }

@@ -6,21 +6,29 @@ import { LARGEST_EXPONENT } from "../echo/verdict/numbers.ts";
 import { toDecimal } from "../echo/wide-number.ts";
 import { decode, Unreadable } from "./decode.ts";
 
-const DEEPEST = 200;
+export const DEEPEST = 200;
 const YAML_START = /^\s*(---|%YAML|- |['$\w][\w'-]*:\s|"[^"]*":[ \t]+[a-z])/;
-
-export const YAML_FILE = /\.ya?ml$/i;
-export const CONVERT_YAML = "Convert it to JSON, as with `yq -o json`, and name it <id>.json.";
 
 export type Steps = readonly string[];
 
+export interface JsonNode extends jsonc.Node {
+  children?: JsonNode[];
+  /** A number in JSON's grammar, where the text has it in another. */
+  digits?: string;
+}
+
 export interface JsonFile {
+  /** What the offsets in `tree` count in. */
   text: string;
-  tree: jsonc.Node;
+  tree: JsonNode;
+  /** Values that may not be what their author meant. */
+  doubts?: { offset: number; message: string }[];
+  /** Nobody sees `text`, so its lines mean nothing. */
+  isGenerated?: boolean;
 }
 
 /** @throws {Unreadable} */
-export function readJsonFile(path: string): JsonFile {
+export function readText(path: string): string {
   let bytes: Buffer;
   try {
     // Reading a pipe or a device might never end.
@@ -29,12 +37,17 @@ export function readJsonFile(path: string): JsonFile {
   } catch (error) {
     throw new Unreadable(`The file cannot be read: ${(error as Error).message}.`);
   }
-  const text = decode(bytes);
+  return decode(bytes);
+}
+
+/** @throws {Unreadable} */
+export function readJsonFile(path: string): JsonFile {
+  const text = readText(path);
   try {
     return parseJson(text);
   } catch (error) {
-    if (!YAML_FILE.test(path) && !YAML_START.test(text.replace(/^\s*#.*/gm, ""))) throw error;
-    throw new Unreadable(`The file is YAML. ${CONVERT_YAML}`, text, 0);
+    if (!YAML_START.test(text.replace(/^\s*#.*/gm, ""))) throw error;
+    throw new Unreadable("The file is YAML. Name it <id>.yaml.", text, 0);
   }
 }
 
@@ -102,7 +115,7 @@ export function compact(
   start: jsonc.Node,
   fault: (offset: number, message: string) => void,
 ): string {
-  const write = (node: jsonc.Node): string => {
+  const write = (node: JsonNode): string => {
     const children = node.children ?? [];
     if (node.type === "array") return `[${children.map(write).join()}]`;
     if (node.type === "property") return children.map(write).join(":");
@@ -115,7 +128,7 @@ export function compact(
       return `{${children.map(write).join()}}`;
     }
     if (node.type !== "number") return JSON.stringify(node.value);
-    const token = text.slice(node.offset, node.offset + node.length);
+    const token = node.digits ?? text.slice(node.offset, node.offset + node.length);
     if (Math.abs(toDecimal(token).exponent) <= LARGEST_EXPONENT) return token;
     fault(node.offset, `The exponent of ${clip(token, 40)} is too large to judge exactly.`);
     return "1";

@@ -1,10 +1,12 @@
 // The schema files of one folder, and the references between them. Nothing is ever fetched.
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { pointer } from "../echo/text.ts";
 import { nearest } from "../echo/verdict/nearest.ts";
 import { REFERENCES } from "./dialects.ts";
-import { type Document, loadFile, SCHEMA_FILE, type SchemaFile } from "./documents.ts";
+import { type Document, loadFile, moduleFile, type SchemaFile } from "./documents.ts";
+import { idOf, JSON_FILE, MODULE_FILE, schemaNames, visibleNames } from "./file-names.ts";
+import { effectDocument } from "./generated.ts";
 import {
   Index,
   type Location,
@@ -14,36 +16,55 @@ import {
   resolveUri,
   splitFragment,
 } from "./locations.ts";
+import type { Modules } from "./modules/modules.ts";
 import { standardAt } from "./standards.ts";
-
-/** The names in a folder, in one order on every system, less editors' hidden files and backups. */
-export const visibleNames = (folder: string): string[] =>
-  readdirSync(folder)
-    .filter((name) => !/^(\.|~\$)/.test(name))
-    .sort();
 
 export class Library {
   readonly #folder: string;
+  readonly #modules: Modules | undefined;
   readonly #files = new Map<string, SchemaFile>();
   readonly #indexes = new Map<Document, Index>();
   /** The files whose problems count: those that are listed or referred to. */
   readonly used = new Set<SchemaFile>();
   readonly standard = new Set<SchemaFile>();
 
-  constructor(folder: string) {
+  constructor(folder: string, modules?: Modules) {
     this.#folder = folder;
+    this.#modules = modules;
   }
 
   file(path: string, text?: string): SchemaFile {
-    const file = this.#files.get(resolve(path)) ?? loadFile(path, text);
+    const loaded = MODULE_FILE.test(path) ? this.#modules?.get(path) : undefined;
+    const file =
+      this.#files.get(resolve(path)) ?? (loaded ? moduleFile(path, loaded) : loadFile(path, text));
     this.#files.set(resolve(path), file);
     return file;
   }
 
-  topFiles(): SchemaFile[] {
+  jsonFiles(): SchemaFile[] {
     return visibleNames(this.#folder)
-      .filter((name) => SCHEMA_FILE.test(name))
+      .filter((name) => JSON_FILE.test(name))
       .map((name) => this.file(join(this.#folder, name)));
+  }
+
+  /** The paths of the modules and YAML files. Each that has lost its id is with the file that has it. */
+  otherPaths(): { path: string; winner: string | undefined }[] {
+    const holders = new Map<string, string>();
+    for (const { path, documents } of this.jsonFiles()) {
+      for (const id of [idOf(path), ...documents.map(({ id }) => id)]) holders.set(id, path);
+    }
+    return schemaNames(visibleNames(this.#folder))
+      .filter((name) => !JSON_FILE.test(name))
+      .map((name) => {
+        const path = join(this.#folder, name);
+        const winner = holders.get(idOf(name));
+        holders.set(idOf(name), winner ?? path);
+        return { path, winner };
+      });
+  }
+
+  otherFiles(): SchemaFile[] {
+    return this.otherPaths().flatMap(({ path, winner }) => (winner ? [] : this.file(path)));
   }
 
   index(document: Document): Index {
@@ -99,6 +120,10 @@ export class Library {
     const { wrapper } = index.document;
     const wrapped = isPointer && wrapper && this.index(wrapper).at(pointerSteps(fragment));
     if (wrapped) return wrapped;
+    // Effect keeps under `definitions` what it refers to under `$defs`.
+    const moved = pointerSteps(fragment.replace(/^\/\$defs\//, "/definitions/"));
+    const defined = isPointer && effectDocument(index.document.root) && index.at(moved);
+    if (defined) return defined;
     const prefix = pointer(steps);
     const pointers = [...index.locations.keys()]
       .filter((path) => path.startsWith(`${prefix}/`))
@@ -121,29 +146,39 @@ export class Library {
       return this.#rootOf(file);
     }
 
-    const documents = this.topFiles().flatMap((file) => file.documents);
+    const name = percentDecoded(address);
+    const path = join(dirname(from.document.file.path), name);
+    const isUrl = URL.canParse(address);
+    const isOutside = isAbsolute(name) || relative(this.#folder, path).split(sep)[0] === "..";
+    // Modules and YAML files come last, so that none takes over a reference between JSON files.
+    const found =
+      this.#among(this.jsonFiles(), uri, name) ??
+      (!isUrl && !isOutside && existsSync(path)
+        ? this.#rootOf(this.file(path))
+        : this.#among(this.otherFiles(), uri, name));
+    if (found) return found;
+    if (isUrl) {
+      return "is not the $id of a schema here, and references are never fetched; add a copy to the folder";
+    }
+    if (isOutside) return "leads outside the schema folder";
+    const unread = this.otherFiles().find((file) => idOf(file.path) === name);
+    if (unread?.documents.length === 0) return this.#rootOf(unread);
+    const [meant] = nearest(name, visibleNames(this.#folder), 1);
+    return `names no file or schema here${meant === undefined ? "" : `; did you mean "${meant}"?`}`;
+  }
+
+  /** The schema in `files` that has this `$id`, or else this id. */
+  #among(files: SchemaFile[], uri: string, id: string): Resource | string | undefined {
+    const documents = files.flatMap((file) => file.documents);
     const byUri = documents.flatMap((document) => this.index(document).resources.get(uri) ?? []);
     // The entries of a list share its address, which therefore names none of them.
     if (byUri.length > 1 && !uri.startsWith("file:")) {
       const paths = byUri.map(({ index }) => index.document.file.path);
       return `is the $id of several schemas, in ${paths.join(" and ")}`;
     }
-    if (byUri.length === 1 && byUri[0]) return byUri[0];
-
-    const name = percentDecoded(address);
-    const byId = documents.find(({ id }) => id === name);
-    if (byId) return this.index(byId).root.resource;
-    if (URL.canParse(address)) {
-      return "is not the $id of a schema here, and references are never fetched; add a copy to the folder";
-    }
-
-    const path = join(dirname(from.document.file.path), name);
-    if (isAbsolute(name) || relative(this.#folder, path).split(sep)[0] === "..") {
-      return "leads outside the schema folder";
-    }
-    if (existsSync(path)) return this.#rootOf(this.file(path));
-    const [meant] = nearest(name, visibleNames(this.#folder), 1);
-    return `names no file or schema here${meant === undefined ? "" : `; did you mean "${meant}"?`}`;
+    if (byUri.length === 1) return byUri[0];
+    const byId = documents.find((document) => document.id === id);
+    return byId && this.index(byId).root.resource;
   }
 
   #rootOf(file: SchemaFile): Resource | string {

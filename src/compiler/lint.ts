@@ -2,8 +2,14 @@
 import { FORMATS } from "../echo/verdict/formats.ts";
 import { nearest, typos } from "../echo/verdict/nearest.ts";
 import { isObject, own, stringifyExact, type ValueObject } from "../echo/verdict/value.ts";
-import { ANNOTATIONS, DIALECTS, type Dialect, dialectNamed, KEYWORDS } from "./dialects.ts";
-import { CONFIRM } from "./documents.ts";
+import {
+  ANNOTATIONS,
+  CONFIRM,
+  DIALECTS,
+  type Dialect,
+  dialectNamed,
+  KEYWORDS,
+} from "./dialects.ts";
 import type { Steps } from "./json-file.ts";
 import type { Location } from "./locations.ts";
 import { planFor } from "./patterns/engines.ts";
@@ -13,6 +19,9 @@ import { translatePattern } from "./patterns/translate.ts";
 const HARMLESS =
   /^(x-.*|id|discriminator|example|externalDocs|xml|components|markdownDescription|enumDescriptions)$/;
 const HARMLESS_FORMATS = ["password", "binary", "float", "double"];
+/** Formats in their own right. A checked one has a like name, and another meaning. */
+const NO_MISSPELLING =
+  /^([su]int\d*|int(8|16|128)?|idn-(email|hostname)|.+-local|(unix|partial)-time|http-date|ipv[46]-?(cidr|network))$/;
 /** Up to this length even a cubic pattern ends quickly. */
 const SHORT_STRING = 1000;
 
@@ -60,8 +69,9 @@ export async function lint(location: Location) {
     .flat()
     .some((part) => isObject(part) && part.pattern);
   if (typeof format === "string" && !FORMATS.has(format) && !hasPattern) {
-    const [meant] = nearest(format, [...FORMATS.keys()], 1);
-    const hint = meant ? `; did you mean "${meant}"?` : "";
+    const [meant] = NO_MISSPELLING.test(format) ? [] : nearest(format, [...FORMATS.keys()], 1);
+    const otherwise = /^u?int\d+$/.test(format) ? '; give "minimum" and "maximum"' : "";
+    const hint = meant ? `; did you mean "${meant}"?` : otherwise;
     if (!HARMLESS_FORMATS.includes(format)) {
       document.warn(at("format"), `"${format}" is not a format that is checked${hint}`);
     }

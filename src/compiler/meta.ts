@@ -69,6 +69,13 @@ function advice(at: Steps, value: Value | undefined, message: string): string {
   if (keyword.startsWith("exclusiveM") && message === "must be boolean") {
     return `; in draft-04 it is a flag, so set $schema to "${DIALECTS["draft-07"]}#"`;
   }
+  if (value === null && keyword === "$ref")
+    return "; in YAML, put a value that starts with # in quotes";
+  if (at.slice(-2).includes("type") && [value].flat().includes(null))
+    return '; write "null" in quotes';
+  if (typeof value === "string" && /^(yes|no|on|off)$/i.test(value) && /boolean/.test(message)) {
+    return "; write true or false";
+  }
   if (typeof value !== "boolean") return "";
   if (keyword === "required") return "; list the property's name in its parent's required";
   return keyword.startsWith("exclusiveM") ? "; give the bound itself here" : "";

@@ -13,12 +13,17 @@ export const checkCommand = new Command("check")
     "a folder of schemas, or one file (default: ./schemas, else the shipped ones)",
   )
   .option("--json", "print the result as JSON")
-  .action(async (path: string | undefined, { json }: { json?: boolean }) => {
+  .option("--all", "also fail if a module or a YAML file is left out because of its faults")
+  .action(async (path: string | undefined, { json, all }: { json?: boolean; all?: boolean }) => {
     const { compileSchemas, formatProblems } = await import("../../compiler/compile.ts");
-    const { ids, tools, errors, warnings } = await compileSchemas(path ?? defaultSchemas());
-    if (errors.length > 0) process.exitCode = 1;
+    const { ids, tools, errors, warnings, leftOut } = await compileSchemas(
+      path ?? defaultSchemas(),
+    );
+    if (errors.length > 0 || (all && leftOut.length > 0)) process.exitCode = 1;
     if (json) {
-      console.log(printable(JSON.stringify({ schemas: ids, errors, warnings, tools })));
+      console.log(
+        printable(JSON.stringify({ schemas: ids, errors, warnings, left_out: leftOut, tools })),
+      );
       return;
     }
     for (const { schema_id, obstacles } of tools) {
@@ -31,7 +36,8 @@ export const checkCommand = new Command("check")
     }
     if (errors.length + warnings.length > 0)
       console.error(formatProblems([...warnings, ...errors]));
+    const omitted = leftOut.length > 0 ? `, ${count(leftOut.length, "file")} left out` : "";
     console.log(
-      `${count(ids.length, "schema")} ok, ${count(errors.length, "error")}, ${count(warnings.length, "warning")}`,
+      `${count(ids.length, "schema")} ok, ${count(errors.length, "error")}, ${count(warnings.length, "warning")}${omitted}`,
     );
   });

@@ -19,7 +19,7 @@ import {
 import { dataFolderFault, mostObjectsAwake } from "./machine.ts";
 import { freePort } from "./port.ts";
 import { runtimeOptions, workerOptions } from "./runtime.ts";
-import { fingerprint, watch } from "./watch.ts";
+import { fingerprint, watch, watchImport } from "./watch.ts";
 
 interface Options {
   port: number;
@@ -34,7 +34,7 @@ export async function serve({ exposure, ...options }: Options) {
   const watched = [options.schemas, DEV_VARS];
   const atStart = fingerprint(watched);
   const [catalog, script, consoleFiles] = await Promise.all([
-    buildCatalog(options.schemas),
+    buildCatalog(options.schemas, { onImport: watchImport }),
     bundleWorker(),
     buildConsole(),
   ]);
@@ -59,7 +59,9 @@ export async function serve({ exposure, ...options }: Options) {
 
   // Each falls back alone, so that a broken schema cannot keep a removed key alive.
   await watch(watched, atStart, async () => {
-    const catalog = await orKeep("schemas", running.catalog, () => buildCatalog(options.schemas));
+    const catalog = await orKeep("schemas", running.catalog, () =>
+      buildCatalog(options.schemas, { onImport: watchImport, running: running.catalog }),
+    );
     const settings = await orKeep("settings", running.settings, async () =>
       checked(localSettings(), catalog.ids),
     );

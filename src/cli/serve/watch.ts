@@ -4,9 +4,17 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 const POLL_MS = 300;
 
-/** Changes whenever a file at or under one of `paths` does. */
+/** The files that schema modules import, each as it was when it was first read. */
+const imported = new Map<string, string>();
+
+export function watchImport(file: string) {
+  if (!imported.has(file)) imported.set(file, stamp(file));
+}
+
+/** Changes whenever a file at or under one of `paths` does, or one that a schema imports. */
 export function fingerprint(paths: string[]): string {
-  return paths.flatMap(filesAt).map(stamp).join("\n");
+  const edited = [...imported].flatMap(([file, first]) => (stamp(file) === first ? [] : file));
+  return [...paths.flatMap(filesAt), ...edited].map(stamp).join("\n");
 }
 
 /**

@@ -167,9 +167,10 @@ describe("warnings", () => {
   });
 
   test("for what is not loaded", async () => {
-    const files = { "a.yaml": "", "more/b.json": {}, ".hidden.json": "{", "README.md": "" };
+    const files = { "app.ts": "", "more/b.json": {}, ".hidden.json": "{", "README.md": "" };
     expect(await warningsOf(files)).toEqual([
-      expect.stringContaining("not loaded, since it is YAML"),
+      expect.stringContaining("file is not loaded"),
+      expect.stringContaining("file is not loaded"),
       expect.stringContaining("folder is not loaded"),
     ]);
     expect(await warningsOf({})).toEqual([expect.stringContaining("no schemas here")]);

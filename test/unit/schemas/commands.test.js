@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PACKAGE_ROOT } from "../../../src/cli/paths.ts";
@@ -70,3 +70,41 @@ test("types writes nothing from broken schemas, or over a schema", () =>
     expect(run(folder, "types", "schemas/good.json", "--out", "schemas/good.json").status).toBe(1);
     expect(JSON.parse(readFileSync(join(folder, "schemas/good.json"), "utf8")).type).toBe("string");
   }));
+
+test("types --check fails on a file that is missing or stale, and writes nothing", () =>
+  withFolder(GOOD, (folder) => {
+    const check = () => run(folder, "types", "--check", "--out", "echo.ts");
+    const file = join(folder, "echo.ts");
+    expect(check()).toMatchObject({ status: 1, stderr: expect.stringContaining("is missing") });
+    expect(existsSync(file)).toBe(false);
+
+    run(folder, "types", "--out", "echo.ts");
+    const asOnWindows = readFileSync(file, "utf8").replaceAll("\n", "\r\n");
+    writeFileSync(file, asOnWindows);
+    expect(check()).toMatchObject({ status: 0, stdout: "echo.ts is up to date.\n" });
+
+    writeFileSync(join(folder, "schemas/more.yaml"), "type: number");
+    expect(check()).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("is out of date. Run: echo-mcp types --out echo.ts"),
+    });
+    expect(readFileSync(file, "utf8")).toBe(asOnWindows);
+  }));
+
+test("a module's output stays out of --json, and only --all fails on a file that is left out", () => {
+  const source = 'import { z } from "zod"; console.log("hi"); export default z.string();';
+  return withFolder({ "schemas/a.schema.ts": source, "schemas/b.yaml": "type: [" }, (folder) => {
+    const { status, stdout } = run(folder, "check", "--json");
+    expect(status).toBe(0);
+    expect(JSON.parse(stdout)).toMatchObject({
+      schemas: ["a"],
+      left_out: [join("schemas", "b.yaml")],
+    });
+    expect(run(folder, "check", "--all")).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining("1 file left out"),
+    });
+    expect(run(folder, "types", "--out", "schemas/a.schema.ts").status).toBe(1);
+    expect(readFileSync(join(folder, "schemas/a.schema.ts"), "utf8")).toBe(source);
+  });
+});

@@ -112,3 +112,56 @@ test("TypeBox", async () => {
   ];
   await expectSameVerdicts(Plan, plan, changes, (value) => Value.Check(Plan, value));
 });
+
+/** In the form of Effect 4.2's `Schema.toJsonSchemaDocument`, for a struct with an identifier. */
+const effectDocument = (dialect, container, name = { type: "string" }) => ({
+  dialect,
+  schema: { $ref: `#/${container}/Team` },
+  definitions: {
+    Person: { type: "object", properties: { name }, required: ["name"] },
+    Team: { type: "array", items: { $ref: `#/${container}/Person` }, description: "A team" },
+  },
+});
+
+test.each([
+  ["draft-2020-12", "$defs"],
+  ["draft-07", "definitions"],
+])("Effect's document for %s is served as one schema", async (dialect, container) => {
+  const document = effectDocument(dialect, container);
+  expect((await compile({ "s.json": document })).warnings).toEqual([]);
+  const { accepts, source, description } = await built(document);
+  expect([[{ name: "a" }], [{ name: 1 }], {}].map(accepts)).toEqual([true, false, false]);
+  expect(description).toBe("A team");
+  expect(JSON.parse(source)[container]).toEqual(document.definitions);
+  expect((await built(source)).accepts([{}])).toBe(false);
+});
+
+test("a fault in Effect's document is shown where it stands", async () => {
+  const document = effectDocument("draft-2020-12", "$defs", { minLength: "x" });
+  const { ids, warnings } = await compile({ "s.json": document });
+  expect(ids).toEqual([]);
+  expect(warnings).toContainEqual(
+    expect.objectContaining({ line: 11, pointer: "/definitions/Person/properties/name/minLength" }),
+  );
+});
+
+test("a definition in Effect's document can still be referred to", async () => {
+  const { ids, errors } = await compile({
+    "s.json": effectDocument("draft-2020-12", "$defs"),
+    "t.json": { $ref: "s.json#/definitions/Team" },
+  });
+  expect([ids, errors]).toEqual([["s", "t"], []]);
+});
+
+test.each([
+  ["uint32", '; give "minimum" and "maximum"'],
+  ["uint64", '; give "minimum" and "maximum"'],
+  ["idn-email", ""],
+  ["date-time-local", ""],
+  ["int-32", '; did you mean "int32"?'],
+])("the format %s is not taken for one that means something else", async (format, advice) => {
+  const { warnings } = await compile({ "s.json": { type: "integer", format } });
+  expect(messages(warnings)).toEqual([
+    `/format "${format}" is not a format that is checked${advice}`,
+  ]);
+});

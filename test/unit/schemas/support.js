@@ -31,6 +31,13 @@ export async function withFolder(files, use) {
   }
 }
 
+/** As `withFolder`, for a project that has this checkout's packages installed. */
+export const withProject = (files, use) =>
+  withFolder(files, (folder) => {
+    symlinkSync(join(PACKAGE_ROOT, "node_modules"), join(folder, "node_modules"), "junction");
+    return use(folder);
+  });
+
 export const compile = (files, path = ".") =>
   withFolder(files, (folder) => compileSchemas(join(folder, path)));
 
@@ -42,6 +49,10 @@ export const loadModule = (module) =>
 export async function serve(files, path) {
   const { errors, module } = await compile(files, path);
   if (!module) throw new Error(formatProblems(errors));
+  return servedBy(module);
+}
+
+export function servedBy(module) {
   return new Map(
     loadModule(module).map((schema) => {
       const verdict = (value) => schema.judge(readPayload(JSON.stringify(value)));
@@ -78,8 +89,7 @@ export function typeCheck(files) {
     compilerOptions: { types: [], exactOptionalPropertyTypes: true },
   };
   const project = { ...files, "tsconfig.json": config, "package.json": { type: "module" } };
-  return withFolder(project, (folder) => {
-    symlinkSync(join(PACKAGE_ROOT, "node_modules"), join(folder, "node_modules"), "junction");
+  return withProject(project, (folder) => {
     const tsc = join(PACKAGE_ROOT, "node_modules/typescript/bin/tsc");
     const { status, stdout } = spawnSync(process.execPath, [tsc, "-p", folder], {
       encoding: "utf8",

@@ -5,7 +5,7 @@ import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { PACKAGE_ROOT } from "../../../src/cli/paths.ts";
-import { examine } from "../../../src/compiler/examine.ts";
+import { examine } from "../../../src/compiler/folder.ts";
 import { typesSource } from "../../../src/compiler/types/source.ts";
 import { SEED, schemaIn, value } from "./arbitraries.js";
 import { digits, nest, serve, typeCheck, withFolder } from "./support.js";
