@@ -6,6 +6,7 @@ import { isObject } from "../echo/verdict/value.ts";
 import { bundle } from "./bundle.ts";
 import type { Document, SchemaFile } from "./documents.ts";
 import { type Code, evaluate, generate } from "./generate.ts";
+import { effectDocument } from "./generated.ts";
 import { Graph, Uncompilable } from "./graph.ts";
 import type { Library } from "./library.ts";
 import { lint } from "./lint.ts";
@@ -78,7 +79,9 @@ const inOrder = (problems: Problem[]) =>
 
 function checkIds(documents: Document[]) {
   const firsts = new Map<string, Document>();
-  for (const document of documents) {
+  // Releases did not serve Effect's documents, so a deployed folder may use their ids elsewhere.
+  const rank = ({ wrapper }: Document) => (wrapper && effectDocument(wrapper.root) ? 1 : 0);
+  for (const document of documents.toSorted((a, b) => rank(a) - rank(b))) {
     const { id } = document;
     const first = firsts.get(id);
     if (id === SCHEMALESS_ID) document.error([], `The id "${id}" is reserved. Choose another.`);

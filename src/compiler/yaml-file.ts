@@ -7,6 +7,12 @@ import { DEEPEST, type JsonFile, type JsonNode, parseJson } from "./json-file.ts
 /** A few lines of aliases can stand for billions of values. */
 const MOST_REPEATED = 1_000_000;
 const DECIMAL = /^([-+]?)0*(\d*)(?:\.(\d*))?(e[-+]?\d+)?$/i;
+const NO_BREAK = "the invisible character U+00A0 is not a space in YAML; replace it";
+/** What comes with text that is copied from a page, and that the library's messages do not name. */
+const PASTED: [RegExp, string][] = [
+  [/^\s*```/, "remove the Markdown code fence"],
+  [/(^ *-?|:)\u00a0/, NO_BREAK],
+];
 
 /** @throws {Unreadable} */
 export function parseYaml(written: string): JsonFile {
@@ -32,7 +38,15 @@ function onlyDocument(text: string): ParsedNode {
   const documents = [...parseAllDocuments(text, options)];
   // Its warnings are guesses, such as an unknown tag that was passed over.
   const [fault] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings]);
-  if (fault) throw new Unreadable(`Invalid YAML: ${fault.message}.`, text, fault.pos[0]);
+  if (fault) {
+    const [offset] = fault.pos;
+    const line = text
+      .slice(text.lastIndexOf("\n", offset) + 1)
+      .split("\n", 1)
+      .join();
+    const [, cause = fault.message] = PASTED.find(([sign]) => sign.test(line)) ?? [];
+    throw new Unreadable(`Invalid YAML: ${cause}.`, text, offset);
+  }
   const [first, second] = documents.flatMap(({ contents }) =>
     contents && !(isScalar(contents) && contents.value === null) ? contents : [],
   );
@@ -127,6 +141,9 @@ class Reader {
     const node: JsonNode | undefined = isScalar(key)
       ? { type: "string", value: key.source, offset, length: 0 }
       : this.read(key, near, 0).node;
+    if (isScalar(key) && key.type === "PLAIN" && key.source.startsWith("\u00a0")) {
+      this.#refuse(`Invalid YAML: ${NO_BREAK}.`, offset);
+    }
     if (isScalar(key) && key.anchor) this.#anchors.set(key.anchor, leaf(node));
     if (node.type === "string") return { ...node, offset };
     return this.#refuse("A key must be text. If this is text, put it in quotes.", offset);

@@ -38,7 +38,7 @@ export async function convert(exported: unknown, zodCore: string | undefined): P
   const write = await writerOf(schema, zodCore);
   const vendor = schema["~standard"]?.vendor ?? "";
   const lenient = LENIENT.get(vendor);
-  const json = JSON.stringify(write(lenient?.(undefined)));
+  const json = JSON.stringify(write(lenient?.(undefined)) ?? null);
   if (!lenient) return { json, omissions: [] };
 
   // A second copy carries the marks, which could change how the library writes the first.

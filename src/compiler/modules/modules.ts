@@ -5,6 +5,7 @@ import { extname, relative, resolve } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { BuildFailure } from "esbuild";
 import { clip } from "../../echo/text.ts";
+import { percentDecoded } from "../locations.ts";
 import { type Bundle, bundleModule, type OnImport } from "./bundle.ts";
 import type { Conversion } from "./convert.ts";
 import type { Job, Outcome } from "./runner.ts";
@@ -107,6 +108,6 @@ function thrown(error: unknown, sourceMap: string): ModuleFault {
   if (line === undefined) return { fault };
   const origin = new SourceMap(JSON.parse(sourceMap)).findOrigin(Number(line), Number(column));
   if (!("fileName" in origin)) return { fault };
-  const file = relative(".", decodeURIComponent(origin.fileName));
+  const file = relative(".", percentDecoded(origin.fileName));
   return { fault, place: { file, line: origin.lineNumber, column: origin.columnNumber } };
 }

@@ -153,6 +153,14 @@ test("a definition in Effect's document can still be referred to", async () => {
   expect([ids, errors]).toEqual([["s", "t"], []]);
 });
 
+test("Effect's document gives way to another schema with its id", async () => {
+  const { ids, errors } = await compile({
+    "s.json": effectDocument("draft-2020-12", "$defs"),
+    "s.schema.json": { $ref: "s.json#/definitions/Person" },
+  });
+  expect([ids, errors]).toEqual([["s"], []]);
+});
+
 test.each([
   ["uint32", '; give "minimum" and "maximum"'],
   ["uint64", '; give "minimum" and "maximum"'],

@@ -78,6 +78,10 @@ test.each([
   ["type: array\nuniqueItems: yes", 2, /write true or false/],
   [`a0: &a0 x\n${aliases.join("\n")}`, 8, /over a million/],
   [`a: ${"[".repeat(201)}${"]".repeat(201)}`, 1, /deeper than 200/],
+  ["```yaml\ntype: string\n```", 1, /code fence/],
+  ["title:\u00a0a\ntype: string", 1, /U\+00A0/],
+  ["items:\n\u00a0\u00a0type: string", 2, /U\+00A0/],
+  ['type: number\nminimum: "1.5"', 2, /remove the quotes/],
   ["# Nothing", undefined, /empty/],
 ])("a fault has its line and cause, case %#", async (content, line, cause) => {
   const { errors } = await compile({ "s.yaml": content }, "s.yaml");
