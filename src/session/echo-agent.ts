@@ -30,6 +30,9 @@ import { Sockets } from "./sockets.ts";
  * that would start the Agents SDK; see lazy-agent.ts.
  */
 export class EchoAgent extends LazyAgent implements SessionCalls {
+  /** The session's user, as its log shows it. Nothing before the session opens, or once it is erased. */
+  declare props?: { user: string; [other: string]: unknown };
+
   readonly #sockets = new Sockets(this.ctx);
   readonly #replies = new ReplyStream(this.#sockets);
   readonly #tails = new Tails(this.#sockets);
@@ -42,6 +45,7 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
       this.#connection.questions.cancelAll();
       this.#sockets.closeAll();
     },
+    opened: () => this._onOpened(),
     discard: () => this._discard(),
   });
   readonly #connection = new Connection(
@@ -218,6 +222,10 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
 
   protected _onWake() {
     return this.#lifetime.woke();
+  }
+
+  protected _user() {
+    return this.#lifetime.user;
   }
 
   protected _onAlarmDue() {

@@ -14,6 +14,7 @@ import { noteAwake } from "../platform/local-host.ts";
 // - It starts before each `async` method of a subclass, and not before a plain one.
 // - Once started it owns the alarm, which it sets from the table `cf_agents_jobs`.
 // - `addMcpServer` calls `__unsafe_ensureInitialized` with the props. Its own calls pass nothing.
+// - `props` is no field of its own, and only `updateProps` and `onStart` assign it.
 
 const CAPABILITY = "echo-mcp";
 const JOB = "upkeep";
@@ -103,6 +104,8 @@ export abstract class LazyAgent extends McpAgent<Env> {
   protected abstract _onAlarmDue(): Promise<number>;
   /** An agent has called `addMcpServer`. No other call shows a second caller's props. */
   protected abstract _onRpcCaller(props: unknown): Promise<void>;
+  /** The user of the object's session, if it has one. */
+  protected abstract _user(): string | undefined;
 
   constructor(ctx: DurableObjectState, env: Env) {
     const hooked = hasHooks(new.target.prototype);
@@ -122,6 +125,15 @@ export abstract class LazyAgent extends McpAgent<Env> {
       throw error;
     });
     return this.#awake.then(serve);
+  }
+
+  /** A subclass's hooks wait for the session, so that they find its user in `props`. */
+  protected async _onOpened(): Promise<void> {
+    if (!this.#hasHooks) return;
+    await this.lifecycle.start().catch((error) => {
+      this.#awake = undefined;
+      throw error;
+    });
   }
 
   /**
@@ -189,7 +201,7 @@ export abstract class LazyAgent extends McpAgent<Env> {
   }
 
   get #needsSdk(): boolean {
-    if (this.#hasHooks || this.lifecycle.isStarted()) return true;
+    if (this.lifecycle.isStarted() || (this.#hasHooks && this._user() !== undefined)) return true;
     return this.#isSubclass && this.#shared.hasOtherJobs;
   }
 
@@ -205,6 +217,18 @@ export abstract class LazyAgent extends McpAgent<Env> {
     super._ensureSchema();
   }
 }
+
+// An accessor, but the SDK's types call it a property. McpAgent would store it, in a row of its own.
+Object.defineProperty(LazyAgent.prototype, "props", {
+  get(this: LazyAgent) {
+    const user = this._user();
+    return user === undefined ? undefined : { user };
+  },
+  // A subclass that keeps props of its own there reads back what it wrote.
+  set(this: LazyAgent, value: unknown) {
+    Object.defineProperty(this, "props", { value, writable: true, configurable: true });
+  },
+});
 
 type SpanArguments = [
   name: string,

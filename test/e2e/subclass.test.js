@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { run } from "../support/run.js";
-import { getJson, modernClient, request, streamableClient } from "../support/wire.js";
+import { getJson, modernClient, request, sseClient, streamableClient } from "../support/wire.js";
 import { startWorkers, workerOf } from "../support/workers.js";
 
 // These fail if an upgrade of the Agents SDK moves what src/session/lazy-agent.ts relies on.
@@ -11,7 +11,9 @@ const PATIENT = { timeout: 30_000, interval: 200 };
 
 async function start(settings, onTestFinished) {
   const entry = join(import.meta.dirname, "workers/subclasses.js");
-  const server = await startWorkers([await workerOf(entry, settings)]);
+  const worker = await workerOf(entry, settings);
+  worker.durableObjects.CALLER = { className: "Caller", useSQLite: true };
+  const server = await startWorkers([worker]);
   onTestFinished(server.stop);
   const call = (id, method, argument = "") =>
     getJson(server.olga, `/call/${id}/${method}/${argument}`);
@@ -36,6 +38,34 @@ describe.each(["Reminding", "Hooked"])("a %s subclass", (SUBCLASS) => {
     await expect.poll(listed, PATIENT).toMatchObject([{ message_count: 2 }]);
     const { started } = await call(client.id, "recall");
     expect(started >= 3).toBe(SUBCLASS === "Hooked");
+    expect(output()).not.toMatch(/error/i);
+  });
+
+  test("finds the session's user in props, on every transport and after a restart", async ({
+    onTestFinished,
+  }) => {
+    const { alice, olga, call, deploy, output } = await start({ SUBCLASS }, onTestFinished);
+    const users = {};
+    for (const connect of [streamableClient, sseClient, modernClient]) {
+      for (const options of [{ name: null }, { query: `session_name=${connect.name}` }]) {
+        const client = await connect(alice, { name: null, ...options });
+        users[(await client.echo(ANY, 1)).session] = "alice";
+        await client.close?.();
+      }
+    }
+    for (const way of ["session", "emitter", "plain"]) {
+      const { session, objectName } = await getJson(olga, `/rpc/${way}/by-${way}`);
+      users[session ?? objectName] = `by-${way}`;
+    }
+    const ids = Object.keys(users);
+    expect(ids).toHaveLength(9);
+    const found = async () =>
+      Object.fromEntries(await Promise.all(ids.map(async (id) => [id, await call(id, "user")])));
+    expect(await found()).toEqual(users);
+    await deploy();
+    expect(await found()).toEqual(users);
+    expect(await call("rpc:unopened", "user")).toBeNull();
+    expect(await call(ids[0], "ownProps", "mine")).toEqual({ user: "mine", own: true });
     expect(output()).not.toMatch(/error/i);
   });
 

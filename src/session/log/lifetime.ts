@@ -27,6 +27,8 @@ interface Host {
   env: Env;
   alarm: Alarm;
   tails: Tails;
+  /** A session has just been made. */
+  opened(): Promise<void>;
   /** Ends the streams and open questions of a session that is going. */
   disconnect(): void;
   /** Deletes all that the object has stored. Tells whether the object itself goes on. */
@@ -59,6 +61,15 @@ export class Lifetime {
     return session?.store.record.erased ? undefined : session;
   }
 
+  /** The live session's user. Nothing while the data cannot be read, which each call reports. */
+  get user(): string | undefined {
+    try {
+      return this.live?.user;
+    } catch {
+      return undefined;
+    }
+  }
+
   /** Costs no write unless the settings have changed, or the alarm was lost. */
   async woke(): Promise<void> {
     try {
@@ -81,6 +92,7 @@ export class Lifetime {
       can_ask: Number(this.address.transport === "sse"),
       ...more,
     });
+    await this.#host.opened();
     if (session.isListed) await this.#listing.changed(session, true);
     else await this.#host.alarm.by(this.#nextCheck());
     return session;
