@@ -1,6 +1,5 @@
 import { isIP } from "node:net";
 import { Command, InvalidArgumentError } from "commander";
-import { defaultSchemas } from "../paths.ts";
 
 interface Options {
   port: number;
@@ -42,5 +41,5 @@ export const serveCommand = new Command("serve")
     const { serve } = await import("../serve/serve.ts");
     const exposure =
       host || allowHost ? { host: host ?? "127.0.0.1", names: allowHost ?? [] } : undefined;
-    await serve({ ...options, exposure, schemas: options.schemas ?? defaultSchemas() });
+    await serve({ ...options, exposure });
   });

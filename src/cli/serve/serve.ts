@@ -5,6 +5,7 @@ import { buildCatalog } from "../build/catalog.ts";
 import { buildConsole } from "../build/console.ts";
 import { bundleWorker } from "../build/worker.ts";
 import { CliError } from "../errors.ts";
+import { defaultSchemas } from "../paths.ts";
 import { banner } from "./banner.ts";
 import { claimDataFolder } from "./data-folder.ts";
 import { type Exposure, openGateway } from "./gateway.ts";
@@ -18,58 +19,74 @@ import {
 } from "./local-settings.ts";
 import { dataFolderFault, mostObjectsAwake } from "./machine.ts";
 import { freePort } from "./port.ts";
+import { findProject } from "./project.ts";
+import { orStartFailure, projectWorkers } from "./project-options.ts";
 import { runtimeOptions, workerOptions } from "./runtime.ts";
 import { fingerprint, watch, watchImport } from "./watch.ts";
 
 interface Options {
   port: number;
   data?: string;
-  schemas: string;
+  schemas?: string;
   exposure?: Exposure;
 }
 
 export async function serve({ exposure, ...options }: Options) {
   const port = await freePort(options.port);
   const workerPort = exposure ? await openGateway(exposure, port) : port;
-  const watched = [options.schemas, DEV_VARS];
-  const atStart = fingerprint(watched);
-  const [catalog, script, consoleFiles] = await Promise.all([
-    buildCatalog(options.schemas, { onImport: watchImport }),
-    bundleWorker(),
+  const project = await findProject();
+  const schemas = options.schemas ?? project?.schemas ?? defaultSchemas();
+  const watched = () => [schemas, DEV_VARS, ...(project?.watched ?? [])];
+  const atStart = fingerprint(watched());
+  const [catalog, own, script, consoleFiles] = await Promise.all([
+    buildCatalog(schemas, { onImport: watchImport }),
+    project?.load(),
+    project ? "" : bundleWorker(),
     buildConsole(),
   ]);
   const data = await claimDataFolder(options.data, port, workerPort);
 
-  const settings = localSettings();
+  const settings = { ...own?.settings, ...localSettings() };
   const madeKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? undefined : saveKeys(newKeys());
   if (madeKeys) settings.ECHO_KEYS = madeKeys;
 
-  let running = { catalog, settings: checked(settings, catalog.ids) };
+  let running = { catalog, own, settings: checked(settings, catalog.ids) };
   const machine = { mostObjectsAwake: mostObjectsAwake(), fault: () => dataFolderFault(data) };
   const configured = () => {
-    const parts = { ...running, catalog: running.catalog.module };
-    return runtimeOptions(workerPort, data, [
-      workerOptions({ script, consoleFiles, machine, ...parts }),
-    ]);
+    const { own, catalog, settings } = running;
+    const parts = { script: own?.script ?? script, catalog: catalog.module, settings };
+    const stock = workerOptions({ consoleFiles, machine, ...parts });
+    return runtimeOptions(workerPort, data, own ? projectWorkers(own, stock) : [stock]);
   };
   const runtime = new Miniflare(configured());
-  await runtime.ready;
+  await orStartFailure(runtime.ready).catch(async (error) => {
+    await runtime.dispose().catch(() => {});
+    throw error;
+  });
   const origin = settings.PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
   console.log(banner({ origin, data, schemaIds: catalog.ids, madeKeys, port, exposure }));
 
   // Each falls back alone, so that a broken schema cannot keep a removed key alive.
   await watch(watched, atStart, async () => {
     const catalog = await orKeep("schemas", running.catalog, () =>
-      buildCatalog(options.schemas, { onImport: watchImport, running: running.catalog }),
+      buildCatalog(schemas, { onImport: watchImport, running: running.catalog }),
     );
+    const own = await orKeep("code", running.own, async () => project?.load());
     const settings = await orKeep("settings", running.settings, async () =>
-      checked(localSettings(), catalog.ids),
+      checked({ ...own?.settings, ...localSettings() }, catalog.ids),
     );
-    const next = { catalog, settings };
+    const next = { catalog, own, settings };
     if (isDeepStrictEqual(next, running)) return;
+    const lastGood = running.own;
     running = next;
-    await runtime.setOptions(configured());
-    console.log("Reloaded.");
+    // Code that bundles may still throw as it loads, and by then the old workerd has stopped.
+    const loaded = await orKeep("code", false, async () => {
+      await orStartFailure(runtime.setOptions(configured()));
+      return true;
+    });
+    if (loaded) return console.log("Reloaded.");
+    running = { ...next, own: lastGood };
+    await orStartFailure(runtime.setOptions(configured()));
   });
 }
 

@@ -21,11 +21,11 @@ export function fingerprint(paths: string[]): string {
  * Calls `onChange` once the files differ from `seen` and have settled. It polls, because editors
  * and git replace files and folders in ways that end an `fs.watch`.
  */
-export async function watch(paths: string[], seen: string, onChange: () => Promise<void>) {
+export async function watch(paths: () => string[], seen: string, onChange: () => Promise<void>) {
   let previous = seen;
   for (;;) {
     await sleep(POLL_MS);
-    const now = fingerprint(paths);
+    const now = fingerprint(paths());
     if (now !== seen && now === previous) {
       seen = now;
       await onChange();

@@ -1,0 +1,48 @@
+import { MiniflareCoreError, type V4WorkerOptions } from "miniflare";
+import { SETTING_NAMES } from "../../platform/settings.ts";
+import { CliError } from "../errors.ts";
+import type { ProjectWorker } from "./project.ts";
+import type { workerOptions } from "./runtime.ts";
+
+type Stock = ReturnType<typeof workerOptions>;
+
+const asRecord = <T>(map: string[] | Record<string, T> | undefined) =>
+  Array.isArray(map) ? Object.fromEntries(map.map((name) => [name, name])) : map;
+
+/**
+ * The project's Worker, with the catalog, console and settings of `stock`. Logs and sign-ins are
+ * stored where `stock` has them, whatever the project calls its Worker, classes and KV namespace.
+ */
+export function projectWorkers(project: ProjectWorker, stock: Stock): V4WorkerOptions[] {
+  // The console replaces the assets, and the server is at no route of the deployment's.
+  const { assets, zone, routeHostname, ...own } = project.options;
+  const bindings = Object.entries(own.bindings ?? {}).filter(
+    ([name]) => !SETTING_NAMES.some((setting) => setting === name),
+  );
+  const objects = Object.entries(own.durableObjects ?? {}).map(([name, object]) => {
+    const given = typeof object === "string" ? { className: object } : object;
+    const storedAs = Object.entries(stock.durableObjects).find(([binding]) => {
+      return Object(own.durableObjects?.[binding]).className === given.className;
+    })?.[1].className;
+    return [name, { ...given, ...(storedAs && { unsafeUniqueKey: `${stock.name}-${storedAs}` }) }];
+  });
+  const worker = {
+    ...own,
+    name: project.name,
+    modules: [...stock.modules, ...project.modules],
+    bindings: { ...Object.fromEntries(bindings), ...stock.bindings },
+    durableObjects: Object.fromEntries(objects),
+    kvNamespaces: { ...asRecord(own.kvNamespaces), ...asRecord<string>(stock.kvNamespaces) },
+    serviceBindings: { ...own.serviceBindings, ...stock.serviceBindings },
+  };
+  return [worker, ...project.helpers];
+}
+
+/** Waits for workerd to start. Its reason for not starting is about the Worker, so needs no stack. */
+export async function orStartFailure(started: Promise<unknown>): Promise<void> {
+  try {
+    await started;
+  } catch (error) {
+    throw error instanceof MiniflareCoreError ? new CliError(error.message) : error;
+  }
+}

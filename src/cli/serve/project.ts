@@ -1,0 +1,118 @@
+// A project from `init` has a Worker of its own, which `serve` runs in place of the package's.
+// Wrangler reads its configuration, and is loaded only here, since a checkout serves without it.
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { dirname, resolve, sep } from "node:path";
+import type { V4WorkerOptions } from "miniflare";
+import type { Unstable_Config as Config } from "wrangler";
+import { SETTING_NAMES } from "../../platform/settings.ts";
+import { bundleProject, type ProjectCode } from "../build/project.ts";
+import { CliError } from "../errors.ts";
+import { PACKAGE_ROOT } from "../paths.ts";
+import { DEV_VARS, type LocalSettings } from "./local-settings.ts";
+import { fingerprint } from "./watch.ts";
+
+/** In the order in which Wrangler looks. */
+const CONFIG_FILES = ["wrangler.json", "wrangler.jsonc", "wrangler.toml"];
+
+/** The others say where the deployment is, who may enter it, and where it posts. */
+const SETTINGS_FROM_VARS: string[] = ["ALLOWED_ORIGINS", "RETENTION_DAYS", "RATE_LIMIT"];
+
+const OUR_BUILD = /^(?:npx (?:-\S+ )*)?echo-mcp build(?: +("[^"]+"|'[^']+'|[^\s&|;]+))?$/;
+
+export interface ProjectWorker extends ProjectCode {
+  name: string;
+  options: Partial<V4WorkerOptions>;
+  /** What Wrangler runs beside the Worker for some kinds of binding. */
+  helpers: V4WorkerOptions[];
+  /** From `vars`. */
+  settings: LocalSettings;
+}
+
+/** The project in this folder. A Worker that only calls the server is none, nor is the checkout. */
+export async function findProject(): Promise<Project | undefined> {
+  const file = CONFIG_FILES.find((name) => existsSync(name));
+  if (!file || realpathSync(".") === realpathSync(PACKAGE_ROOT)) return undefined;
+  const text = readFileSync(file, "utf8");
+  if (!["DIRECTORY", "OAUTH_KV", "ECHO"].every((name) => text.includes(name))) return undefined;
+  return new Project(file, await import("wrangler"));
+}
+
+export class Project {
+  /** The schemas that its build command names, if it names any. */
+  readonly schemas: string | undefined;
+  readonly #file: string;
+  readonly #wrangler: typeof import("wrangler");
+  #main: string;
+  #inputs: string[] = [];
+  #last: { seen: string; worker: ProjectWorker } | undefined;
+
+  constructor(file: string, wrangler: typeof import("wrangler")) {
+    this.#file = file;
+    this.#wrangler = wrangler;
+    const { main, build, vars } = this.#config({ hideWarnings: true });
+    this.#main = main;
+    const ours = OUR_BUILD.exec(build.command?.trim() ?? "echo-mcp build");
+    this.schemas = ours?.[1]?.replace(/^["']|["']$/g, "");
+    if (!ours) console.error(`${file}: build.command is not run here. Run its other steps first.`);
+    const unused = SETTING_NAMES.filter(
+      (name) => name in vars && !SETTINGS_FROM_VARS.includes(name),
+    );
+    if (unused.length === 0) return;
+    console.error(`${file}: only a deployment takes ${unused.join(", ")} from vars.`);
+  }
+
+  /** The entry's whole folder is among them, so that a missing import is noticed once it is written. */
+  get watched(): string[] {
+    const folder = dirname(this.#main);
+    const isWhole = folder.startsWith(resolve(".") + sep);
+    const others = this.#inputs.filter((file) => !(isWhole && file.startsWith(folder + sep)));
+    const manifests = [this.#file, DEV_VARS, "tsconfig.json", "package.json"];
+    return [...new Set([...manifests, isWhole ? folder : this.#main, ...others])];
+  }
+
+  /** Bundles the Worker, unless none of its files has changed. */
+  async load(): Promise<ProjectWorker> {
+    const paths = this.watched;
+    const before = fingerprint(paths);
+    if (this.#last?.seen === before) return this.#last.worker;
+    const config = this.#config({ hideWarnings: false });
+    this.#main = config.main;
+    const { workerOptions, externalWorkers } = this.#asked(() =>
+      this.#wrangler.unstable_getMiniflareWorkerOptions(config, undefined, {
+        overrides: { enableContainers: false },
+      }),
+    );
+    const code = await bundleProject(config, (file) => this.#inputs.push(file));
+    this.#inputs = [...new Set(this.#inputs)];
+    const vars = Object.entries(config.vars).filter(([name]) => SETTINGS_FROM_VARS.includes(name));
+    const worker = {
+      ...code,
+      name: config.name ?? "worker",
+      options: workerOptions,
+      helpers: externalWorkers,
+      settings: Object.fromEntries(vars.map(([name, value]) => [name, String(value)])),
+    };
+    const isSettled = fingerprint(paths) === before;
+    this.#last = isSettled ? { seen: fingerprint(this.watched), worker } : undefined;
+    return worker;
+  }
+
+  #config(options: { hideWarnings: boolean }): Config & { main: string } {
+    const config = this.#asked(() =>
+      this.#wrangler.unstable_readConfig({ config: resolve(this.#file) }, options),
+    );
+    if (!config.main) throw new CliError(`${this.#file} has no "main".`);
+    return { ...config, main: config.main };
+  }
+
+  /** Wrangler's errors are about the configuration, and some know the place. */
+  #asked<T>(ask: () => T): T {
+    try {
+      return ask();
+    } catch (error) {
+      const { message, location } = Object(error);
+      const place = location?.line ? `:${location.line}:${location.column}` : "";
+      throw new CliError(`${this.#file}${place}: ${message}`);
+    }
+  }
+}
