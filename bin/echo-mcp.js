@@ -1,5 +1,7 @@
 #!/usr/bin/env node
 // Plain JavaScript, because it must run on a Node that is too old for the rest.
+import { rmSync } from "node:fs";
+import { basename } from "node:path";
 import { nodeIsRecent, runUnderNewerNode } from "./newer-node.js";
 
 // npm passes a signal only to its shell, which dies and would leave a server running. A script
@@ -14,7 +16,25 @@ if (script.includes("echo-mcp") && !script.replaceAll("&&", "").includes("&")) {
   }, 200).unref();
 }
 
-if (!nodeIsRecent(process.versions.node)) runUnderNewerNode();
 // Node runs TypeScript as it is, except under node_modules.
-else if (import.meta.url.includes("/node_modules/")) await import("../dist/cli/main.js");
-else await import("../src/cli/main.ts");
+const isInstalled = import.meta.url.includes("/node_modules/");
+
+if (nodeIsRecent(process.versions.node)) {
+  if (process.env.ECHO_THROWAWAY) endWithInput(process.cwd());
+  await import(isInstalled ? "../dist/cli/main.js" : "../src/cli/main.ts");
+} else if (isInstalled && process.argv[2] === "init") await import("../dist/cli/init/main.js");
+else runUnderNewerNode();
+
+/** A server of `echo-mcp/testing` goes, with its folder, however the test's process ends. */
+function endWithInput(folder) {
+  if (!basename(folder).startsWith("echo-mcp-test-")) return;
+  process.stdin.on("close", () => process.exit()).resume();
+  process.stdin.unref();
+  process.on("exit", () => {
+    try {
+      rmSync(folder, { recursive: true, force: true });
+    } catch {
+      // Windows keeps a folder that is in use. `stop` tries again.
+    }
+  });
+}

@@ -33,3 +33,19 @@ export async function buildCommonJs(dist) {
   }
   writeFileSync(join(outdir, "package.json"), '{ "type": "commonjs", "sideEffects": false }\n');
 }
+
+/** Adds `echo-mcp/testing` to that folder, for Jest. It is as deep in the package as `cli/` is. */
+export async function buildCommonJsTesting(dist) {
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints: ["src/cli/testing.ts"],
+    outdir: resolve(dist, "commonjs"),
+    bundle: true,
+    packages: "external",
+    platform: "node",
+    target: "node20",
+    define: { "import.meta.url": "ownUrl" },
+    banner: { js: 'const ownUrl = require("node:url").pathToFileURL(__filename).href;' },
+  });
+  cpSync(join(dist, "cli/testing.d.ts"), join(dist, "commonjs/testing.d.ts"));
+}

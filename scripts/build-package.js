@@ -3,13 +3,17 @@
 import { execSync } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
 import { buildCatalog } from "../src/cli/build/catalog.ts";
-import { buildCommonJs } from "./build-commonjs.js";
+import { buildCommonJs, buildCommonJsTesting } from "./build-commonjs.js";
 
 rmSync("dist", { recursive: true, force: true });
 for (const project of ["src/cli", "src/client --declaration", ". --declaration"]) {
   const emit = "--noEmit false --noCheck --rootDir src --outDir dist";
   execSync(`tsc -p ${project} ${emit}`, { stdio: ["ignore", 2, 2] });
 }
+// Of the CLI's folder only this file is exported, and its types import nothing.
+const alone = "--ignoreConfig --noResolve --noCheck --declaration --emitDeclarationOnly";
+execSync(`tsc src/cli/testing.ts ${alone} --outDir dist/cli`, { stdio: ["ignore", 2, 2] });
 await buildCommonJs("dist");
+await buildCommonJsTesting("dist");
 // For a project that has no schemas, and so no `alias`, of its own.
 writeFileSync("dist/catalog.js", (await buildCatalog("schemas")).module);

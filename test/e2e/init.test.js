@@ -15,7 +15,7 @@ test("init adds to what is there, and overwrites nothing", async ({ onTestFinish
   writeFileSync(join(cwd, ".gitignore"), "mine");
   writeFileSync(join(cwd, "README.md"), "mine");
   const read = (file) => readFileSync(join(cwd, file), "utf8");
-  const init = () => run(process.execPath, [BIN, "init"], { cwd });
+  const init = () => run(process.execPath, [BIN, "init", "--no-install"], { cwd });
 
   expect((await init()).code).toBe(0);
   expect(JSON.parse(read("package.json"))).toMatchObject({
@@ -42,7 +42,7 @@ test("Cloudflare's logs and traces keep no query string, here or in a new projec
 }) => {
   const cwd = tempFolder();
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  expect((await run(process.execPath, [BIN, "init"], { cwd })).code).toBe(0);
+  expect((await run(process.execPath, [BIN, "init", "--no-install"], { cwd })).code).toBe(0);
   for (const folder of [ROOT, cwd]) {
     const config = readConfig({ config: join(folder, "wrangler.jsonc") });
     expect(config.observability).toEqual({

@@ -3,16 +3,20 @@ import { Command } from "commander";
 import { printable } from "../../echo/printable.ts";
 
 export const initCommand = new Command("init")
-  .description("write a deployable project that depends on this package")
+  .description("write and install a deployable project that depends on this package")
   .argument("[dir]", "the project's folder", ".")
-  .action(async (dir: string) => {
+  .option("--no-install", "only write the files")
+  .action(async (dir: string, options: { install: boolean }) => {
     const { writeProject } = await import("../init/project.ts");
-    const files = writeProject(resolve(dir));
+    const { install, usesNpm } = await import("../init/install.ts");
+    const folder = resolve(dir);
+    console.log(`Wrote ${writeProject(folder).join(", ")} in ${printable(folder)}.`);
+    const installs = options.install && usesNpm(folder);
+    if (installs) install(folder);
     console.log(
       [
-        `Wrote ${files.join(", ")} in ${printable(resolve(dir))}. There, run:`,
-        "",
-        "  npm install",
+        "\nIn that folder, run:\n",
+        ...(installs ? [] : ["  npm install       # or the same with your package manager"]),
         "  npm start         # try it on this machine",
         "  npm run deploy    # to Cloudflare; README.md says how to let people in",
       ].join("\n"),

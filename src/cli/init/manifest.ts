@@ -31,9 +31,15 @@ export function projectManifest(folder: string, name: string): string {
       secret: "wrangler secret put",
       ...theirs.scripts,
     },
-    dependencies: { "echo-mcp": thisPackage(), ...theirs.dependencies },
+    // Zod is for `<id>.schema.ts`.
+    dependencies: {
+      "echo-mcp": thisPackage(),
+      zod: ours.dependencies?.zod,
+      ...theirs.dependencies,
+    },
     // `node` gives the scripts a Node that is new enough for Wrangler.
     devDependencies: {
+      "@cloudflare/workers-types": ours.devDependencies?.["@cloudflare/workers-types"],
       node: ours.devDependencies?.node,
       wrangler: ours.dependencies?.wrangler,
       ...theirs.devDependencies,
@@ -43,13 +49,26 @@ export function projectManifest(folder: string, name: string): string {
   return `${JSON.stringify(manifest, null, 2)}\n`;
 }
 
-/** How this copy was installed, so that the project gets the same: tarball, git or registry. */
-function thisPackage(): string {
+/** The folder in which this copy is installed, and what that asks for. Nothing for a checkout. */
+function installation() {
   const root = resolve(PACKAGE_ROOT);
-  if (basename(dirname(root)) !== "node_modules") return `file:${root}`;
+  if (basename(dirname(root)) !== "node_modules") return undefined;
   const host = dirname(dirname(root));
   const { dependencies, devDependencies } = read(host);
-  const spec = { ...devDependencies, ...dependencies }["echo-mcp"];
-  if (typeof spec !== "string") return `file:${root}`;
-  return spec.startsWith("file:") ? `file:${resolve(host, spec.slice("file:".length))}` : spec;
+  return { host, wanted: { ...devDependencies, ...dependencies } };
+}
+
+/** The folder that holds this copy and nothing else, as the one that `npx` makes does. */
+export function soleInstallation(): string | undefined {
+  const { host, wanted = {} } = installation() ?? {};
+  return Object.keys(wanted).join() === "echo-mcp" ? host : undefined;
+}
+
+/** How this copy was installed, so that the project gets the same: tarball, git or registry. */
+function thisPackage(): string {
+  const installed = installation();
+  const spec = installed?.wanted["echo-mcp"];
+  if (!installed || typeof spec !== "string") return `file:${resolve(PACKAGE_ROOT)}`;
+  const path = spec.slice("file:".length);
+  return spec.startsWith("file:") ? `file:${resolve(installed.host, path)}` : spec;
 }

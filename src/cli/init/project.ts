@@ -19,7 +19,23 @@ const README = `# An Echo MCP server
 A new deployment lets nobody in. Make keys with \`npx echo-mcp keys\`, keep them somewhere safe, and
 give them to it with \`npm run secret ECHO_KEYS\`.
 
-The manual is in \`node_modules/echo-mcp/docs\`; start with \`deploying.md\`.
+The manual is in \`node_modules/echo-mcp/docs\`; start with \`first-project.md\`.
+`;
+
+/** For editors. Nothing in the project's own scripts checks types. */
+const TSCONFIG = `{
+  "compilerOptions": {
+    "target": "es2024",
+    "lib": ["es2024"],
+    "module": "preserve",
+    "types": ["@cloudflare/workers-types"],
+    "strict": true,
+    "allowImportingTsExtensions": true,
+    "skipLibCheck": true,
+    "noEmit": true
+  },
+  "include": ["src", "schemas"]
+}
 `;
 
 const shipped = (...path: string[]) => readFileSync(join(PACKAGE_ROOT, ...path), "utf8");
@@ -44,6 +60,7 @@ export function writeProject(folder: string): string[] {
   };
   const isMissing = (file: string) => !existsSync(join(folder, file));
   if (isMissing("README.md")) files["README.md"] = README;
+  if (isMissing("tsconfig.json")) files["tsconfig.json"] = TSCONFIG;
   if (isMissing(".dev.vars.example")) files[".dev.vars.example"] = shipped(".dev.vars.example");
   for (const file of isMissing("schemas") ? readdirSync(SHIPPED_SCHEMAS) : []) {
     files[`schemas/${file}`] = shipped("schemas", file);
