@@ -21,7 +21,7 @@ export interface TestServerOptions {
   env?: Record<string, string | undefined>;
 }
 
-export interface TestServer {
+export interface TestServer extends AsyncDisposable {
   /** The origin, with no slash at its end. MCP is at `/mcp`. */
   url: string;
   /** The secrets of the users `agent` and `operator`, who have those roles. */
@@ -30,7 +30,6 @@ export interface TestServer {
   output(): string;
   /** Stops the server and deletes its data. So does the end of this process. */
   stop(): Promise<void>;
-  [Symbol.asyncDispose](): Promise<void>;
 }
 
 const READY = "Echo MCP is running";
@@ -77,7 +76,7 @@ async function start({ schemas = defaultSchemas(), env }: TestServerOptions): Pr
         ...env,
         ECHO_KEYS: [...ours, env?.ECHO_KEYS].filter(Boolean).join(),
         // See bin/echo-mcp.js.
-      ECHO_THROWAWAY: "1",
+        ECHO_THROWAWAY: "1",
       },
     },
   );

@@ -3,12 +3,13 @@ import { createServer, request } from "node:http";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { run, tool } from "../support/run.js";
-import { ROOT, startServer } from "../support/server.js";
+import { ROOT } from "../support/server.js";
+import { throwawayServer } from "../support/throwaway.js";
 
 test("the conformance scenarios pass, but for the exempt ones", { timeout: 180_000 }, async ({
   onTestFinished,
 }) => {
-  const server = await startServer();
+  const server = await throwawayServer();
   // The suite cannot sign in, so this adds a key and changes nothing else.
   const proxy = createServer((incoming, outgoing) => {
     const headers = { ...incoming.headers, authorization: `Bearer ${server.keys.alice}` };

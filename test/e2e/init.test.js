@@ -21,7 +21,10 @@ test("init adds to what is there, and overwrites nothing", async ({ onTestFinish
   expect(JSON.parse(read("package.json"))).toMatchObject({
     name: "mine",
     scripts: { start: "mine", deploy: "wrangler deploy" },
-    dependencies: { "echo-mcp": expect.stringMatching(/^file:/) },
+    dependencies: {
+      "echo-mcp": expect.stringMatching(/^file:/),
+      zod: expect.stringMatching(/^\^4/),
+    },
   });
   expect(read(".gitignore")).toMatch(/^mine\n.*\.dev\.vars\n$/s);
   expect([read("README.md"), readdirSync(join(cwd, "schemas"))]).toEqual(["mine", []]);
@@ -55,4 +58,23 @@ test("Cloudflare's logs and traces keep no query string, here or in a new projec
     const { logpush, tail_consumers = [], streaming_tail_consumers = [] } = config;
     expect([!!logpush, tail_consumers, streaming_tail_consumers]).toEqual([false, [], []]);
   }
+});
+
+test("init leaves another package manager's folder to it, and says when npm fails", async ({
+  onTestFinished,
+}) => {
+  const cwd = tempFolder();
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  writeFileSync(join(cwd, "pnpm-lock.yaml"), "");
+  // With no npm to be found, an installation fails.
+  const init = (dir) => run(process.execPath, [BIN, "init", dir], { cwd, env: { PATH: cwd } });
+  expect(await init(".")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("npm install"),
+  });
+  expect(await init("other")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("written, but not installed"),
+  });
+  expect(readdirSync(join(cwd, "other"))).toContain("wrangler.jsonc");
 });

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { startServer } from "../support/server.js";
+import { throwawayServer } from "../support/throwaway.js";
 import {
   echoText,
   getJson,
@@ -22,7 +22,7 @@ let server;
 let alice;
 
 beforeAll(async () => {
-  server = await startServer({ env: { RATE_LIMIT: "2" } });
+  server = await throwawayServer({ env: { RATE_LIMIT: "2" } });
   alice = { url: server.url, key: server.keys.alice };
 });
 afterAll(() => server.stop());

@@ -6,6 +6,7 @@ import { connectAgent } from "../support/agent.js";
 import { run } from "../support/run.js";
 import { BIN, ROOT, startServer } from "../support/server.js";
 import { typeCheck, withFolder, withProject } from "../unit/schemas/support.js";
+import { throwawayServer } from "../support/throwaway.js";
 
 const FILES = {
   "parts.json": { $defs: { words: { type: "string", pattern: "(?i)^([a-z]+\\s?)*$" } } },
@@ -17,7 +18,7 @@ const FILES = {
 
 test("a tool definition with a pattern that backtracks is served and judged", () =>
   withFolder(FILES, async (schemas) => {
-    const server = await startServer({ schemas });
+    const server = await throwawayServer({ schemas });
     try {
       const agent = await connectAgent(server.url, server.keys.alice);
       const codeOf = async (text, id = "note") =>

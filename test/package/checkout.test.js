@@ -87,7 +87,6 @@ describe("a fresh clone", { timeout: LONG }, () => {
   test("a project that its init makes, which links to it, builds for Cloudflare", async () => {
     const project = join(scratch, "project");
     await succeed(copyOfClone("linked"), "npm", "run", "cli", "--", "init", project);
-    await succeed(project, "npm", "install", "--prefer-offline");
     expect(await succeed(project, "npm", "run", "deploy", "--", "--dry-run")).toContain("OAUTH_KV");
   });
 

@@ -5,6 +5,7 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
@@ -12,8 +13,9 @@ import { pathToFileURL } from "node:url";
 import { parse } from "jsonc-parser";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { nodeIsRecent } from "../../bin/newer-node.js";
+import { blocksIn } from "../support/guides.js";
 import { consoleVisitor } from "../support/oauth.js";
-import { run } from "../support/run.js";
+import { run, tool } from "../support/run.js";
 import { ROOT, startServer, tempFolder } from "../support/server.js";
 import { streamableClient } from "../support/wire.js";
 import { env, LONG, succeed } from "./user-shell.js";
@@ -21,6 +23,12 @@ import { env, LONG, succeed } from "./user-shell.js";
 const scratch = tempFolder();
 
 afterAll(() => rmSync(scratch, { recursive: true }), LONG);
+
+const REQUIRED = `require("node:test")("require works", async () => {
+  const server = await require("echo-mcp/testing").startTestServer();
+  require("node:assert").ok((await fetch(server.url + "/health")).ok);
+  await server.stop();
+});`;
 
 const pack = async (folder) =>
   join(folder, (await succeed(ROOT, "npm", "pack", "-s", "--pack-destination", folder)).trim());
@@ -30,16 +38,41 @@ describe.each([
   // This installs the last commit, not the working tree.
   ["git URL", async () => `git+${pathToFileURL(ROOT).href.replace(/\/$/, "")}`],
 ])("installed from a %s", { timeout: LONG }, (name, source) => {
-  const cwd = join(scratch, name.replace(" ", "-"));
+  const cwd = join(scratch, `My ${name}`);
+  const project = join(cwd, "my-echo");
+  const guide = (language) => blocksIn("docs/first-project.md", language);
+  const write = (file, text) => writeFileSync(join(project, file), text);
+  let npx, cached;
 
   beforeAll(async () => {
     mkdirSync(cwd);
-    writeFileSync(join(cwd, "package.json"), "{}");
-    await succeed(cwd, "npm", "install", "--prefer-offline", await source());
+    const spec = await source();
+    const [program, ...args] = guide("sh")[0]
+      .split("\n")[0]
+      .split(" ")
+      .map((word) => word.replace("SOURCE", spec));
+    await succeed(cwd, program, ...args);
+    npx = [program, ...args.slice(0, args.indexOf("echo-mcp"))];
+    [cached] = (await succeed(cwd, ...npx, "which", "echo-mcp")).match(/^.*\/_npx\/\w+/);
   }, LONG);
 
+  // What npx kept for this run.
+  afterAll(() => cached && rmSync(cached, { recursive: true, force: true }), LONG);
+
+  test("init installs only Node, beside the packages that npx fetched", () => {
+    const inode = (folder, name) =>
+      statSync(join(folder, "node_modules", name, "package.json")).ino;
+    // Across disks they are copies.
+    const isOneDisk = statSync(cached).dev === statSync(project).dev;
+    for (const name of ["echo-mcp", "wrangler", "workerd", "zod"]) {
+      expect(inode(project, name) === inode(cached, name), name).toBe(isOneDisk);
+    }
+    expect(existsSync(join(project, "node_modules/node"))).toBe(true);
+    expect(readFileSync(join(project, "package-lock.json"), "utf8")).not.toContain("_npx");
+  });
+
   test("npx echo-mcp serve serves an echo and the console", async ({ onTestFinished }) => {
-    const server = await startServer({ command: ["npx", "--no", "echo-mcp", "serve"], cwd, env });
+    const server = await startServer({ command: [...npx, "echo-mcp", "serve"], cwd, env });
     onTestFinished(server.stop);
     const client = await streamableClient({ url: server.url, key: server.keys.alice });
     expect((await client.echo("zenlix-agent-stage-v1", { stage: "installed" })).seq).toBe(1);
@@ -53,10 +86,37 @@ describe.each([
     expect(server.output().includes("running under Node 24")).toBe(!nodeIsRecent(ownNode));
   });
 
-  test("the project from init builds for Cloudflare with its own schemas, or not at all", async () => {
-    const project = join(scratch, `My ${name} project`);
-    await succeed(cwd, "npx", "--no", "echo-mcp", "init", project);
-    await succeed(project, "npm", "install", "--prefer-offline");
+  test("docs/first-project.md leads to a message and a route of one's own", async ({
+    onTestFinished,
+  }) => {
+    rmSync(cached, { recursive: true });
+    write("schemas/order-status-v1.json", guide("json")[0]);
+    const server = await startServer({ command: ["npm", "start", "--"], cwd: project, env });
+    onTestFinished(server.stop);
+    const settings = { ...env, ECHO_URL: server.url, ECHO_KEY: server.keys.alice };
+    const send = () => run("node", ["send.js"], { cwd: project, env: settings });
+    write("send.js", guide("js")[0]);
+    expect(await send()).toMatchObject({ code: 0, stdout: "Logged as message 1.\n" });
+    write("send.js", guide("js")[0].replace("shipped", "sent"));
+    expect((await send()).stderr).toMatch(/packed.*shipped.*delivered/);
+
+    write("src/index.ts", guide("ts")[0]);
+    await expect.poll(server.output, { timeout: 120_000 }).toContain("Reloaded");
+    expect(await (await fetch(`${server.url}/hello`)).text()).toBe("Hello");
+  });
+
+  test("the docs' code type-checks in the project, and their tests pass", async () => {
+    write("src/subclass.ts", blocksIn("docs/rpc.md", "ts").at(-1));
+    write("src/zod.ts", 'import { z } from "zod"; export default z.object({});');
+    expect(await run(tool("tsc"), ["-p", project])).toMatchObject({ code: 0, stdout: "" });
+    for (const [index, code] of blocksIn("docs/testing.md", "js").entries()) {
+      write(`guide-${index}.test.js`, code);
+    }
+    write("required.test.cjs", REQUIRED);
+    expect(await succeed(project, "node", "--test", "--test-reporter=tap")).toContain("# pass 4\n");
+  });
+
+  test("the project builds for Cloudflare with its own schemas, or not at all", async () => {
     const deploy = ["run", "deploy", "--", "--dry-run", "--outdir", "out"];
     writeFileSync(join(project, "schemas/own-v1.json"), '{"type":"objekt"}');
     expect((await run("npm", deploy, { cwd: project, env })).code).not.toBe(0);

@@ -15,6 +15,9 @@ const BUILT_ONCE = new URL("serve-built-once.js", import.meta.url).href;
 
 export const SERVE = [process.execPath, "--import", BUILT_ONCE, BIN, "serve"];
 
+/** The same, for a `serve` whose command line is not the test's. */
+export const WITH_BUILT_ONCE = { NODE_OPTIONS: `--import ${BUILT_ONCE}` };
+
 export const tempFolder = () => mkdtempSync(join(tmpdir(), "echo-mcp-"));
 
 /** The environment without the settings of whoever runs the tests. */

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { bearer } from "../../support/oauth.js";
-import { startServer } from "../../support/server.js";
+import { throwawayServer } from "../../support/throwaway.js";
 import { getJson, logOf } from "../../support/wire.js";
 
 export const STAGE = "zenlix-agent-stage-v1";
@@ -14,7 +14,7 @@ export function serverForFile(schemas) {
   const alice = {};
   let server;
   beforeAll(async () => {
-    server = await startServer({ schemas });
+    server = await throwawayServer({ schemas });
     Object.assign(alice, { url: server.url, key: server.keys.alice });
   });
   afterAll(() => server.stop());
