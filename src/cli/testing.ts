@@ -2,7 +2,7 @@
 // process of its own: `echo-mcp serve`, which finds a Node that is new enough.
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -50,17 +50,18 @@ export async function startTestServer(options: TestServerOptions = {}): Promise<
 
 async function start({ schemas = defaultSchemas(), env }: TestServerOptions): Promise<TestServer> {
   const path = schemas instanceof URL ? fileURLToPath(schemas) : schemas;
-  const source = typeof path === "string" ? resolve(path) : { text: schemasFile(path) };
+  const files = typeof path === "string" ? [] : schemaFiles(path);
   const port = await freePort(0);
   const folder = mkdtempSync(join(tmpdir(), "echo-mcp-test-"));
-  if (typeof source !== "string") writeFileSync(join(folder, "schemas.json"), source.text);
+  mkdirSync(join(folder, "schemas"));
+  for (const { name, text } of files) writeFileSync(join(folder, "schemas", name), text);
   const keys = { agent: secret(), operator: secret() };
   const ours = Object.entries(keys).map(([role, key]) => `${role}:${role}:${key}`);
   const flags = [
     "--port",
     `${port}`,
     "--schemas",
-    typeof source === "string" ? source : "schemas.json",
+    typeof path === "string" ? resolve(path) : "schemas",
   ];
   const child = spawn(
     process.execPath,
@@ -117,13 +118,14 @@ function keepAlive(child: ChildProcessWithoutNullStreams, how: "ref" | "unref"):
   for (const pipe of [child.stdin, child.stdout, child.stderr]) (pipe as Socket)[how]();
 }
 
-/** The form of file that takes any id. */
-function schemasFile(byId: Record<string, object | boolean>): string {
-  const schemas = Object.entries(byId).map(([schema_id, given]) => {
+/** In the form of file that takes any id. Each has its own, so that an error names the schema. */
+function schemaFiles(byId: Record<string, object | boolean>) {
+  return Object.entries(byId).map(([schema_id, given], index) => {
     const schema = jsonSchemaOf(schema_id, given);
-    return { schema_id, description: Object(schema).description, schema };
+    const schemas = [{ schema_id, description: Object(schema).description, schema }];
+    const name = `${index + 1}-${schema_id.replace(/[^\w-]/g, "_").slice(0, 100)}.json`;
+    return { name, text: JSON.stringify({ schemas }, null, 2) };
   });
-  return JSON.stringify({ schemas }, null, 2);
 }
 
 function jsonSchemaOf(id: string, given: object | boolean): unknown {

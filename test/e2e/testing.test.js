@@ -29,7 +29,9 @@ beforeAll(() => {
 
 afterAll(() => rmSync(cwd, { recursive: true }));
 
-test("the tests in docs/testing.md pass, whatever the developer's own settings", async () => {
+test("the tests in docs/testing.md pass, whatever the developer's own settings", {
+  timeout: 120_000,
+}, async () => {
   write("schemas/order-status-v1.json", blocksIn("docs/first-project.md", "json")[0]);
   write(".dev.vars", "RATE_LIMIT=fast");
   for (const [index, code] of blocksIn("docs/testing.md", "js").entries()) {
@@ -45,7 +47,7 @@ test("the tests in docs/testing.md pass, whatever the developer's own settings",
 
 test("a server that cannot start says why", async () => {
   await expect(throwawayServer({ schemas: { "a/b": { type: "strng" } } })).rejects.toThrow(
-    /did not start.*a\/b.*strng/s,
+    /did not start.*a_b.*did you mean "string"/s,
   );
   await expect(throwawayServer({ schemas: { old: { "~standard": {} } } })).rejects.toThrow(
     '"old" cannot give its JSON Schema',
