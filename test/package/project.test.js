@@ -129,7 +129,7 @@ describe("serve in a project", { timeout: 120_000 }, () => {
     expect((await own()).greeting).toBe("hello");
 
     expect(await edit("lib/greeting.ts", `${mended} throw new Error("too soon");`, KEPT)).toContain(
-      "too soon",
+      "lib/greeting.ts threw as it loaded. Error: too soon",
     );
     await expect.poll(() => own().catch(() => {}), PATIENT).toMatchObject({ greeting: "hello" });
 
@@ -144,6 +144,21 @@ describe("serve in a project", { timeout: 120_000 }, () => {
     await edit("wrangler.jsonc", "{ ECHO", "wrangler.jsonc:1:");
     expect((await own()).greeting).toBe("again");
   });
+});
+
+test("the keys that a project's first run saves do not restart it", { timeout: 120_000 }, async ({
+  onTestFinished,
+}) => {
+  const { cwd, write } = releasedProject();
+  write("schemas/a.json", "{}");
+  const server = await startServer({ cwd, env: { ECHO_KEYS: undefined } });
+  onTestFinished(() => server.stop().then(() => rmSync(cwd, { recursive: true })));
+  // A failed reload shows that the watcher has been through the new file.
+  write("schemas/a.json", "{");
+  await expect.poll(server.output, PATIENT).toContain("Keeping the last good schemas");
+  write("schemas/a.json", "[");
+  await expect.poll(() => server.output().split("Keeping").length, PATIENT).toBe(3);
+  expect(server.output()).not.toContain("Reloaded");
 });
 
 test("a project that does not build does not start, and says where", async ({ onTestFinished }) => {

@@ -1,5 +1,5 @@
 import { MiniflareCoreError, type V4WorkerOptions } from "miniflare";
-import { SETTING_NAMES } from "../../platform/settings.ts";
+import { printable } from "../../echo/printable.ts";
 import { CliError } from "../errors.ts";
 import type { ProjectWorker } from "./project.ts";
 import type { workerOptions } from "./runtime.ts";
@@ -16,9 +16,6 @@ const asRecord = <T>(map: string[] | Record<string, T> | undefined) =>
 export function projectWorkers(project: ProjectWorker, stock: Stock): V4WorkerOptions[] {
   // The console replaces the assets, and the server is at no route of the deployment's.
   const { assets, zone, routeHostname, ...own } = project.options;
-  const bindings = Object.entries(own.bindings ?? {}).filter(
-    ([name]) => !SETTING_NAMES.some((setting) => setting === name),
-  );
   const objects = Object.entries(own.durableObjects ?? {}).map(([name, object]) => {
     const given = typeof object === "string" ? { className: object } : object;
     const storedAs = Object.entries(stock.durableObjects).find(([binding]) => {
@@ -30,7 +27,7 @@ export function projectWorkers(project: ProjectWorker, stock: Stock): V4WorkerOp
     ...own,
     name: project.name,
     modules: [...stock.modules, ...project.modules],
-    bindings: { ...Object.fromEntries(bindings), ...stock.bindings },
+    bindings: { ...own.bindings, ...stock.bindings },
     durableObjects: Object.fromEntries(objects),
     kvNamespaces: { ...asRecord(own.kvNamespaces), ...asRecord<string>(stock.kvNamespaces) },
     serviceBindings: { ...own.serviceBindings, ...stock.serviceBindings },
@@ -39,10 +36,22 @@ export function projectWorkers(project: ProjectWorker, stock: Stock): V4WorkerOp
 }
 
 /** Waits for workerd to start. Its reason for not starting is about the Worker, so needs no stack. */
-export async function orStartFailure(started: Promise<unknown>): Promise<void> {
+export async function orStartFailure(started: Promise<unknown>, script = ""): Promise<void> {
   try {
     await started;
   } catch (error) {
-    throw error instanceof MiniflareCoreError ? new CliError(error.message) : error;
+    if (!(error instanceof MiniflareCoreError)) throw error;
+    throw new CliError(thrownAtLoad(error.message, script) ?? error.message);
   }
+}
+
+/** workerd names a line of the bundle, in which esbuild heads each file with a comment. */
+function thrownAtLoad(report: string, script: string): string | undefined {
+  const [, thrown, line] = /Uncaught (.*?)\\n +at \S*worker\.js:(\d+)/.exec(report) ?? [];
+  const lines = script.split("\n", Number(line));
+  const file = lines.findLast((text) => /^\/\/ \S.*\.\w+$/.test(text))?.slice("// ".length);
+  if (!thrown || !file) return undefined;
+  return [`${file} threw as it loaded. ${thrown}`, `  ${lines.at(-1)?.trim()}`]
+    .map(printable)
+    .join("\n");
 }

@@ -43,8 +43,7 @@ export class Project {
   readonly #file: string;
   readonly #wrangler: typeof import("wrangler");
   #main: string;
-  #inputs: string[] = [];
-  #last: { seen: string; worker: ProjectWorker } | undefined;
+  readonly #inputs = new Set<string>();
 
   constructor(file: string, wrangler: typeof import("wrangler")) {
     this.#file = file;
@@ -61,41 +60,55 @@ export class Project {
     console.error(`${file}: only a deployment takes ${unused.join(", ")} from vars.`);
   }
 
-  /** The entry's whole folder is among them, so that a missing import is noticed once it is written. */
   get watched(): string[] {
-    const folder = dirname(this.#main);
-    const isWhole = folder.startsWith(resolve(".") + sep);
-    const others = this.#inputs.filter((file) => !(isWhole && file.startsWith(folder + sep)));
-    const manifests = [this.#file, DEV_VARS, "tsconfig.json", "package.json"];
-    return [...new Set([...manifests, isWhole ? folder : this.#main, ...others])];
+    return [DEV_VARS, ...this.#codeFiles()];
   }
 
-  /** Bundles the Worker, unless none of its files has changed. */
   async load(): Promise<ProjectWorker> {
-    const paths = this.watched;
-    const before = fingerprint(paths);
-    if (this.#last?.seen === before) return this.#last.worker;
-    const config = this.#config({ hideWarnings: false });
-    this.#main = config.main;
-    const { workerOptions, externalWorkers } = this.#asked(() =>
-      this.#wrangler.unstable_getMiniflareWorkerOptions(config, undefined, {
-        overrides: { enableContainers: false },
-      }),
-    );
-    const code = await bundleProject(config, (file) => this.#inputs.push(file));
-    this.#inputs = [...new Set(this.#inputs)];
-    const vars = Object.entries(config.vars).filter(([name]) => SETTINGS_FROM_VARS.includes(name));
-    const worker = {
-      ...code,
-      name: config.name ?? "worker",
-      options: workerOptions,
-      helpers: externalWorkers,
-      settings: Object.fromEntries(vars.map(([name, value]) => [name, String(value)])),
-    };
-    const isSettled = fingerprint(paths) === before;
-    this.#last = isSettled ? { seen: fingerprint(this.watched), worker } : undefined;
-    return worker;
+    const { config, ...parts } = await this.#configured();
+    return { ...parts, ...(await this.#bundled(config)) };
   }
+
+  /** The entry's whole folder is among them, so that a missing import is noticed once it is written. */
+  #codeFiles(): string[] {
+    const folder = dirname(this.#main);
+    const isWhole = folder.startsWith(resolve(".") + sep);
+    const others = [...this.#inputs].filter((file) => !(isWhole && file.startsWith(folder + sep)));
+    const manifests = [this.#file, "tsconfig.json", "package.json"];
+    return [...new Set([...manifests, isWhole ? folder : this.#main, ...others.sort()])];
+  }
+
+  readonly #bundled = untilChanged(
+    () => this.#codeFiles(),
+    (config: Config & { main: string }) => bundleProject(config, (file) => this.#inputs.add(file)),
+  );
+
+  readonly #configured = untilChanged(
+    () => [this.#file, DEV_VARS],
+    async () => {
+      const config = this.#config({ hideWarnings: false });
+      this.#main = config.main;
+      const { workerOptions, externalWorkers } = this.#asked(() =>
+        this.#wrangler.unstable_getMiniflareWorkerOptions(config, undefined, {
+          overrides: { enableContainers: false },
+        }),
+      );
+      // `serve` has its own rules for settings.
+      const bindings = Object.entries(workerOptions.bindings ?? {}).filter(
+        ([name]) => !SETTING_NAMES.some((setting) => setting === name),
+      );
+      const vars = Object.entries(config.vars).filter(([name]) =>
+        SETTINGS_FROM_VARS.includes(name),
+      );
+      return {
+        config,
+        name: config.name ?? "worker",
+        options: { ...workerOptions, bindings: Object.fromEntries(bindings) },
+        helpers: externalWorkers,
+        settings: Object.fromEntries(vars.map(([name, value]) => [name, String(value)])),
+      };
+    },
+  );
 
   #config(options: { hideWarnings: boolean }): Config & { main: string } {
     const config = this.#asked(() =>
@@ -115,4 +128,20 @@ export class Project {
       throw new CliError(`${this.#file}${place}: ${message}`);
     }
   }
+}
+
+/** Keeps what `make` gave until a file at `paths` changes. It may add to the paths as it runs. */
+function untilChanged<Args extends unknown[], T>(
+  paths: () => string[],
+  make: (...args: Args) => Promise<T>,
+) {
+  let last: { seen: string; made: T } | undefined;
+  return async (...args: Args): Promise<T> => {
+    const known = paths();
+    const before = fingerprint(known);
+    if (last?.seen === before) return last.made;
+    const made = await make(...args);
+    last = fingerprint(known) === before ? { seen: fingerprint(paths()), made } : undefined;
+    return made;
+  };
 }

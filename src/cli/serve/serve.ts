@@ -59,7 +59,7 @@ export async function serve({ exposure, ...options }: Options) {
     return runtimeOptions(workerPort, data, own ? projectWorkers(own, stock) : [stock]);
   };
   const runtime = new Miniflare(configured());
-  await orStartFailure(runtime.ready).catch(async (error) => {
+  await orStartFailure(runtime.ready, own?.script).catch(async (error) => {
     await runtime.dispose().catch(() => {});
     throw error;
   });
@@ -81,7 +81,7 @@ export async function serve({ exposure, ...options }: Options) {
     running = next;
     // Code that bundles may still throw as it loads, and by then the old workerd has stopped.
     const loaded = await orKeep("code", false, async () => {
-      await orStartFailure(runtime.setOptions(configured()));
+      await orStartFailure(runtime.setOptions(configured()), own?.script);
       return true;
     });
     if (loaded) return console.log("Reloaded.");
