@@ -5,8 +5,8 @@ import { expect, test } from "vitest";
 import { connectAgent } from "../support/agent.js";
 import { run } from "../support/run.js";
 import { BIN, ROOT, startServer } from "../support/server.js";
-import { typeCheck, withFolder, withProject } from "../unit/schemas/support.js";
 import { throwawayServer } from "../support/throwaway.js";
+import { typeCheck, withFolder, withProject } from "../unit/schemas/support.js";
 
 const FILES = {
   "parts.json": { $defs: { words: { type: "string", pattern: "(?i)^([a-z]+\\s?)*$" } } },
