@@ -46,7 +46,7 @@ for await (const { schema_id, payload } of subscribe({ url, session, token })) {
 }
 \`\`\`
 
-The manual is \`docs/consuming.md\` in \`echo-mcp\`.
+The manual is \`docs/reference/client.md\` in \`echo-mcp\`.
 `;
 
 const destination = resolve(process.argv[2] ?? ".");

@@ -31,7 +31,7 @@ test("a tool definition with a pattern that backtracks is served and judged", ()
     }
   }));
 
-const GUIDE = readFileSync(join(ROOT, "docs/zod.md"), "utf8");
+const GUIDE = readFileSync(join(ROOT, "docs/guides/zod.md"), "utf8");
 const blocks = (language) =>
   [...GUIDE.matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms"))].map(
     ([, code]) => code,

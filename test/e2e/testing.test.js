@@ -29,12 +29,12 @@ beforeAll(() => {
 
 afterAll(() => rmSync(cwd, { recursive: true }));
 
-test("the tests in docs/testing.md pass, whatever the developer's own settings", {
+test("the tests in docs/guides/testing.md pass, whatever the developer's own settings", {
   timeout: 120_000,
 }, async () => {
-  write("schemas/order-status-v1.json", blocksIn("docs/first-project.md", "json")[0]);
+  write("schemas/order-status-v1.json", blocksIn("docs/guides/first-project.md", "json")[0]);
   write(".dev.vars", "RATE_LIMIT=fast");
-  for (const [index, code] of blocksIn("docs/testing.md", "js").entries()) {
+  for (const [index, code] of blocksIn("docs/guides/testing.md", "js").entries()) {
     write(`guide-${index}.test.js`, code);
   }
   const env = { ...WITH_BUILT_ONCE, RETENTION_DAYS: "soon" };

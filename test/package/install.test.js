@@ -40,7 +40,7 @@ describe.each([
 ])("installed from a %s", { timeout: LONG }, (name, source) => {
   const cwd = join(scratch, `My ${name}`);
   const project = join(cwd, "my-echo");
-  const guide = (language) => blocksIn("docs/first-project.md", language);
+  const guide = (language) => blocksIn("docs/guides/first-project.md", language);
   const write = (file, text) => writeFileSync(join(project, file), text);
   let npx, cached;
 
@@ -86,7 +86,7 @@ describe.each([
     expect(server.output().includes("running under Node 24")).toBe(!nodeIsRecent(ownNode));
   });
 
-  test("docs/first-project.md leads to a message and a route of one's own", async ({
+  test("docs/guides/first-project.md leads to a message and a route of one's own", async ({
     onTestFinished,
   }) => {
     rmSync(cached, { recursive: true });
@@ -106,10 +106,10 @@ describe.each([
   });
 
   test("the docs' code type-checks in the project, and their tests pass", async () => {
-    write("src/subclass.ts", blocksIn("docs/rpc.md", "ts").at(-1));
+    write("src/subclass.ts", blocksIn("docs/guides/rpc.md", "ts").at(-1));
     write("src/zod.ts", 'import { z } from "zod"; export default z.object({});');
     expect(await run(tool("tsc"), ["-p", project])).toMatchObject({ code: 0, stdout: "" });
-    for (const [index, code] of blocksIn("docs/testing.md", "js").entries()) {
+    for (const [index, code] of blocksIn("docs/guides/testing.md", "js").entries()) {
       write(`guide-${index}.test.js`, code);
     }
     write("required.test.cjs", REQUIRED);

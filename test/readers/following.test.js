@@ -11,7 +11,9 @@ const context = useServer();
 const { as } = context;
 const app = useFolder();
 
-beforeAll(() => writeFileSync(join(app, "follow.py"), codeIn("docs/python.md", "python")[0]));
+beforeAll(() =>
+  writeFileSync(join(app, "follow.py"), codeIn("docs/guides/python.md", "python")[0]),
+);
 
 function follow(name, key = context.server.keys.alice) {
   const env = { ECHO_URL: context.server.url, ECHO_KEY: key };

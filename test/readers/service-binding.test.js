@@ -47,8 +47,8 @@ async function subscribeWith(fetchOption) {
     };`);
 }
 
-test("the Worker in docs/consuming.md emits through its binding", async () => {
-  const source = codeIn("docs/consuming.md", "ts").find((code) => code.includes("env.ECHO"));
+test("the Worker in docs/reference/client.md emits through its binding", async () => {
+  const source = codeIn("docs/reference/client.md", "ts").find((code) => code.includes("env.ECHO"));
   expect(await answerOf(source)).toMatchObject({ seq: 1, payload: "hello" });
 });
 

@@ -41,14 +41,14 @@ const RECEIVERS = [
     keeps: "9007199254740993",
   },
   {
-    name: "receiver.py in docs/python.md",
-    files: { "receiver.py": codeIn("docs/python.md", "python")[1] },
+    name: "receiver.py in docs/guides/python.md",
+    files: { "receiver.py": codeIn("docs/guides/python.md", "python")[1] },
     command: [PYTHON, ..."-m flask --app receiver run --port".split(" "), PORT],
     keeps: "9007199254740993",
   },
   {
-    name: "the handler in docs/webhook.md",
-    files: { "handler.ts": codeIn("docs/webhook.md", "ts")[0], "serve.js": AROUND_HANDLER },
+    name: "the handler in docs/guides/webhook.md",
+    files: { "handler.ts": codeIn("docs/guides/webhook.md", "ts")[0], "serve.js": AROUND_HANDLER },
     command: [process.execPath, "serve.js"],
     keeps: "success",
   },

@@ -1,4 +1,4 @@
-// npm run simulate: see docs/simulation.md.
+// npm run simulate: see docs/internals/simulation.md.
 import { Command, InvalidArgumentError, Option } from "commander";
 import { buildWorker } from "./build.js";
 import { failureText, KINDS, randomRun } from "./random-run.js";

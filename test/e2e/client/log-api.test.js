@@ -33,7 +33,7 @@ function runBlock(code, given) {
 
 test.each([
   ["README.md", "alice"],
-  ["docs/consuming.md", "bob"],
+  ["docs/reference/client.md", "bob"],
 ])("the recipe in %s shows each run of a job that is tried again", async (page, user) => {
   const [backEnd, frontEnd] = codeIn(page, "ts");
   const { url, keys } = context.server;

@@ -1,4 +1,4 @@
-// Runs a host as docs/clients.md says to.
+// Runs a host as docs/guides/hosts.md says to.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { keys } from "../../support/keys.js";
@@ -7,12 +7,12 @@ import { HOSTS } from "./hosts.js";
 import { startModel } from "./model.js";
 import { newSandbox } from "./sandbox.js";
 
-const SECTIONS = readFileSync(join(ROOT, "docs/clients.md"), "utf8").split(/^#+ /m);
+const SECTIONS = readFileSync(join(ROOT, "docs/guides/hosts.md"), "utf8").split(/^#+ /m);
 
 /** The code blocks under a heading. One that follows "In `path`:" is that file. */
 export function blocksUnder(heading) {
   const section = SECTIONS.find((text) => text.startsWith(`${heading}\n`));
-  if (!section) throw new Error(`docs/clients.md has no heading "${heading}".`);
+  if (!section) throw new Error(`docs/guides/hosts.md has no heading "${heading}".`);
   const blocks = section.matchAll(/(?:^In `(.+)`:\n\n)?^```\w+\n([\s\S]*?)^```$/gm);
   return [...blocks].map(([, path, text]) => ({ path, text }));
 }

@@ -39,8 +39,8 @@ test("the examples in the guides and the README type-check", async () => {
   const write = (name, text) => writeFileSync(join(folder, name), text);
 
   const examples = [
-    ...examplesIn("docs/consuming.md"),
-    ...examplesIn("docs/webhook.md"),
+    ...examplesIn("docs/reference/client.md"),
+    ...examplesIn("docs/guides/webhook.md"),
     ...examplesIn("README.md").filter((code) => code.includes("echo-mcp/client")),
   ];
   expect(examples.length).toBeGreaterThan(5);
