@@ -22,7 +22,7 @@ import {
 } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
 import { failCalls } from "./support/outage.js";
-import { exported, iso, save, savedLog, send } from "./support/saved-logs.js";
+import { entryOf, exported, iso, save, savedLog, send, textOf } from "./support/saved-logs.js";
 
 afterEach(() => vi.useRealTimers());
 
@@ -32,11 +32,8 @@ const held = (count) => ({ status: "incomplete", held: count });
 const conflict = (text) => ({ status: "conflict", reason: expect.stringContaining(text) });
 
 const statusOf = async (id) => (await request(olga, `/api/sessions/${id}`)).status;
-const entryOf = async (id) =>
-  (await getJson(olga, "/api/sessions?limit=1000")).sessions.find((one) => one.id === id);
 const echoTo = async ({ name }, payload = "new") =>
   (await modernClient(alice, { name })).echo(ANY, payload);
-const textOf = ({ lines }) => lines.map((line) => `${line}\n`).join("");
 
 async function eraseAndRestore(id) {
   const saved = await save(id);

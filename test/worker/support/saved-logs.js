@@ -39,3 +39,8 @@ export async function send({ session, lines }, first = 1, last = lines.length, w
   const body = `${head},"messages":[${lines.slice(first - 1, last)}]}`;
   return (await post(who, `/api/sessions/${session.id}/import`, body)).json();
 }
+
+export const entryOf = async (id) =>
+  (await getJson(olga, "/api/sessions?limit=1000")).sessions.find((one) => one.id === id);
+
+export const textOf = ({ lines }) => lines.map((line) => `${line}\n`).join("");
