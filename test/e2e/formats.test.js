@@ -7,7 +7,7 @@ import { getJson, logOf, modernClient, postJson, request } from "../support/wire
 const ANY = "__schemaless__";
 
 // Data folders as the releases wrote them. Never regenerate one: add one for each new version.
-test.for([1, 2])(
+test.for([1, 2, 3])(
   "data of format version %i opens whole, and can be added to",
   async (version, { onTestFinished }) => {
     const fixture = join(ROOT, `test/fixtures/format-${version}`);
@@ -45,6 +45,14 @@ test.for([1, 2])(
     const { faults, schemas, uncounted } = await getJson(alice, "/api/faults");
     expect([faults.map(({ path }) => path).sort(), uncounted]).toEqual([["/stage", "/stge"], 0]);
     expect(schemas).toContainEqual({ schema_id: "zenlix-agent-stage-v1", accepted: 1, refused: 1 });
+
+    // Only the later formats can hold an access key.
+    const { keys } = await getJson(olga, "/api/keys");
+    expect(keys.filter(({ fixed }) => !fixed)).toMatchObject(expected.keys ?? []);
+    // Saved without the prefix that secret scanners look for.
+    for (const rest of expected.secrets ?? []) {
+      await getJson({ ...olga, key: `echomcp_${rest}` }, "/api/sessions");
+    }
 
     // The first write migrates a session.
     for (const { id } of expected.sessions)

@@ -29,7 +29,9 @@ function follow(name, key = context.server.keys.alice) {
 }
 
 test("every Python program in the docs is one that these tests run", () => {
-  const programs = ["python", "webhook"].flatMap((page) => codeIn(`docs/guides/${page}.md`, "python"));
+  const programs = ["python", "webhook"].flatMap((page) =>
+    codeIn(`docs/guides/${page}.md`, "python"),
+  );
   expect(programs.map((code) => code.split("\n")[0])).toEqual(["# follow.py", "# receiver.py"]);
 });
 
