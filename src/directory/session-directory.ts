@@ -8,14 +8,14 @@ import { type FaultQuery, reportFaults } from "./fault-report.ts";
 import { type GrantNote, GrantNotes } from "./grant-notes.ts";
 import { DIRECTORY_MIGRATIONS } from "./migrations.ts";
 import type { Report, Summary, Viewer } from "./records.ts";
-import { Register } from "./register.ts";
+import { type Log, Register } from "./register.ts";
 import { DAY_MS, hearFrom, Review } from "./review.ts";
 import { planSearch, type SearchFilter, type StepQuery } from "./search-plan.ts";
 import { listSessions, type SessionQuery } from "./session-list.ts";
 import { type StoredKey, StoredKeys } from "./stored-keys.ts";
 import { UserErasure } from "./user-erasure.ts";
 
-/** How long a request for faults waits for the sessions whose counts it lacks. */
+/** How long an answer waits for the sessions whose entries are behind. */
 const CATCH_UP_MS = 2000;
 
 export const callDirectory = <T>(
@@ -54,8 +54,10 @@ export class SessionDirectory extends DurableObject<Env> {
   }
 
   async page(viewer: Viewer, query: SessionQuery) {
-    const sessions = await this.list(viewer, query);
-    return { sessions, uncounted: this.#register.behind(viewer, query.user).length };
+    await this.#open();
+    const behind = () => this.#register.behind(viewer, query.user);
+    const uncounted = (await this.#catchUp(behind())) ? behind().length : 0;
+    return { sessions: listSessions(this.#register, viewer, query), uncounted };
   }
 
   async list(viewer: Viewer, query: SessionQuery): Promise<Summary[]> {
@@ -71,9 +73,7 @@ export class SessionDirectory extends DurableObject<Env> {
   async faults(viewer: Viewer, query: FaultQuery) {
     await this.#open();
     let report = await reportFaults(this.#register, viewer, query);
-    if (report.uncounted.length > 0) {
-      const some = report.uncounted.slice(0, BATCH.sessions);
-      await hearFrom(this.env, this.#register, some, CATCH_UP_MS);
+    if (await this.#catchUp(report.uncounted)) {
       report = await reportFaults(this.#register, viewer, query);
     }
     return { ...report, uncounted: report.uncounted.length };
@@ -120,6 +120,13 @@ export class SessionDirectory extends DurableObject<Env> {
 
   override alarm(): Promise<void> {
     return this.#alarm.ring();
+  }
+
+  /** Asks a batch of the sessions whose entries are behind. Tells whether there were any. */
+  async #catchUp(logs: Log[]): Promise<boolean> {
+    if (logs.length === 0) return false;
+    await hearFrom(this.env, this.#register, logs.slice(0, BATCH.sessions), CATCH_UP_MS);
+    return true;
   }
 
   /** Throws on every use while the data is of a later release. */

@@ -8,6 +8,7 @@ import {
   alice,
   crash,
   directoryObject,
+  erase,
   eventually,
   HOUR,
   listedIds,
@@ -97,26 +98,21 @@ test("a search asks an unfiled session, whatever its entry says", async () => {
   expect(await found(`q=${stage}&schema_id=${STAGE}`)).toEqual([session]);
 });
 
-test("a list says when an entry is overdue, and faults ask that session", async () => {
+test.each([
+  ["sessions", { sessions: [{ message_count: 2 }] }],
+  ["faults", { schemas: [{ accepted: 2 }] }],
+])("/api/%s asks an overdue session, and says so if it does not answer", async (route, whole) => {
   const client = await modernClient(olga);
   await reported(client);
   const session = await withLostReport(() => client.echo(ANY, 2));
-  const list = () => getJson(olga, "/api/sessions?user=olga");
-  expect((await list()).uncounted).toBe(0);
+  const ask = () => getJson(olga, `/api/${route}?user=olga`);
+  expect((await ask()).uncounted).toBe(0);
   vi.setSystemTime(Date.now() + 6 * MINUTE);
-  expect((await list()).uncounted).toBe(1);
-
   const { stop } = outage("ECHO");
-  expect((await getJson(olga, "/api/faults?user=olga")).uncounted).toBe(1);
+  expect((await ask()).uncounted).toBe(1);
   stop();
-  expect(await getJson(olga, "/api/faults?user=olga")).toMatchObject({
-    uncounted: 0,
-    schemas: [{ accepted: 2 }],
-  });
-  expect(await list()).toMatchObject({
-    uncounted: 0,
-    sessions: [{ id: session, message_count: 2 }],
-  });
+  expect(await ask()).toMatchObject({ uncounted: 0, ...whole });
+  await erase(olga, session);
 });
 
 test("a report that is overtaken does not undo an end", async () => {
