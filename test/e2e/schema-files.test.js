@@ -5,7 +5,6 @@ import { expect, test } from "vitest";
 import { connectAgent } from "../support/agent.js";
 import { run } from "../support/run.js";
 import { BIN, ROOT, startServer } from "../support/server.js";
-import { throwawayServer } from "../support/throwaway.js";
 import { typeCheck, withFolder, withProject } from "../unit/schemas/support.js";
 
 const FILES = {
@@ -18,7 +17,7 @@ const FILES = {
 
 test("a tool definition with a pattern that backtracks is served and judged", () =>
   withFolder(FILES, async (schemas) => {
-    const server = await throwawayServer({ schemas });
+    const server = await startServer({ schemas });
     try {
       const agent = await connectAgent(server.url, server.keys.alice);
       const codeOf = async (text, id = "note") =>
