@@ -59,7 +59,8 @@ export default defineConfig({
       project("simulation", atOnce(2)),
       project("hosts", atOnce(1)),
       project("inspector", atOnce(1)),
-      project("readers", atOnce(1)),
+      // Next.js brings a second React, and the hook in src/ must share one with its tests.
+      project("readers", atOnce(1), { resolve: { dedupe: ["react", "react-dom"] } }),
       project("browser", atOnce(2)),
       // Each of these builds the checkout's dist/.
       project("package", atOnce(1)),
