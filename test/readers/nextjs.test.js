@@ -22,7 +22,8 @@ const CRON_SECRET = /^CRON_SECRET=(.+)/m.exec(GUIDE)[1];
 const RESEARCHING = ["Job queued", "Plan: success", "Research: running"];
 const FINISHED = ["Job queued", "Plan: success", "Research: success", "Write: success"];
 const SUCCEEDED = ["The job has ended.", ...FINISHED, "The report is ready."];
-const failed = (why) => ["The job has ended.", ...RESEARCHING, "The job failed.", why, "Retry"];
+const STOPPED = ["Job queued", "Plan: success", "Research: stopped"];
+const failed = (why) => ["The job has ended.", ...STOPPED, "The job failed.", why, "Retry"];
 const DIED = "The runner stopped responding.";
 
 vi.setConfig({ testTimeout: 180_000 });
@@ -81,6 +82,9 @@ async function setUp() {
   mkdirSync(installed, { recursive: true });
   await succeed(installed, "tar", "xzf", tarball.trim(), "--strip-components=1");
   writeFileSync(join(app, "package.json"), '{"type":"module"}');
+  // A build may otherwise ask npm for security upgrades, and stop if there is one.
+  const config = "export default { experimental: { agentUpgrade: false } };";
+  writeFileSync(join(app, "next.config.js"), config);
 }
 
 async function killNext() {
