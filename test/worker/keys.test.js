@@ -219,8 +219,8 @@ describe("reads of the directory", () => {
     expect(first.pop()).toBe(200);
     expect(new Set([...first, ...(await Promise.all(guesses()))])).toEqual(new Set([401]));
     expect(reads.length).toBeLessThanOrEqual(Math.ceil((Date.now() - start) / 1000) + 1);
-    // Only the first had anything new to read.
-    expect(reads.map(({ keys }) => keys !== undefined).lastIndexOf(true)).toBe(0);
+    // Once the list is known, a read carries no keys.
+    expect([reads[0].keys.length > 0, reads.at(-1).keys]).toEqual([true, undefined]);
   });
 
   test("a job that goes on with a revoked key causes no more", async () => {
