@@ -96,7 +96,7 @@ export const openApiDocument = (origin: string) => ({
     "/api/sessions": {
       get: operation(
         "listSessions",
-        "Sessions with a name, a message or a rejection, latest first",
+        "Sessions with a name, a message or a refusal, latest first",
         json("One page.", "SessionPage"),
         { query: queries.sessionsQuery },
       ),

@@ -15,7 +15,7 @@ export const session = z.object({
   name: z.string().nullable().describe("The name of a named or RPC session."),
   created_at: time,
   last_message_at: time.nullable(),
-  last_activity_at: time.describe("The latest message or rejection. Lists are ordered by it."),
+  last_activity_at: time.describe("The latest message or refusal. Lists are ordered by it."),
   ended_at: time.nullable(),
   message_count: count,
   rejection_count: count.describe("All refused echoes, of which the latest 100 are kept."),
@@ -114,7 +114,7 @@ export const fault = z.object({
     .string()
     .nullable()
     .describe("Array indexes are `*`. Null for a refusal with no path; `(other)` past a bound."),
-  count: count.describe("Refused echoes that had this fault."),
+  count: count.describe("Refused echoes that had this problem."),
   sessions: count,
   clients: z.array(z.string()),
   last_seen: time,
@@ -124,7 +124,7 @@ export const fault = z.object({
 export const faultReport = z.object({
   faults: z.array(fault).describe("The most frequent first."),
   schemas: z.array(z.object({ schema_id: z.string(), accepted: count, refused: count })),
-  truncated: z.boolean().describe("Whether rarer faults or unknown ids were left out."),
+  truncated: z.boolean().describe("Whether rarer problems or unknown ids were left out."),
   uncounted: count.describe("Sessions whose counts are missing, or are known to be behind."),
 });
 

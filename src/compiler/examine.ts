@@ -105,7 +105,7 @@ function forgiveWrapped(document: Document, indexes: Index[]) {
   for (const problem of document.file.problems) {
     if (problem.schema_id === document.id) problem.severity = "warning";
   }
-  document.warn([], `The schema "${document.id}" is not served until its faults are mended.`);
+  document.warn([], `The schema "${document.id}" is not served until its errors are mended.`);
 }
 
 /** Whether neither the document nor any that it refers to has an error. */

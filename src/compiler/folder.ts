@@ -92,7 +92,7 @@ function addOthers(json: Examination, others: Examination, isImported: (file: st
     };
     const leaveOut = (id: string) => {
       if (!leftOut.includes(file.path)) leftOut.push(file.path);
-      note(`The schema "${id}" is not served until its faults are mended.`, id);
+      note(`The schema "${id}" is not served until its errors are mended.`, id);
     };
     if (file.problems[0]?.message === NO_DEFAULT && isImported(file.path)) mute();
     else if (file.documents.length === 0 && file.problems.length > 0) leaveOut(idOf(file.path));

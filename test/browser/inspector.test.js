@@ -24,7 +24,7 @@ test("shows errors by field, and finds each in the editor", async () => {
   const page = await world.open("/inspector?schema=step-v1");
   await editorOf(page).fill('{"state": "closed", "nmae": "plan"}');
   await page.keyboard.press("Control+Enter");
-  const paths = resultOf(page).getByRole("list", { name: "Faults" }).getByRole("button");
+  const paths = resultOf(page).getByRole("list", { name: "Problems" }).getByRole("button");
   await soon(async () => (await paths.allTextContents()).sort()).toEqual([
     "/name",
     "/nmae",

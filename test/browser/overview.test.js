@@ -14,7 +14,7 @@ import {
 const world = useConsole({ schemas: fileURLToPath(new URL("schemas", import.meta.url)) });
 
 const PLAN = "work-plan-v1";
-const faultsOf = (page) => page.getByRole("region", { name: "Top faults" });
+const faultsOf = (page) => page.getByRole("region", { name: "Top problems" });
 const faultOf = (page, place) =>
   faultsOf(page)
     .getByRole("listitem")
@@ -67,7 +67,7 @@ test("a fault leads to its own rejection, in its session", async () => {
   await soon(() => page.getByRole("article").count()).toBe(4);
 
   await page.goto(`${page.url()}?fault=["step-v1","LIMIT_EXCEEDED",null]`);
-  await page.getByText("No rejection with that fault is still kept.").waitFor();
+  await page.getByText("No refusal with that problem is still kept.").waitFor();
 });
 
 test("Try opens a payload that had the fault, or says why it cannot", async () => {
@@ -81,7 +81,7 @@ test("Try opens a payload that had the fault, or says why it cannot", async () =
 
   await page.goBack();
   await attempt("/state");
-  await page.getByText("No payload with this fault is kept whole").waitFor();
+  await page.getByText("No payload with this problem is kept whole").waitFor();
   await page.goBack();
   await attempt("SCHEMA_NOT_FOUND");
   await page.getByText("There is no schema 'step-v2', so this is 'step-v1'.").waitFor();
@@ -137,7 +137,7 @@ test("markup stays text, and long texts fit a phone", async () => {
   // The server has cut both texts, and each still finds its rejection.
   for (const name of [`Example : /${MARKUP}`, "Example : SCHEMA_NOT_FOUND"]) {
     await page.getByRole("link", { name }).click();
-    await expectText(page, "1 rejection with the fault");
+    await expectText(page, "1 refusal with the problem");
     await page.goBack();
   }
 });
@@ -150,8 +150,8 @@ test("says when rarer faults are left out", async () => {
   }
   await soon(async () => (await world.api("/api/faults")).truncated).toBe(true);
   const page = await world.open("/console/overview");
-  await page.getByText("The rarest faults or unknown schema ids are left out.").waitFor();
+  await page.getByText("The rarest problems or unknown schema ids are left out.").waitFor();
   expect(await places(page)).toHaveLength(20);
-  await page.getByRole("button", { name: "Show all 200 faults" }).click();
+  await page.getByRole("button", { name: "Show all 200 problems" }).click();
   await soon(() => places(page)).toHaveLength(200);
 });

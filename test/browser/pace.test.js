@@ -46,7 +46,7 @@ function keepBusy(page) {
 
 test.each([
   ["the list", () => "/console", "1 refused"],
-  ["a session", ({ id }) => `/console/sessions/${id}`, "Rejections 1"],
+  ["a session", ({ id }) => `/console/sessions/${id}`, "Refusals 1"],
 ])("%s asks ever less while nothing changes, and is quick again", async (_, pathOf, news) => {
   const agent = await listedAgent();
   const { page, letPass } = await open(pathOf(agent));

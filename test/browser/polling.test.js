@@ -15,7 +15,7 @@ test("an open page leaves an idle session alone, and still learns of a rejection
   expect(new Set(paths)).toEqual(new Set(["/api/sessions"]));
 
   await agent.echo({ stage: 7 }, STAGE);
-  await page.getByRole("link", { name: "Rejections 1" }).waitFor();
+  await page.getByRole("link", { name: "Refusals 1" }).waitFor();
 });
 
 test("a tail that the server renews does not show as a lost connection", async () => {

@@ -69,7 +69,7 @@ test("markup in a payload, a user name or a client name shows as text", async ()
   await expectText(page, `"${MARKUP}": "</div><script>alert(1)</script>"`, paneOf(page));
   await page.getByLabel("Search payloads").fill(MARKUP);
   await expectText(page, MARKUP, page.locator("mark"));
-  await page.getByRole("link", { name: "Rejections" }).click();
+  await page.getByRole("link", { name: "Refusals" }).click();
   await expectText(page, `/${MARKUP}`);
   await expectText(page, `schema ${MARKUP}`);
 });

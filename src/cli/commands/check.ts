@@ -7,13 +7,13 @@ const OBSTACLES_SHOWN = 3;
 const count = (amount: number, noun: string) => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 
 export const checkCommand = new Command("check")
-  .description("compile schemas and report every fault")
+  .description("compile schemas and report every error and warning")
   .argument(
     "[path]",
     "a folder of schemas, or one file (default: ./schemas, else the shipped ones)",
   )
   .option("--json", "print the result as JSON")
-  .option("--all", "also fail if a module or a YAML file is left out because of its faults")
+  .option("--all", "also fail if a module or a YAML file is left out because of its errors")
   .action(async (path: string | undefined, { json, all }: { json?: boolean; all?: boolean }) => {
     const { compileSchemas, formatProblems } = await import("../../compiler/compile.ts");
     const { ids, tools, errors, warnings, leftOut } = await compileSchemas(

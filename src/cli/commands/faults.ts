@@ -47,7 +47,7 @@ export const faultsCommand = logCommand("faults")
   .option("--user <name>", "only this user's", notEmpty)
   .option("--since <time>", "in sessions last active at or after a time, a date or an age", time)
   .option("--until <time>", "in sessions last active before it; a session counts whole", time)
-  .option("--limit <count>", "how many faults the table shows", wholeNumber(1), 20)
+  .option("--limit <count>", "how many problems the table shows", wholeNumber(1), 20)
   .option("--json", 'print {"faults":[...],"schemas":[...],...}')
   .action(({ url, json, limit, schema, ...filter }: Options) =>
     withLogApi(url, async (echo) => {
@@ -65,7 +65,7 @@ async function print({ faults, schemas, truncated, uncounted }: Faults, limit: n
   await writeLines(tables.flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines)));
   if (faults.length === 0) note("No echo has been refused.");
   else note("'echo-mcp logs EXAMPLE --rejections' shows what was sent.");
-  if (faults.length > limit) note("There are rarer faults. Raise --limit, or filter them.");
-  else if (truncated) note("The server left out rarer faults. Filter them to see more.");
+  if (faults.length > limit) note("There are rarer problems. Raise --limit, or filter them.");
+  else if (truncated) note("The server left out rarer problems. Filter them to see more.");
   if (uncounted > 0) note(`The counts of ${plural(uncounted, "session")} are not in yet.`);
 }

@@ -94,9 +94,7 @@ async function printMessages(echo: EchoClient, session: SessionDetail, options: 
   if (json) return;
   if (printed === 0) note(session.message_count ? "No message matches." : "No messages yet.");
   if (session.rejection_count > 0) {
-    note(
-      `This session also has ${plural(session.rejection_count, "rejection")}: see --rejections.`,
-    );
+    note(`This session also has ${plural(session.rejection_count, "refusal")}: see --rejections.`);
   }
 }
 

@@ -26,7 +26,7 @@ interface Props {
 /** What the schema tells a model at a fault's place, which is the text to rewrite. */
 export function FaultAdvice({ fault: { schema_id, code, path }, catalog, readers }: Props) {
   const plain = (text?: string) => (text ? <p class="advice muted">{text}</p> : null);
-  if (path === OTHER || schema_id === OTHER) return plain("Many rare faults, counted together.");
+  if (path === OTHER || schema_id === OTHER) return plain("Many rare problems, counted together.");
   if (MEANINGS.has(code)) return plain(MEANINGS.get(code));
   if (!catalog) return null;
   if (code === "SCHEMA_NOT_FOUND") {

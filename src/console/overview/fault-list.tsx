@@ -15,12 +15,12 @@ import { tryFault } from "./try-fault.ts";
 import { useFirst } from "./use-first.tsx";
 
 export function FaultList({ faults, catalog }: { faults: Fault[]; catalog?: Listed[] }) {
-  const [shown, toggle] = useFirst(faults, 20, "faults");
+  const [shown, toggle] = useFirst(faults, 20, "problems");
   const readers = useMemo((): Readers => new Map(), []);
   return (
-    <section class="card faults" aria-label="Top faults">
+    <section class="card faults" aria-label="Top problems">
       <header>
-        <h2>Top faults</h2>
+        <h2>Top problems</h2>
         {faults.length > 0 && <span class="muted">One refused echo can have several.</span>}
       </header>
       {faults.length === 0 && <Blank title="Nothing was refused">Every echo was accepted.</Blank>}

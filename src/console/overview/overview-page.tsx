@@ -92,7 +92,7 @@ function Report({ report, isOld, catalog, params }: ReportProps) {
     return (
       <div class="card">
         <Blank title="No echoes to count">
-          Refusal rates and faults show here once agents have emitted.{" "}
+          Refusal rates and problems show here once agents have emitted.{" "}
           {isNarrowed && (
             <Link href={withQuery("/console/overview", { period: ANY_TIME })}>
               Count all sessions
@@ -106,8 +106,8 @@ function Report({ report, isOld, catalog, params }: ReportProps) {
     <>
       {truncated && (
         <Caveat>
-          The rarest faults or unknown schema ids are left out. Choose a schema, a user or a shorter
-          time to see them.
+          The rarest problems or unknown schema ids are left out. Choose a schema, a user or a
+          shorter time to see them.
         </Caveat>
       )}
       <div class="overview" aria-busy={isOld}>

@@ -39,7 +39,7 @@ export function SchemaRates({ schemas, catalog, chosen }: Props) {
               type="button"
               class={isUnknown(schema_id) ? "unknown" : undefined}
               aria-pressed={schema_id === chosen}
-              title="Show only this schema's faults"
+              title="Show only this schema's problems"
               onClick={() => setParams({ schema_id: schema_id === chosen ? "" : schema_id })}
             >
               <code class="clip">{printable(schema_id) || '""'}</code>{" "}

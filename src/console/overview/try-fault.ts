@@ -28,7 +28,7 @@ export async function tryFault(fault: Fault, signal: AbortSignal): Promise<void>
   const lacking = asked ? `There is no schema '${printable(asked)}'` : "The call named no schema";
   const notes = [
     schemaId !== asked && `${lacking}, so this is '${printable(schemaId)}'.`,
-    !whole && "No payload with this fault is kept whole, so the editor does not hold one.",
+    !whole && "No payload with this problem is kept whole, so the editor does not hold one.",
   ];
   openInInspector(schemaId, whole?.excerpt ?? undefined, notes.filter(Boolean).join(" "));
 }

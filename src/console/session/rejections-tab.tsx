@@ -32,24 +32,24 @@ export function RejectionsTab({ id, total, fault }: Props) {
   if (!rejections) return error ? <Problem error={error} /> : <Loading />;
   if (rejections.length === 0 && total > 0) {
     return (
-      <Blank title="No rejection is kept">
-        This log was imported, and a backup has only the number of its rejections.
+      <Blank title="No refusal is kept">
+        This log was imported, and a backup has only the number of its refusals.
       </Blank>
     );
   }
   if (rejections.length === 0) {
-    return <Blank title="Nothing was refused">A refused echo shows here, with its faults.</Blank>;
+    return <Blank title="Nothing was refused">A refused echo shows here, with its problems.</Blank>;
   }
   const examples = fault ? rejections.filter((rejection) => isOfKind(rejection, fault)) : [];
   return (
     <div class="rejections">
       <Problem error={error} />
       {fault && examples.length === 0 && (
-        <Caveat>No rejection with that fault is still kept. These are the session's latest.</Caveat>
+        <Caveat>No refusal with that problem is still kept. These are the session's latest.</Caveat>
       )}
       {fault && examples.length > 0 && (
         <p class="narrowed">
-          {plural(examples.length, "rejection")} with the fault <code>{placeOf(fault)}</code>.{" "}
+          {plural(examples.length, "refusal")} with the problem <code>{placeOf(fault)}</code>.{" "}
           <Link href={`${sessionHref(id)}/rejections`}>Show all</Link>
         </p>
       )}

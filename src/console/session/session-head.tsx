@@ -96,7 +96,7 @@ function DeleteDialog({ session, onCancel }: { session: SessionDetail; onCancel(
     <Dialog title="Delete this session?" onCancel={onCancel}>
       <p>
         This erases {plural(session.message_count, "message")} and{" "}
-        {plural(session.rejection_count, "rejection")} from <b>{printable(session.user)}</b>. It
+        {plural(session.rejection_count, "refusal")} from <b>{printable(session.user)}</b>. It
         cannot be undone.
       </p>
       <Problem error={state instanceof Error ? state : undefined} />

@@ -116,7 +116,7 @@ function OpenLog(props: Props & LogEvents & { session: SessionDetail }) {
             href={`${sessionHref(id)}/rejections${search}`}
             aria-current={tab === "rejections" && "page"}
           >
-            Rejections <span class={refused ? "badge danger" : "badge"}>{count(refused)}</span>
+            Refusals <span class={refused ? "badge danger" : "badge"}>{count(refused)}</span>
           </Link>
         </nav>
         {tab === "messages" ? (

@@ -16,7 +16,7 @@ export const SessionTable = ({ sessions }: { sessions: Session[] }) => (
         <th class="col-user">User</th>
         <th class="col-transport">Transport</th>
         <th class="col-messages">Messages</th>
-        <th class="col-rejections">Rejections</th>
+        <th class="col-rejections">Refusals</th>
         <th class="col-started">Started</th>
         <th class="col-activity">Last activity</th>
       </tr>

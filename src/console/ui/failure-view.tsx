@@ -13,7 +13,7 @@ export function FailureView({ failure: { message, details = [] }, onLocate }: Pr
     <div class="failure">
       <p>{printable(message)}</p>
       {details.length > 0 && (
-        <ul aria-label="Faults">
+        <ul aria-label="Problems">
           {details.map(({ path, message }) => {
             const name = <code>{printable(path || "(root)")}</code>;
             return (

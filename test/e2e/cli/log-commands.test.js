@@ -83,7 +83,7 @@ describe("logs", () => {
 
   test("takes 'latest' or a console link for an id", async () => {
     const expected = await cli("logs", odd.id);
-    expect(expected.stderr).toContain("1 rejection: see --rejections");
+    expect(expected.stderr).toContain("1 refusal: see --rejections");
     expect(await cli("logs", "latest")).toEqual(expected);
     expect(await cli("logs", `${server.url}/console/sessions/${odd.id}/messages/1`)).toEqual(
       expected,
