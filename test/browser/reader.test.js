@@ -5,7 +5,7 @@ import { paneOf, STAGE, soon, useConsole } from "./console-page.js";
 const key = "rita-test-secret-0123456789abcdef";
 const world = useConsole({ env: { ECHO_KEYS: `${ECHO_KEYS},rita:reader:${key}` } });
 
-const CHANGES = /^(Try|Delete|Erase|Send|Inspector|Access|Open the inspector)/;
+const CHANGES = /^(Try|Erase|Send|Inspector|Access|Open the inspector)/;
 const controlsOf = (page) =>
   page.getByRole("button", { name: CHANGES }).or(page.getByRole("link", { name: CHANGES }));
 

@@ -14,7 +14,7 @@ test("the empty page says how to connect, and gives way to the first session", a
   await agent.echo({ hello: 1 });
   await page.getByRole("link", { name: "first-agent" }).click();
   await paneOf(page).getByText('"hello": 1').waitFor();
-  expect(await page.getByRole("button", { name: "Delete" }).count()).toBe(0);
+  expect(await page.getByRole("button", { name: "Erase", exact: true }).count()).toBe(0);
 });
 
 test("filters the list by user, transport and time, and keeps them in the address", async () => {
@@ -132,14 +132,14 @@ test("deletes a session only when asked twice, and its other viewers learn of it
   const page = await world.open("/console");
   await page.getByLabel("Open a session by id").fill(agent.id);
   await page.keyboard.press("Enter");
-  await page.getByRole("button", { name: "Delete" }).click();
+  await page.getByRole("button", { name: "Erase", exact: true }).click();
   // The dialog opens on the harmless button.
   await page.keyboard.press("Enter");
   await page.getByRole("dialog").waitFor({ state: "detached" });
   expect((await page.request.get(`/api/sessions/${agent.id}`)).status()).toBe(200);
 
   await page.keyboard.press("Enter");
-  await page.getByRole("button", { name: "Delete session" }).click();
+  await page.getByRole("button", { name: "Erase session" }).click();
   await page.getByRole("heading", { name: "Sessions" }).waitFor();
   expect((await page.request.get(`/api/sessions/${agent.id}`)).status()).toBe(404);
   await watcher.getByText("There is no such session").waitFor();

@@ -19,7 +19,7 @@ const README = `# An Echo MCP server
 A new deployment lets nobody in. Make keys with \`npx echo-mcp keys\`, keep them somewhere safe, and
 give them to it with \`npm run secret ECHO_KEYS\`.
 
-The manual is in \`node_modules/echo-mcp/docs\`; start with \`first-project.md\`.
+The manual is in \`node_modules/echo-mcp/docs\`; start with \`guides/first-project.md\`.
 `;
 
 /** For editors. Nothing in the project's own scripts checks types. */

@@ -33,7 +33,7 @@ export function SessionHead({
 }) {
   const { id, name, client, ended_at, expires_at, webhook } = session;
   const transport = transportOf(session);
-  const [isDeleting, setDeleting] = useState(false);
+  const [isErasing, setErasing] = useState(false);
 
   return (
     <header class="session-head">
@@ -50,9 +50,9 @@ export function SessionHead({
         <div class="actions">
           <ExportButtons session={session} />
           {isOperator && (
-            <button type="button" class="cautious" onClick={() => setDeleting(true)}>
+            <button type="button" class="cautious" onClick={() => setErasing(true)}>
               <Icon name="trash" />
-              Delete
+              Erase
             </button>
           )}
         </div>
@@ -74,12 +74,12 @@ export function SessionHead({
         <Fact name="Expires">{expires_at ? <FromNow time={expires_at} /> : "never"}</Fact>
         {webhook && <Fact name="Webhook">{deliveryInWords(webhook, session.message_count)}</Fact>}
       </dl>
-      {isDeleting && <DeleteDialog session={session} onCancel={() => setDeleting(false)} />}
+      {isErasing && <EraseDialog session={session} onCancel={() => setErasing(false)} />}
     </header>
   );
 }
 
-function DeleteDialog({ session, onCancel }: { session: SessionDetail; onCancel(): void }) {
+function EraseDialog({ session, onCancel }: { session: SessionDetail; onCancel(): void }) {
   const [state, setState] = useState<"asking" | "busy" | Error>("asking");
 
   async function erase() {
@@ -93,7 +93,7 @@ function DeleteDialog({ session, onCancel }: { session: SessionDetail; onCancel(
   }
 
   return (
-    <Dialog title="Delete this session?" onCancel={onCancel}>
+    <Dialog title="Erase this session?" onCancel={onCancel}>
       <p>
         This erases {plural(session.message_count, "message")} and{" "}
         {plural(session.rejection_count, "refusal")} from <b>{printable(session.user)}</b>. It
@@ -105,7 +105,7 @@ function DeleteDialog({ session, onCancel }: { session: SessionDetail; onCancel(
           Cancel
         </button>
         <button type="button" class="destructive" disabled={state === "busy"} onClick={erase}>
-          Delete session
+          Erase session
         </button>
       </div>
     </Dialog>

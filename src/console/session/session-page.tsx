@@ -42,7 +42,7 @@ export function SessionPage(props: Props) {
   if (hasCode(error, "NOT_FOUND")) {
     return (
       <Blank title="There is no such session">
-        It may have been deleted, have expired, or belong to someone else.{" "}
+        It may have been erased, have expired, or belong to someone else.{" "}
         <Link href="/console">See all sessions</Link>
       </Blank>
     );
@@ -69,7 +69,7 @@ export function SessionPage(props: Props) {
               onRetried={refresh}
             />
           )}
-          {/* A named session that is deleted comes back under the same id, with a new log. */}
+          {/* A named session that is erased comes back under the same id, with a new log. */}
           <OpenLog
             key={data.created_at}
             {...props}
