@@ -182,12 +182,7 @@ const ROUTES = [
     [401, 403, 403, 204, 403, 403, 403],
   ],
   ["POST its import, empty", log("/import"), EITHER, [401, 403, 403, 400, 403, 403]],
-  [
-    "POST a test of the webhook, which is off",
-    at("/api/webhook/test"),
-    EITHER,
-    [401, 403, 403, 400, 403, 403],
-  ],
+  ["POST a test of the webhook", at("/api/webhook/test"), EITHER, [401, 403, 403, 200, 403, 403]],
   ["GET an unknown API route", at("/api/unknown"), EITHER, [401, 404, 404, 404, 404, 404]],
 
   ["GET /console", at("/console"), COOKIE, [303, 200, 200, 200, 200, 200]],
