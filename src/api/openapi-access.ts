@@ -15,7 +15,7 @@ const json = (description: string, name: keyof typeof ACCESS_SCHEMAS, status = 2
   [status]: { description, content: jsonContent(name) },
 });
 
-export const ACCESS_PATHS = {
+export const ACCESS_PATHS: Record<string, object> = {
   "/api/keys": {
     get: operation(
       "listKeys",
