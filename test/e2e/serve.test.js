@@ -36,7 +36,7 @@ test("the first run makes, prints and saves keys; they and the log outlive a res
   const [, key] = server.output().match(/agent:agent:(\w{48})/);
   expect(server.output()).toContain(`http://localhost:${server.port}/console`);
   expect(JSON.parse(server.output().match(/^\{.*^\}/ms)[0]).mcpServers.echo.args).toContain(
-    `http://localhost:${server.port}/mcp?naming=model&view=live`,
+    `http://localhost:${server.port}/mcp?naming=model&view=live&result=receipt`,
   );
   expect(server.output()).toContain("RATE_LIMT is ignored. Did you mean RATE_LIMIT?");
   const agent = { url: server.url, key };

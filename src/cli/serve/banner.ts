@@ -27,7 +27,10 @@ export function banner({ origin, data, schemaIds, madeKeys, port, exposure }: St
   // Claude Desktop keeps one connection for all conversations, so its model names each task.
   const desktop = {
     mcpServers: {
-      echo: { command: "npx", args: ["mcp-remote", `${origin}/mcp?naming=model&view=live`] },
+      echo: {
+        command: "npx",
+        args: ["mcp-remote", `${origin}/mcp?naming=model&view=live&result=receipt`],
+      },
     },
   };
   const keys = madeKeys
