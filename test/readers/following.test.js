@@ -4,7 +4,8 @@ import { JSDOM } from "jsdom";
 import { createElement } from "react";
 import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { Log } from "../browser/react-log.js";
-import { ANY, backUp, codeIn, heldFetch, job, PATIENT, useServer } from "../e2e/client/support.js";
+import { ANY, backUp, heldFetch, job, PATIENT, useServer } from "../e2e/client/support.js";
+import { blocksIn } from "../support/guides.js";
 import { launch, PYTHON, useFolder } from "./support.js";
 
 const context = useServer();
@@ -12,7 +13,7 @@ const { as } = context;
 const app = useFolder();
 
 beforeAll(() =>
-  writeFileSync(join(app, "follow.py"), codeIn("docs/guides/python.md", "python")[0]),
+  writeFileSync(join(app, "follow.py"), blocksIn("docs/guides/python.md", "python")[0]),
 );
 
 function follow(name, key = context.server.keys.alice) {
@@ -30,7 +31,7 @@ function follow(name, key = context.server.keys.alice) {
 
 test("every Python program in the docs is one that these tests run", () => {
   const programs = ["python", "webhook"].flatMap((page) =>
-    codeIn(`docs/guides/${page}.md`, "python"),
+    blocksIn(`docs/guides/${page}.md`, "python"),
   );
   expect(programs.map((code) => code.split("\n")[0])).toEqual(["# follow.py", "# receiver.py"]);
 });

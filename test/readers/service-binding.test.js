@@ -3,7 +3,8 @@ import { build } from "esbuild";
 import { Miniflare, Response } from "miniflare";
 import { expect, onTestFinished, test } from "vitest";
 import { runtimeOptions } from "../../src/cli/serve/runtime.ts";
-import { codeIn, job, useServer } from "../e2e/client/support.js";
+import { job, useServer } from "../e2e/client/support.js";
+import { blocksIn } from "../support/guides.js";
 import { ROOT } from "../support/server.js";
 import { useFolder } from "./support.js";
 
@@ -48,7 +49,9 @@ async function subscribeWith(fetchOption) {
 }
 
 test("the Worker in docs/reference/client.md emits through its binding", async () => {
-  const source = codeIn("docs/reference/client.md", "ts").find((code) => code.includes("env.ECHO"));
+  const source = blocksIn("docs/reference/client.md", "ts").find((code) =>
+    code.includes("env.ECHO"),
+  );
   expect(await answerOf(source)).toMatchObject({ seq: 1, payload: "hello" });
 });
 

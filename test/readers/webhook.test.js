@@ -6,7 +6,8 @@ import { Webhook } from "standardwebhooks";
 import { describe, expect, test } from "vitest";
 import { freePort } from "../../src/cli/serve/port.ts";
 import { run } from "../e2e/cli/run.js";
-import { codeIn, job, PATIENT, useServer } from "../e2e/client/support.js";
+import { job, PATIENT, useServer } from "../e2e/client/support.js";
+import { blocksIn } from "../support/guides.js";
 import { ROOT } from "../support/server.js";
 import { launch, PYTHON, useFolder } from "./support.js";
 
@@ -42,13 +43,16 @@ const RECEIVERS = [
   },
   {
     name: "receiver.py in docs/guides/python.md",
-    files: { "receiver.py": codeIn("docs/guides/python.md", "python")[1] },
+    files: { "receiver.py": blocksIn("docs/guides/python.md", "python")[1] },
     command: [PYTHON, ..."-m flask --app receiver run --port".split(" "), PORT],
     keeps: "9007199254740993",
   },
   {
     name: "the handler in docs/guides/webhook.md",
-    files: { "handler.ts": codeIn("docs/guides/webhook.md", "ts")[0], "serve.js": AROUND_HANDLER },
+    files: {
+      "handler.ts": blocksIn("docs/guides/webhook.md", "ts")[0],
+      "serve.js": AROUND_HANDLER,
+    },
     command: [process.execPath, "serve.js"],
     keeps: "success",
   },

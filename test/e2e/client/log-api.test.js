@@ -1,8 +1,9 @@
 import { stripTypeScriptTypes } from "node:module";
 import { expect, test } from "vitest";
 import { createClient, subscribe } from "../../../src/client/index.ts";
+import { blocksIn } from "../../support/guides.js";
 import { upTo } from "../../support/wire.js";
-import { ANY, codeIn, EXACT, job, listed, PATIENT, STAGE, useServer, watch } from "./support.js";
+import { ANY, EXACT, job, listed, PATIENT, STAGE, useServer, watch } from "./support.js";
 
 const context = useServer();
 const { as } = context;
@@ -35,7 +36,7 @@ test.each([
   ["README.md", "alice"],
   ["docs/reference/client.md", "bob"],
 ])("the recipe in %s shows each run of a job that is tried again", async (page, user) => {
-  const [backEnd, frontEnd] = codeIn(page, "ts");
+  const [backEnd, frontEnd] = blocksIn(page, "ts");
   const { url, keys } = context.server;
   async function attempt(stages, failure) {
     const shown = [];

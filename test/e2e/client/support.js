@@ -1,8 +1,7 @@
-import { cpSync, readFileSync, renameSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, renameSync, rmSync } from "node:fs";
 import { afterAll, beforeAll, expect, vi } from "vitest";
 import { createClient } from "../../../src/client/index.ts";
-import { ROOT, startServer } from "../../support/server.js";
+import { startServer } from "../../support/server.js";
 
 export const STAGE = "zenlix-agent-stage-v1";
 export const ANY = "__schemaless__";
@@ -77,12 +76,6 @@ export function heldFetch() {
     },
   };
 }
-
-/** The code blocks of one language in a page of the docs. */
-export const codeIn = (page, language) =>
-  Array.from(readFileSync(join(ROOT, page), "utf8").matchAll(/^```(\w+)\n(.*?)^```/gms)).flatMap(
-    ([, name, code]) => (name === language ? [code] : []),
-  );
 
 const FIRST_PARAMETERS = { tail: ["after"], export: ["format"] };
 

@@ -1,6 +1,7 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { blocksIn } from "../../support/guides.js";
 import { run, tool } from "../../support/run.js";
 import { BIN, ROOT } from "../../support/server.js";
 
@@ -18,12 +19,6 @@ async function expectToCompile(project) {
   expect(await run(tool("tsc"), ["-p", project])).toMatchObject({ code: 0, stdout: "" });
 }
 
-const examplesIn = (file) =>
-  Array.from(
-    readFileSync(join(ROOT, file), "utf8").matchAll(/^```tsx?\n(.*?)^```/gms),
-    (m) => m[1],
-  );
-
 test("the client's types agree with the server's, and narrow by schema", () =>
   expectToCompile(join(import.meta.dirname, "types")));
 
@@ -39,9 +34,9 @@ test("the examples in the guides and the README type-check", async () => {
   const write = (name, text) => writeFileSync(join(folder, name), text);
 
   const examples = [
-    ...examplesIn("docs/reference/client.md"),
-    ...examplesIn("docs/guides/webhook.md"),
-    ...examplesIn("README.md").filter((code) => code.includes("echo-mcp/client")),
+    ...blocksIn("docs/reference/client.md", "tsx?"),
+    ...blocksIn("docs/guides/webhook.md", "tsx?"),
+    ...blocksIn("README.md", "tsx?").filter((code) => code.includes("echo-mcp/client")),
   ];
   expect(examples.length).toBeGreaterThan(5);
   for (const [index, code] of examples.entries()) write(`example-${index + 1}.tsx`, code);
