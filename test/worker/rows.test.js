@@ -30,6 +30,8 @@ beforeAll(async () => {
   while ((await alarmOf(session)) < Date.now() + MINUTE) await scheduler.wait(20);
   // This waits for its last report.
   await evictDurableObject(objectOf(session));
+  await ring(session);
+  vi.useRealTimers();
 });
 afterEach(() => vi.useRealTimers());
 
