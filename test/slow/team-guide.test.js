@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { createClient } from "../../../src/client/index.ts";
-import { blocksIn } from "../../support/guides.js";
-import { oauthTokens } from "../../support/oauth.js";
-import { run } from "../../support/run.js";
-import { BIN } from "../../support/server.js";
-import { job, listed, useServer } from "../client/support.js";
+import { createClient } from "../../src/client/index.ts";
+import { job, listed, useServer } from "../e2e/client/support.js";
+import { blocksIn } from "../support/guides.js";
+import { oauthTokens } from "../support/oauth.js";
+import { run } from "../support/run.js";
+import { BIN } from "../support/server.js";
 
 const context = useServer();
 

@@ -1,8 +1,16 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { run, seqsOf, start } from "../cli/run.js";
-import { backUp, heldFetch, job, listed, PATIENT, useServer, watch } from "./support.js";
+import { run, seqsOf, start } from "../e2e/cli/run.js";
+import {
+  backUp,
+  heldFetch,
+  job,
+  listed,
+  PATIENT,
+  useServer,
+  watch,
+} from "../e2e/client/support.js";
 
 const context = useServer();
 const { as } = context;

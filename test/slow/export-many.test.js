@@ -1,9 +1,9 @@
 import { appendFileSync, readdirSync, readFileSync, rmSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { request } from "../../support/wire.js";
-import { job, listed, useServer } from "../client/support.js";
-import { inFrontOf, PATIENT, run, seqsOf, start } from "./run.js";
+import { inFrontOf, PATIENT, run, seqsOf, start } from "../e2e/cli/run.js";
+import { job, listed, useServer } from "../e2e/client/support.js";
+import { request } from "../support/wire.js";
 
 const context = useServer();
 const { as } = context;

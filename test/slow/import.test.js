@@ -1,11 +1,11 @@
 import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { writeBackup } from "../../support/backups.js";
-import { ROOT } from "../../support/server.js";
-import { request } from "../../support/wire.js";
-import { ANY, listed, PATIENT, useServer } from "../client/support.js";
-import { run } from "./run.js";
+import { run } from "../e2e/cli/run.js";
+import { ANY, listed, PATIENT, useServer } from "../e2e/client/support.js";
+import { writeBackup } from "../support/backups.js";
+import { ROOT } from "../support/server.js";
+import { request } from "../support/wire.js";
 
 const RELEASED = join(ROOT, "test/fixtures/export-0.2.0");
 
