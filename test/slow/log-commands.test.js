@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
-import { connectAgent } from "../../support/agent.js";
-import { startServer } from "../../support/server.js";
-import { PATIENT, range, run, seqsOf, start } from "./run.js";
+import { PATIENT, range, run, seqsOf, start } from "../e2e/cli/run.js";
+import { connectAgent } from "../support/agent.js";
+import { startServer } from "../support/server.js";
 
 const STAGE = "zenlix-agent-stage-v1";
 const EXACT = '{"2":9007199254740993,"1":1e400,"__proto__":{"a":1}}';
