@@ -8,7 +8,8 @@ import type { Session } from "./shapes.ts";
 const PART_BYTES = 32 * 1024 * 1024;
 /** How often a broken part is asked for again, with no message gained. */
 const RETRIES = 5;
-const BOM = new TextEncoder().encode("\ufeff");
+/** As bytes, since jsdom has no TextEncoder. */
+const BOM = Uint8Array.of(0xef, 0xbb, 0xbf);
 
 export interface ExportOptions extends CallOptions {
   format?: ExportFormat;
