@@ -108,7 +108,9 @@ describe("a fresh clone", { timeout: LONG }, () => {
     expect(second.output()).not.toContain("Installing");
     expect(await installs(["run", "deploy", "--", "--dry-run"])).toBe(false);
     expect(await installs(["run", "secret", "--", "--help"])).toBe(false);
-    for (const name of commands.filter((name) => name !== "test:clients")) {
+    const hasOwnPackage = (name) =>
+      existsSync(join(ROOT, name.replace(":", "/"), "package-lock.json"));
+    for (const name of commands.filter((name) => !hasOwnPackage(name))) {
       expect(await installs(["run", `pre${name}`]), name).toBe(false);
     }
   });
