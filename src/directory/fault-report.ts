@@ -40,7 +40,11 @@ export async function reportFaults(
   const totals = new Totals(schema_id);
   const uncounted = new Map(register.behind(viewer, user).map((log) => [log.id, log]));
   const filter = { user, since, until };
-  const entries = register.scan(sourceOf(viewer, filter, "activity"), whereOf(viewer, filter));
+  const entries = register.scan(
+    sourceOf(viewer, filter, "activity"),
+    whereOf(viewer, filter),
+    since,
+  );
   for await (const slice of entries) {
     for (const { id, created_at, tally } of slice) {
       if (tally === null) uncounted.set(id, { id, created_at });

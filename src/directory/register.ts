@@ -123,8 +123,12 @@ export class Register {
   }
 
   /** Each matching entry once, although a report between two slices moves its entry ahead. */
-  async *scan(source: string, where: Where): AsyncGenerator<(Log & Pick<Entry, "tally">)[]> {
-    let [period, id]: Place = [Number.MIN_SAFE_INTEGER, ""];
+  async *scan(
+    source: string,
+    where: Where,
+    since = 0,
+  ): AsyncGenerator<(Log & Pick<Entry, "tally">)[]> {
+    let [period, id]: Place = [periodOf(since), ""];
     const passed = new Set<string>();
     const hear = (moved: Entry) => {
       if (moved.period < period || (moved.period === period && moved.id <= id))

@@ -132,6 +132,15 @@ test("faults count a session once, although it reports in the middle of a long c
     expect([wait.mock.calls.length, faults[0].count]).toEqual([2, 2100]);
   }));
 
+test("faults of a recent time do not read the older sessions", () =>
+  runInDurableObject(directoryObject(), async (directory, { storage: { sql } }) => {
+    const exec = vi.spyOn(sql, "exec");
+    onTestFinished(() => exec.mockRestore());
+    await directory.faults({ user: "olga", role: "operator" }, { since: Date.now() + DAY });
+    const scan = exec.mock.calls.findIndex(([query]) => query.includes("ORDER BY"));
+    expect(exec.mock.results[scan].value.rowsRead).toBeLessThan(20);
+  }));
+
 test("an open connection keeps nothing of a session name that its model chose", async () => {
   const name = unique("divorce-papers");
   const client = await streamableClient(alice, { query: "naming=model" });
