@@ -17,7 +17,7 @@ const STEPS = {
 };
 
 async function measure({ server }) {
-  await meter(server, "fill-directory", 100_000, 0);
+  await meter(server, "fill-directory", 100_000, 0, 25_000);
   const runs = mapValues(STEPS, () => []);
   for (let round = 0; round < ROUNDS; round++) {
     const since = Date.now();

@@ -33,19 +33,22 @@ EchoAgent.prototype.fill = function (count) {
   );
 };
 
-/** Files sessions of one message, a millisecond apart. One in ten has had a refusal. */
-SessionDirectory.prototype.fill = async function (count, from) {
+/** Files sessions of one message, `gap` ms apart. One in ten has had a refusal. */
+SessionDirectory.prototype.fill = async function (count, from, gap) {
   await this.list(OPERATOR, { limit: 1 });
   this.ctx.storage.sql.exec(
     `${SERIES} INSERT INTO sessions (id, user, client, transport, name, created_at, last_message_at,
         last_activity_at, message_count, rejection_count, tally, period)
       SELECT 'h' || hex(randomblob(20)), 'user-' || (i % 20), 'bench',
-        iif(i % 7, 'streamable-http', 'sse'), iif(i % 2, 'job-' || (i % 50), NULL), i, i, i, 1,
-        i % 10 = 0, iif(i % 10, ?3, ?4), i / 600000 FROM n`,
-    from + 1,
-    from + count,
+        iif(i % 7, 'streamable-http', 'sse'), iif(i % 2, 'job-' || (i % 50), NULL), t, t, t, 1,
+        i % 10 = 0, iif(i % 10, ?3, ?4), t / 600000
+      FROM (SELECT i, CAST(?5 + i * ?6 AS INT) AS t FROM n)`,
+    1,
+    count,
     tallyOf(1, false),
     tallyOf(1, true),
+    from,
+    gap,
   );
 };
 
@@ -57,8 +60,8 @@ const ROUTES = {
     return true;
   },
 
-  async "fill-directory"(env, count, from) {
-    await directory(env).fill(Number(count), Number(from));
+  async "fill-directory"(env, count, from, gap) {
+    await directory(env).fill(Number(count), Number(from), Number(gap));
     return true;
   },
 
