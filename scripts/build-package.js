@@ -1,7 +1,7 @@
 // Writes dist/: what the package exports, and its CLI, which Node cannot run as TypeScript from
 // under node_modules.
-import { execSync } from "node:child_process";
-import { rmSync, writeFileSync } from "node:fs";
+import { execFileSync, execSync } from "node:child_process";
+import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { buildCatalog } from "../src/cli/build/catalog.ts";
 import { buildCommonJs, buildCommonJsTesting } from "./build-commonjs.js";
 
@@ -15,5 +15,8 @@ const alone = "--ignoreConfig --noResolve --noCheck --declaration --emitDeclarat
 execSync(`tsc src/cli/testing.ts ${alone} --outDir dist/cli`, { stdio: ["ignore", 2, 2] });
 await buildCommonJs("dist");
 await buildCommonJsTesting("dist");
+// A project has no checkout in which to pack the client for its web app.
+const packed = execFileSync(process.execPath, ["scripts/pack-client.js", "dist"]);
+renameSync(`${packed}`.trim(), "dist/echo-mcp-client.tgz");
 // For a project that has no schemas, and so no `alias`, of its own.
 writeFileSync("dist/catalog.js", (await buildCatalog("schemas")).module);

@@ -49,18 +49,24 @@ for await (const { schema_id, payload } of subscribe({ url, session, token })) {
 The manual is \`docs/reference/client.md\` in \`echo-mcp\`.
 `;
 
+// An `npm pack` that builds this package hands down its own flags, such as `--dry-run`.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_config_(?!cache$)/i.test(name)),
+);
+
 const destination = resolve(process.argv[2] ?? ".");
 const folder = mkdtempSync(join(tmpdir(), `${NAME}-`));
 try {
   const emit = `--declaration --noEmit false --rootDir src --outDir "${join(folder, "dist")}"`;
-  execSync(`npx --no -- tsc -p src/client ${emit}`, { cwd: ROOT, stdio: ["ignore", 2, 2] });
+  const tsc = join(ROOT, "node_modules/.bin/tsc");
+  execSync(`"${tsc}" -p src/client ${emit}`, { cwd: ROOT, stdio: ["ignore", 2, 2] });
   // The client runs a few helpers of the pure core, and its types use none.
   for (const file of globSync("dist/echo/**/*.d.ts", { cwd: folder })) rmSync(join(folder, file));
   await buildCommonJs(join(folder, "dist"));
   writeFileSync(join(folder, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
   writeFileSync(join(folder, "README.md"), readme);
   cpSync(join(ROOT, "LICENSE"), join(folder, "LICENSE"));
-  const file = execSync("npm pack --silent", { cwd: folder, encoding: "utf8" }).trim();
+  const file = execSync("npm pack --silent", { cwd: folder, env, encoding: "utf8" }).trim();
   cpSync(join(folder, file), join(destination, file));
   console.log(join(destination, file));
 } finally {

@@ -116,6 +116,17 @@ describe.each([
     expect(await succeed(project, "node", "--test", "--test-reporter=tap")).toContain("# pass 4\n");
   });
 
+  test("docs/guides/nextjs.md takes the types and the client from the project", async () => {
+    const [setUp] = blocksIn("docs/guides/nextjs.md", "sh");
+    // The readers' tests have Next.js itself.
+    const withoutNext = setUp.replace(/ next@.* (?=\.\/)/, " ").replace(/^npm install -D.*/m, "");
+    await succeed(project, "sh", "-ec", withoutNext);
+    const app = join(cwd, "job-app");
+    expect(readFileSync(join(app, "lib/echo-types.ts"), "utf8")).toContain("order-status-v1");
+    const check = 'require("echo-mcp-client").subscribe.name';
+    expect(await succeed(app, "node", "-p", check)).toBe("subscribe\n");
+  });
+
   test("the project builds for Cloudflare with its own schemas, or not at all", async () => {
     const deploy = ["run", "deploy", "--", "--dry-run", "--outdir", "out"];
     writeFileSync(join(project, "schemas/own-v1.json"), '{"type":"objekt"}');
