@@ -127,6 +127,7 @@ describe("serve in a project", { timeout: 120_000 }, () => {
     expect(said).toMatch(/Unexpected ";".*lib\/greeting\.ts:1:24.*export const greeting = ;/s);
     expect(said).not.toContain("    at ");
     expect((await own()).greeting).toBe("hello");
+    await edit("lib/greeting.ts", 'export const greeting = "hello";', "The error is gone");
 
     expect(await edit("lib/greeting.ts", `${mended} throw new Error("too soon");`, KEPT)).toContain(
       "lib/greeting.ts threw as it loaded. Error: too soon",

@@ -106,6 +106,10 @@ test("a schema edit is picked up, and a broken one keeps the last good set", asy
   await expect.poll(server.output, PATIENT).toContain("Keeping the last good schemas");
   expect((await client.echo("a", { old: 1 })).seq).toBe(1);
 
+  // An undo leaves nothing to reload, but the error must not stay the last word.
+  writeFileSync(join(schemas, "a.json"), '{"type":"object","required":["old"]}');
+  await expect.poll(server.output, PATIENT).toMatch(/The error is gone.*\n$/);
+
   mkdirSync(join(schemas, "unused"));
   writeFileSync(join(schemas, "a.json"), '{"type":"array"}');
   await expect.poll(server.output, PATIENT).toContain("Reloaded");

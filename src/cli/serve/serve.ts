@@ -66,8 +66,22 @@ export async function serve({ exposure, ...options }: Options) {
   const origin = settings.PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
   console.log(banner({ origin, data, schemaIds: catalog.ids, madeKeys, port, exposure }));
 
+  let isKeeping = false;
+  async function orKeep<T>(what: string, current: T, load: () => Promise<T>): Promise<T> {
+    try {
+      return await load();
+    } catch (error) {
+      const cause = error instanceof CliError ? error.message : error;
+      console.error(cause, `\nKeeping the last good ${what}.`);
+      isKeeping = true;
+      return current;
+    }
+  }
+
   // Each falls back alone, so that a broken schema cannot keep a removed key alive.
   await watch(watched, atStart, async () => {
+    const wasKeeping = isKeeping;
+    isKeeping = false;
     const catalog = await orKeep("schemas", running.catalog, () =>
       buildCatalog(schemas, { onImport: watchImport, running: running.catalog }),
     );
@@ -76,7 +90,10 @@ export async function serve({ exposure, ...options }: Options) {
       checked({ ...own?.settings, ...localSettings() }, catalog.ids),
     );
     const next = { catalog, own, settings };
-    if (isDeepStrictEqual(next, running)) return;
+    if (isDeepStrictEqual(next, running)) {
+      if (wasKeeping && !isKeeping) console.log("The error is gone. There is nothing new to load.");
+      return;
+    }
     const lastGood = running.own;
     running = next;
     // Code that bundles may still throw as it loads, and by then the old workerd has stopped.
@@ -99,15 +116,5 @@ function checked(settings: LocalSettings, schemaIds: string[]): LocalSettings {
     return usable;
   } catch (error) {
     throw error instanceof SettingsError ? new CliError(error.message) : error;
-  }
-}
-
-async function orKeep<T>(what: string, current: T, load: () => Promise<T>): Promise<T> {
-  try {
-    return await load();
-  } catch (error) {
-    const cause = error instanceof CliError ? error.message : error;
-    console.error(cause, `\nKeeping the last good ${what}.`);
-    return current;
   }
 }
