@@ -41,6 +41,18 @@ test("a log that was restored, and has grown past the page's place, is shown afr
   await soon(() => shown(page)).toHaveLength(5);
 });
 
+test("earlier messages that failed to load come by themselves", async () => {
+  const job = await world.job("outage");
+  const { session } = await job.echo(ANY, "kept 1");
+  const page = await world.open("/console");
+  await page.route(/\/messages\?/, (route) => route.abort(), { times: 2 });
+  await page.goto(`/console/sessions/${session}`);
+  await page.getByRole("alert").getByText("Cannot reach").waitFor();
+  await job.echo(ANY, "new 2");
+  await soon(() => shown(page)).toEqual(["kept 1", "new 2"]);
+  expect(await page.getByRole("alert").count()).toBe(0);
+});
+
 test("an ended session that is reopened is followed again", async () => {
   const alice = { url: world.server.url, key: world.server.keys.alice };
   const job = await world.job("reopened");

@@ -14,6 +14,19 @@ export interface Resource<T> {
 }
 
 const mayPass = (error: Error) => error instanceof TypeError || isRetryable(error);
+const askedWaitMs = (error?: Error) => (isRetryable(error) && error.failure.retry_after_ms) || 0;
+
+/** For what is loaded in another way: calls `retry` after a failure that may pass, later each time. */
+export function useRetry(error: Error | undefined, retry: () => void): void {
+  const nextMs = useRef(RETRYING.quickMs);
+  useEffect(() => {
+    if (!error || !mayPass(error)) return;
+    const waitMs = Math.max(nextMs.current, askedWaitMs(error));
+    nextMs.current = Math.min(nextMs.current * 2, RETRYING.slowestMs);
+    const timer = setInterval(() => document.hidden || retry(), waitMs);
+    return () => clearInterval(timer);
+  }, [error]);
+}
 
 /**
  * Loads when `key` changes, again after a failure that may pass, and at `pace` for as long as there
@@ -64,8 +77,7 @@ export function useResource<T>(
       const news = error ? "failing" : JSON.stringify(data);
       if (news !== shown) stirredAt = from;
       shown = news;
-      const leastMs = (isRetryable(error) && error.failure.retry_after_ms) || 0;
-      next = { pace: then, from, leastMs };
+      next = { pace: then, from, leastMs: askedWaitMs(error) };
       schedule();
     }
 

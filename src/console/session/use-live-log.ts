@@ -2,7 +2,7 @@ import { useLayoutEffect, useMemo, useReducer } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
 import type { Message, SessionDetail } from "../../client/index.ts";
 import { echo } from "../data/server.ts";
-import { useResource } from "../data/use-resource.ts";
+import { useResource, useRetry } from "../data/use-resource.ts";
 import { colourAmong } from "../ui/colours.ts";
 import { Feed, type PageLoader } from "./feed.ts";
 import { Histogram, SLOTS } from "./histogram.ts";
@@ -42,6 +42,8 @@ export function useLiveLog(session: SessionDetail, { onNews, onGone }: LogEvents
     for (const message of log.uncounted.splice(0)) log.histogram.add(message);
     for (const schemaId of log.histogram.totals.keys()) log.schemaIds.add(schemaId);
   });
+
+  useRetry(log.feed.error, () => log.feed.retry());
 
   useLayoutEffect(() => {
     log.feed.onChange = redraw;
