@@ -120,6 +120,12 @@ describe("serve in a project", { timeout: 120_000 }, () => {
     expect((await visitor.open(`${server.url}/console`)).text).toContain("/console/assets/");
   });
 
+  test("names a setting that is added to vars and is not used here", async () => {
+    const vars = { ...config.vars, OPERATORS: "ops@example.com" };
+    const said = await edit("wrangler.jsonc", JSON.stringify({ ...config, vars }), "from vars");
+    expect(said).toMatch(/only a deployment takes .*OPERATORS/);
+  });
+
   test("keeps the last good code through each kind of mistake, and reloads a mend", async () => {
     const KEPT = "Keeping the last good code";
     const mended = 'export const greeting = "again";';

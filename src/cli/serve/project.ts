@@ -43,21 +43,17 @@ export class Project {
   readonly #file: string;
   readonly #wrangler: typeof import("wrangler");
   #main: string;
+  #unusedVars = "";
   readonly #inputs = new Set<string>();
 
   constructor(file: string, wrangler: typeof import("wrangler")) {
     this.#file = file;
     this.#wrangler = wrangler;
-    const { main, build, vars } = this.#config({ hideWarnings: true });
+    const { main, build } = this.#config({ hideWarnings: true });
     this.#main = main;
     const ours = OUR_BUILD.exec(build.command?.trim() ?? "echo-mcp build");
     this.schemas = ours?.[1]?.replace(/^["']|["']$/g, "");
     if (!ours) console.error(`${file}: build.command is not run here. Run its other steps first.`);
-    const unused = SETTING_NAMES.filter(
-      (name) => name in vars && !SETTINGS_FROM_VARS.includes(name),
-    );
-    if (unused.length === 0) return;
-    console.error(`${file}: only a deployment takes ${unused.join(", ")} from vars.`);
   }
 
   get watched(): string[] {
@@ -88,6 +84,7 @@ export class Project {
     async () => {
       const config = this.#config({ hideWarnings: false });
       this.#main = config.main;
+      this.#warnOfUnused(config.vars);
       const { workerOptions, externalWorkers } = this.#asked(() =>
         this.#wrangler.unstable_getMiniflareWorkerOptions(config, undefined, {
           overrides: { enableContainers: false },
@@ -109,6 +106,16 @@ export class Project {
       };
     },
   );
+
+  #warnOfUnused(vars: Config["vars"]): void {
+    const unused = SETTING_NAMES.filter(
+      (name) => name in vars && !SETTINGS_FROM_VARS.includes(name),
+    ).join(", ");
+    if (unused && unused !== this.#unusedVars) {
+      console.error(`${this.#file}: only a deployment takes ${unused} from vars.`);
+    }
+    this.#unusedVars = unused;
+  }
 
   #config(options: { hideWarnings: boolean }): Config & { main: string } {
     const config = this.#asked(() =>
