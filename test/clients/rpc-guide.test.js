@@ -9,6 +9,7 @@ import { ROOT } from "../support/server.js";
 
 const guide = (language) => blocksIn("docs/guides/rpc.md", language);
 const binding = JSON.parse(guide("jsonc")[0]);
+const [writeTypes, runBoth] = guide("sh");
 const configIn = (folder) => parse(readFileSync(join(ROOT, folder, "wrangler.jsonc"), "utf8"));
 
 // What the page leaves to the reader, and the `job` of its first block.
@@ -25,6 +26,12 @@ test("the binding names the server's Worker and class, as that of the example do
   expect(configIn("examples/rpc-agent").durable_objects.bindings).toContainEqual(binding);
 });
 
+test("the command that runs both Workers is the example's", () => {
+  const { scripts } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  const command = runBoth.trim().replace("npx ", "").replace("../my-worker", "examples/rpc-agent");
+  expect(scripts.example).toContain(command);
+});
+
 test("the TypeScript compiles, with the types that the page's command writes", async () => {
   // Inside the checkout, where the Agents SDK and the Workers types are found.
   mkdirSync(join(ROOT, ".echo"), { recursive: true });
@@ -33,7 +40,7 @@ test("the TypeScript compiles, with the types that the page's command writes", a
   const write = (name, text) => writeFileSync(join(cwd, name), text);
   mkdirSync(join(cwd, "src"));
   cpSync(join(ROOT, "schemas"), join(cwd, "path/to/schemas"), { recursive: true });
-  expect(await runBlock(guide("sh").join(""), { cwd })).toMatchObject({ code: 0 });
+  expect(await runBlock(writeTypes, { cwd })).toMatchObject({ code: 0 });
 
   const blocks = guide("ts").slice(0, -1);
   expect(blocks.length).toBeGreaterThan(2);
