@@ -1,9 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { isRetryable } from "../../client/errors.ts";
 import { asError } from "./errors.ts";
-import { onUse, type Pace, waitAt } from "./pace.ts";
-
-const RETRYING: Pace = { quickMs: 3000, slowestMs: 60_000, unattendedMs: 10_000 };
+import { longerRetry, onUse, type Pace, RETRYING, waitAt } from "./pace.ts";
 
 export interface Resource<T> {
   /** The latest answer. It outlives a later failure, so a page can stay up while offline. */
@@ -22,7 +20,7 @@ export function useRetry(error: Error | undefined, retry: () => void): void {
   useEffect(() => {
     if (!error || !mayPass(error)) return;
     const waitMs = Math.max(nextMs.current, askedWaitMs(error));
-    nextMs.current = Math.min(nextMs.current * 2, RETRYING.slowestMs);
+    nextMs.current = longerRetry(nextMs.current);
     const timer = setInterval(() => document.hidden || retry(), waitMs);
     return () => clearInterval(timer);
   }, [error]);

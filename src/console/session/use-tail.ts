@@ -1,11 +1,10 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
 import type { Message, Session } from "../../client/index.ts";
+import { longerRetry, RETRYING } from "../data/pace.ts";
 import { echo } from "../data/server.ts";
 
 const BATCH_MS = 80;
-const FIRST_RETRY_MS = 3000;
-const LONGEST_RETRY_MS = 60_000;
 
 interface TailEvents {
   onMessages(messages: Message[]): void;
@@ -24,7 +23,7 @@ export function useTail(session: Session, { onMessages, onEnd, onGone }: TailEve
 
   useEffect(() => {
     const arrived: Message[] = [];
-    let retryMs = FIRST_RETRY_MS;
+    let retryMs = RETRYING.quickMs;
     let reading: AbortController | undefined;
     let flush: number | undefined;
     let retry: number | undefined;
@@ -37,7 +36,7 @@ export function useTail(session: Session, { onMessages, onEnd, onGone }: TailEve
         onConnection({ state }) {
           setConnected(state !== "reconnecting");
           if (state !== "live") return;
-          retryMs = FIRST_RETRY_MS;
+          retryMs = RETRYING.quickMs;
           setSawEnd(false);
         },
       });
@@ -65,7 +64,7 @@ export function useTail(session: Session, { onMessages, onEnd, onGone }: TailEve
         // The client gives up on a proxy's own page, which may pass.
         setConnected(false);
         retry = setTimeout(connect, retryMs);
-        retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
+        retryMs = longerRetry(retryMs);
       });
     }
 
