@@ -9,7 +9,7 @@ import { ROOT } from "../support/server.js";
 
 const guide = (language) => blocksIn("docs/guides/rpc.md", language);
 const binding = JSON.parse(guide("jsonc")[0]);
-const [writeTypes, runBoth] = guide("sh");
+const [writeTypes, runBoth, ...moreCommands] = guide("sh");
 const configIn = (folder) => parse(readFileSync(join(ROOT, folder, "wrangler.jsonc"), "utf8"));
 
 // What the page leaves to the reader, and the `job` of its first block.
@@ -24,6 +24,10 @@ test("the binding names the server's Worker and class, as that of the example do
   expect(binding.script_name).toBe(server.name);
   expect(server.migrations[0].new_sqlite_classes).toContain(binding.class_name);
   expect(configIn("examples/rpc-agent").durable_objects.bindings).toContainEqual(binding);
+});
+
+test("the page has no shell block that these tests leave out", () => {
+  expect(moreCommands).toEqual([]);
 });
 
 test("the command that runs both Workers is the example's", () => {
