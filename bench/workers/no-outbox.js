@@ -1,5 +1,5 @@
 // The product with the webhook's code taken out of an echo's path.
-import { Outbox } from "../../src/session/log/webhook/outbox.ts";
+import { Outbox } from "../../src/log/webhook/outbox.ts";
 
 Object.assign(Outbox.prototype, { dueAt: () => Infinity, deliver() {}, announceEnd() {} });
 

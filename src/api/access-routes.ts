@@ -9,10 +9,10 @@ import type { Guarded, Visit } from "../auth/principal.ts";
 import type { StoredKey } from "../directory/stored-keys.ts";
 import { Refusal } from "../echo/errors.ts";
 import { clip } from "../echo/text.ts";
+import { isoTime } from "../log/records.ts";
 import { valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
-import { isoTime } from "../session/records.ts";
 import {
   type AccessKey,
   type Grant,

@@ -1,9 +1,9 @@
 import { Hono } from "hono";
 import type { Guarded } from "../auth/principal.ts";
 import { callDirectory } from "../directory/session-directory.ts";
+import { isoTime } from "../log/records.ts";
 import { jsonResponse, valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
-import { isoTime } from "../session/records.ts";
 import { readerOf, requireOperator } from "./ask.ts";
 import { faultsQuery, parseQuery, searchQuery, sessionsQuery } from "./queries.ts";
 import { search } from "./search.ts";

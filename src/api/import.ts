@@ -5,6 +5,8 @@ import { Refusal } from "../echo/errors.ts";
 import { countValues } from "../echo/json-syntax.ts";
 import { elementTexts, spanAt } from "../echo/json-text.ts";
 import { LIMITS } from "../echo/limits.ts";
+import type { ImportPart } from "../log/import.ts";
+import type { Message } from "../log/records.ts";
 import {
   type Address,
   addressOfObject,
@@ -17,8 +19,6 @@ import { roomToSweep } from "../platform/local-host.ts";
 import { newMark } from "../platform/retry.ts";
 import { isRpcConnection } from "../platform/rpc-names.ts";
 import { logEvent } from "../platform/server-log.ts";
-import type { ImportPart } from "../session/log/import.ts";
-import type { Message } from "../session/records.ts";
 import { ask, requireOperator } from "./ask.ts";
 import { checked, faultIn, importBody, readMessage, type savedSession } from "./saved.ts";
 import type { ImportStep } from "./shapes.ts";

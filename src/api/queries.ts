@@ -7,9 +7,9 @@ import { Refusal } from "../echo/errors.ts";
 import { countValues } from "../echo/json-syntax.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { clip } from "../echo/text.ts";
+import { DEFAULT_TOKEN_SECONDS } from "../log/read-token.ts";
 import { readBody } from "../platform/http.ts";
 import { TRANSPORTS } from "../platform/transport.ts";
-import { DEFAULT_TOKEN_SECONDS } from "../session/read-token.ts";
 import { searchCursor } from "./search-cursor.ts";
 
 // The query parameters and request bodies of the log API. The OpenAPI document is made from these.

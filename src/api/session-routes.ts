@@ -1,12 +1,12 @@
 import { Hono } from "hono";
 import type { Guarded } from "../auth/principal.ts";
 import { issuerOf } from "../auth/read-tokens.ts";
+import { isoTime, messageJson, shownDetails } from "../log/records.ts";
 import { namedAddress } from "../platform/address.ts";
 import { failureResponse, jsonResponse, valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { callSession } from "../session/calls.ts";
 import { callOrOpen } from "../session/named-sessions.ts";
-import { isoTime, messageJson, shownDetails } from "../session/records.ts";
 import { addressOf, ask, meantBy, readerOf, requireOperator, summaryOf } from "./ask.ts";
 import { exportLog } from "./export.ts";
 import { importPart } from "./import.ts";

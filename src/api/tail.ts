@@ -1,10 +1,10 @@
 import type { Visit } from "../auth/principal.ts";
+import { isoTime, shownSummary } from "../log/records.ts";
+import { END_FRAME } from "../log/tails.ts";
 import { notFound } from "../platform/address.ts";
 import { singleHeader } from "../platform/http.ts";
 import { sseEvent } from "../platform/sse.ts";
 import { callSession } from "../session/calls.ts";
-import { END_FRAME } from "../session/log/tails.ts";
-import { isoTime, shownSummary } from "../session/records.ts";
 import { relayStream } from "../transports/relay.ts";
 import { addressOf, meantBy, readerOf, summaryOf } from "./ask.ts";
 import { parseQuery, tailQuery } from "./queries.ts";

@@ -1,9 +1,9 @@
 import type { Visit } from "../auth/principal.ts";
 import { Refusal } from "../echo/errors.ts";
+import { testEvent } from "../log/webhook/events.ts";
+import { send } from "../log/webhook/send.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
-import { testEvent } from "../session/log/webhook/events.ts";
-import { send } from "../session/log/webhook/send.ts";
 import { requireOperator } from "./ask.ts";
 import type { WebhookTest } from "./shapes.ts";
 

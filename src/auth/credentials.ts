@@ -1,5 +1,5 @@
+import { looksLikeReadToken } from "../log/read-token.ts";
 import { digest } from "../platform/digest.ts";
-import { looksLikeReadToken } from "../session/read-token.ts";
 import { identityOfSignIn, isConsoleToken, signInOfToken } from "./cookies/console-sessions.ts";
 import { type Identity, identityOfKey, identityOfStoredKey, roleOf } from "./identity.ts";
 import { findKey } from "./keys/access-keys.ts";

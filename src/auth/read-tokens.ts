@@ -1,6 +1,6 @@
+import { looksLikeReadToken, RPC_ISSUER, termsOf } from "../log/read-token.ts";
 import { notFound, parseId } from "../platform/address.ts";
 import { callSession } from "../session/calls.ts";
-import { looksLikeReadToken, RPC_ISSUER, termsOf } from "../session/read-token.ts";
 import { challenge } from "./challenge.ts";
 import { type Denial, hasSameRights, judgeIdentity } from "./credentials.ts";
 import type { Identity } from "./identity.ts";

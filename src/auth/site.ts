@@ -1,4 +1,4 @@
-import { catalog } from "../mcp/catalog.ts";
+import { catalog } from "../platform/catalog.ts";
 import type { Env } from "../platform/env.ts";
 import {
   assertKnownSchemas,

@@ -1,5 +1,5 @@
+import { catalog } from "../platform/catalog.ts";
 import { failureOf } from "../platform/server-log.ts";
-import { catalog } from "./catalog.ts";
 import { INTERNAL_ERROR, INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } from "./json-rpc.ts";
 import { label } from "./meta.ts";
 import { chosenName, type Options } from "./options.ts";

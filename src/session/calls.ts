@@ -1,6 +1,11 @@
 import type { DirectoryCalls } from "../directory/ask-sessions.ts";
 import type { Summary, Viewer } from "../directory/records.ts";
 import type { Failure } from "../echo/errors.ts";
+import type { ImportPart, ImportStep } from "../log/import.ts";
+import type { Delivery, Message, RejectionRow } from "../log/records.ts";
+import type { MessageQuery, Page } from "../log/store/log-reader.ts";
+import type { Counts, Timeline } from "../log/store/log-statistics.ts";
+import type { SessionRecord } from "../log/store/store.ts";
 import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
 import type { Options } from "../mcp/options.ts";
 import type { Address } from "../platform/address.ts";
@@ -8,11 +13,6 @@ import type { Env } from "../platform/env.ts";
 import { sessionCaller } from "../platform/objects.ts";
 import { newMark } from "../platform/retry.ts";
 import type { Transport } from "../platform/transport.ts";
-import type { ImportPart, ImportStep } from "./log/import.ts";
-import type { MessageQuery, Page } from "./log/store/log-reader.ts";
-import type { Counts, Timeline } from "./log/store/log-statistics.ts";
-import type { SessionRecord } from "./log/store/store.ts";
-import type { Delivery, Message, RejectionRow } from "./records.ts";
 
 export interface Opening {
   user: string;

@@ -1,5 +1,11 @@
 import type { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { Refusal } from "../echo/errors.ts";
+import type { ImportPart } from "../log/import.ts";
+import { Lifetime } from "../log/lifetime.ts";
+import { reportOf } from "../log/listing.ts";
+import type { Session } from "../log/session.ts";
+import { LogErased, type MessageQuery } from "../log/store/log-reader.ts";
+import { Tails } from "../log/tails.ts";
 import type { EchoRequest } from "../mcp/echo-request.ts";
 import type { Options } from "../mcp/options.ts";
 import { statefulServer } from "../mcp/stateful.ts";
@@ -8,6 +14,7 @@ import { mayRetry } from "../platform/retry.ts";
 import { isNamedRpcObject, isRpcConnection } from "../platform/rpc-names.ts";
 import { describeError, echoFailureOf, failureOf, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
+import { Sockets } from "../platform/sockets.ts";
 import type { Client, Opening, Post, Reader, SessionCalls } from "./calls.ts";
 import { Connection } from "./connection/connection.ts";
 import { Destinations } from "./connection/destinations.ts";
@@ -16,14 +23,7 @@ import { receivePost, TOO_MANY_UNREAD } from "./connection/http-entrance.ts";
 import { ReplyStream } from "./connection/reply-stream.ts";
 import { admitRpcCaller, receiveRpc } from "./connection/rpc-entrance.ts";
 import { LazyAgent } from "./lazy-agent.ts";
-import type { ImportPart } from "./log/import.ts";
-import { Lifetime } from "./log/lifetime.ts";
-import { reportOf } from "./log/listing.ts";
-import type { Session } from "./log/session.ts";
-import { LogErased, type MessageQuery } from "./log/store/log-reader.ts";
-import { Tails } from "./log/tails.ts";
 import { assertJurisdiction } from "./rpc-caller.ts";
-import { Sockets } from "./sockets.ts";
 
 /**
  * One session's Durable Object: its parts, and who may call what. No method here is `async`, since

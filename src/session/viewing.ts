@@ -1,12 +1,12 @@
 import type { Summary } from "../directory/records.ts";
+import { isoTime, type Message } from "../log/records.ts";
+import type { Session } from "../log/session.ts";
+import type { MessageQuery } from "../log/store/log-reader.ts";
 import type { PageQuery, ViewPage } from "../mcp/view-shapes.ts";
 import { type Address, parseId } from "../platform/address.ts";
 import type { Env } from "../platform/env.ts";
 import { callSession, type MessagePage, type Opening, type Reader } from "./calls.ts";
-import type { Session } from "./log/session.ts";
-import type { MessageQuery } from "./log/store/log-reader.ts";
 import { callOrOpen } from "./named-sessions.ts";
-import { isoTime, type Message } from "./records.ts";
 
 // What the view's tools ask of a session, by calls that every release has.
 

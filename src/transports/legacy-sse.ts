@@ -1,8 +1,8 @@
 import type { Visit } from "../auth/principal.ts";
-import { catalog } from "../mcp/catalog.ts";
 import { ProtocolFault } from "../mcp/json-rpc.ts";
 import { OPTION_NAMES, readOptions } from "../mcp/options.ts";
 import { type Address, newAddress } from "../platform/address.ts";
+import { catalog } from "../platform/catalog.ts";
 import { failureResponse, singleHeader } from "../platform/http.ts";
 import { echoFailureOf } from "../platform/server-log.ts";
 import { sseEvent } from "../platform/sse.ts";

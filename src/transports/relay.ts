@@ -1,9 +1,9 @@
 import type { Visit } from "../auth/principal.ts";
 import type { Address } from "../platform/address.ts";
 import { passingError } from "../platform/retry.ts";
+import { TICKET_HEADER } from "../platform/sockets.ts";
 import { sseResponse } from "../platform/sse.ts";
 import { callSession, type SessionStub } from "../session/calls.ts";
-import { TICKET_HEADER } from "../session/sockets.ts";
 
 /** The edge cuts an idle stream. The caller's rights are checked as often. */
 const HEARTBEAT_MS = 10_000;

@@ -1,6 +1,5 @@
 import { Buffer } from "node:buffer";
 import type { Visit } from "../auth/principal.ts";
-import { catalog } from "../mcp/catalog.ts";
 import {
   errorText,
   PARSE_ERROR,
@@ -10,6 +9,7 @@ import {
 } from "../mcp/json-rpc.ts";
 import { type Options, readOptions } from "../mcp/options.ts";
 import { type Address, parseId } from "../platform/address.ts";
+import { catalog } from "../platform/catalog.ts";
 import { failureResponse, jsonResponse, readBody, singleHeader } from "../platform/http.ts";
 import { failureOf } from "../platform/server-log.ts";
 import { sseResponse } from "../platform/sse.ts";

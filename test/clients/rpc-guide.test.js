@@ -60,7 +60,7 @@ test("the TypeScript compiles, with the types that the page's command writes", a
     noUnusedLocals: false,
     paths: { "echo-mcp/rpc": ["../../src/rpc.ts"] },
   };
-  const include = ["src", "../../src/mcp/catalog-module.d.ts"];
+  const include = ["src", "../../src/platform/catalog-module.d.ts"];
   const config = { extends: "../../tsconfig.base.json", compilerOptions, include };
   write("tsconfig.json", JSON.stringify(config));
   const { code, stdout } = await run(tool("tsc"), ["-p", cwd]);

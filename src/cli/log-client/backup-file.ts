@@ -6,7 +6,7 @@ import { encodingOf } from "../../compiler/decode.ts";
 import { syntaxFault } from "../../echo/json-syntax.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import { escapeLineBreaks } from "../../echo/line-breaks.ts";
-import { isoTime, messageJson } from "../../session/records.ts";
+import { isoTime, messageJson } from "../../log/records.ts";
 import { type Backup, damageOf } from "./backup-folder.ts";
 import { plural } from "./output.ts";
 

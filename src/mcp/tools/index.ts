@@ -1,4 +1,4 @@
-import { catalog } from "../catalog.ts";
+import { catalog } from "../../platform/catalog.ts";
 import { Toolbox } from "./toolbox.ts";
 
 export const toolbox = new Toolbox(catalog);

@@ -4,6 +4,7 @@ import type {
   JSONRPCRequest,
   JSONRPCResponse,
 } from "@modelcontextprotocol/sdk/types.js";
+import { clientName, type Session } from "../../log/session.ts";
 import type { Delivery, Incoming } from "../../mcp/delivery.ts";
 import type { Answer, Emission } from "../../mcp/echo-request.ts";
 import { actionOf, canAsk, elicitation } from "../../mcp/elicitation.ts";
@@ -20,7 +21,6 @@ import { READ_TOOL } from "../../mcp/view-shapes.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Attempt } from "../../platform/retry.ts";
 import type { Client } from "../calls.ts";
-import { clientName, type Session } from "../log/session.ts";
 import type { Destinations } from "./destinations.ts";
 import { OpenQuestions, tooLate } from "./open-questions.ts";
 

@@ -1,3 +1,5 @@
+import type { Lifetime } from "../../log/lifetime.ts";
+import type { Session } from "../../log/session.ts";
 import type { Channel, Emission, Outcome } from "../../mcp/echo-request.ts";
 import type { Options } from "../../mcp/options.ts";
 import { failedResult } from "../../mcp/tool-result.ts";
@@ -5,8 +7,6 @@ import type { Logs } from "../../mcp/tools/inquiry.ts";
 import { type Address, namedAddress, parseId } from "../../platform/address.ts";
 import type { Env } from "../../platform/env.ts";
 import { echoFailureOf } from "../../platform/server-log.ts";
-import type { Lifetime } from "../log/lifetime.ts";
-import type { Session } from "../log/session.ts";
 import { echoIn, latestIn } from "../named-sessions.ts";
 import { openToView, viewReader } from "../viewing.ts";
 

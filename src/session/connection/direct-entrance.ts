@@ -1,14 +1,14 @@
 import { Refusal } from "../../echo/errors.ts";
 import { LIMITS } from "../../echo/limits.ts";
+import type { Lifetime } from "../../log/lifetime.ts";
+import { DEFAULT_TOKEN_SECONDS, RPC_ISSUER } from "../../log/read-token.ts";
+import { isoTime, messageJson, shownDetails } from "../../log/records.ts";
+import type { Session } from "../../log/session.ts";
 import type { Answer, EchoMessage, Outcome } from "../../mcp/echo-request.ts";
 import { label } from "../../mcp/meta.ts";
 import { namedAddress, rpcServerName } from "../../platform/address.ts";
 import type { Attempt } from "../../platform/retry.ts";
 import { isRpcConnection } from "../../platform/rpc-names.ts";
-import type { Lifetime } from "../log/lifetime.ts";
-import type { Session } from "../log/session.ts";
-import { DEFAULT_TOKEN_SECONDS, RPC_ISSUER } from "../read-token.ts";
-import { isoTime, messageJson, shownDetails } from "../records.ts";
 
 // How `echoSession` reaches a log: through the binding, with no MCP. Its callers may run any
 // release, so only add to these shapes. Answers are JSON text, in the forms of the log API.

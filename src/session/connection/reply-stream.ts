@@ -1,5 +1,5 @@
+import type { Sockets } from "../../platform/sockets.ts";
 import type { Posted } from "../calls.ts";
-import type { Sockets } from "../sockets.ts";
 
 /** How many characters of replies may be on their way before further messages wait. */
 const MAX_UNREAD = 8_000_000;

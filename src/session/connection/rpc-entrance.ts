@@ -1,12 +1,12 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/sdk/types.js";
-import { catalog } from "../../mcp/catalog.ts";
+import type { Lifetime } from "../../log/lifetime.ts";
 import { bodyOfValue, type Delivery, deliveryOf, failAll } from "../../mcp/delivery.ts";
 import { idOf, ProtocolFault } from "../../mcp/json-rpc.ts";
 import { PROPS } from "../../mcp/meta.ts";
 import { readOptions } from "../../mcp/options.ts";
 import { rpcServerName } from "../../platform/address.ts";
+import { catalog } from "../../platform/catalog.ts";
 import { echoFailureOf, logEvent } from "../../platform/server-log.ts";
-import type { Lifetime } from "../log/lifetime.ts";
 import { rpcUser, SHARED_ADVICE } from "../rpc-caller.ts";
 import type { Connection } from "./connection.ts";
 import { tooLate } from "./open-questions.ts";

@@ -1,7 +1,7 @@
-import { type FaultGroup, OTHER, type Refusals } from "../../directory/records.ts";
-import type { Failure } from "../../echo/errors.ts";
-import { clip } from "../../echo/text.ts";
-import { catalog } from "../../mcp/catalog.ts";
+import { type FaultGroup, OTHER, type Refusals } from "../directory/records.ts";
+import type { Failure } from "../echo/errors.ts";
+import { clip } from "../echo/text.ts";
+import { catalog } from "../platform/catalog.ts";
 
 // A session's refusals by kind, which outlast its latest 100 rejections. A model can invent ids
 // and paths without end, so each is bounded here, before the directory hears of it.

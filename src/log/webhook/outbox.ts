@@ -1,10 +1,10 @@
-import type { Summary } from "../../../directory/records.ts";
-import { Refusal } from "../../../echo/errors.ts";
-import type { Alarm } from "../../../platform/alarm.ts";
-import type { Env } from "../../../platform/env.ts";
-import { backoff } from "../../../platform/retry.ts";
-import { describeError, logEvent } from "../../../platform/server-log.ts";
-import { settingsOf, type WebhookSettings } from "../../../platform/settings.ts";
+import type { Summary } from "../../directory/records.ts";
+import { Refusal } from "../../echo/errors.ts";
+import type { Alarm } from "../../platform/alarm.ts";
+import type { Env } from "../../platform/env.ts";
+import { backoff } from "../../platform/retry.ts";
+import { describeError, logEvent } from "../../platform/server-log.ts";
+import { settingsOf, type WebhookSettings } from "../../platform/settings.ts";
 import type { Session } from "../session.ts";
 import { endEvent, messageEvent } from "./events.ts";
 import {

@@ -1,6 +1,6 @@
-import type { Summary } from "../../../directory/records.ts";
-import { digest } from "../../../platform/digest.ts";
-import { isoTime, type MessageRow, messageJson, shownSummary } from "../../records.ts";
+import type { Summary } from "../../directory/records.ts";
+import { digest } from "../../platform/digest.ts";
+import { isoTime, type MessageRow, messageJson, shownSummary } from "../records.ts";
 import type { Session } from "../session.ts";
 
 export interface WebhookEvent {

@@ -1,6 +1,6 @@
-import { Refusal } from "../../../echo/errors.ts";
-import { LIMITS } from "../../../echo/limits.ts";
-import { digest } from "../../../platform/digest.ts";
+import { Refusal } from "../../echo/errors.ts";
+import { LIMITS } from "../../echo/limits.ts";
+import { digest } from "../../platform/digest.ts";
 import type { Tables } from "./tables.ts";
 
 /** A log's read tokens. Unlike KV, this has each from the moment of its issue until the erasure. */

@@ -1,10 +1,10 @@
-import { QUIET_MS, REPORT_EVERY_MS, type Report, type Summary } from "../../directory/records.ts";
-import { callDirectory } from "../../directory/session-directory.ts";
-import type { Alarm } from "../../platform/alarm.ts";
-import type { Env } from "../../platform/env.ts";
-import { within } from "../../platform/objects.ts";
-import { backoff } from "../../platform/retry.ts";
-import { describeError, logEvent } from "../../platform/server-log.ts";
+import { QUIET_MS, REPORT_EVERY_MS, type Report, type Summary } from "../directory/records.ts";
+import { callDirectory } from "../directory/session-directory.ts";
+import type { Alarm } from "../platform/alarm.ts";
+import type { Env } from "../platform/env.ts";
+import { within } from "../platform/objects.ts";
+import { backoff } from "../platform/retry.ts";
+import { describeError, logEvent } from "../platform/server-log.ts";
 import type { Session } from "./session.ts";
 import { LogErased } from "./store/log-reader.ts";
 

@@ -1,6 +1,6 @@
 import { Webhook } from "standardwebhooks";
-import { VERSION } from "../../../echo/version.ts";
-import type { WebhookSettings } from "../../../platform/settings.ts";
+import { VERSION } from "../../echo/version.ts";
+import type { WebhookSettings } from "../../platform/settings.ts";
 import type { WebhookEvent } from "./events.ts";
 
 const TIMEOUT_MS = 10_000;

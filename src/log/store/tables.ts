@@ -1,4 +1,4 @@
-import { FORMAT_TABLE, formatVersion, migrate } from "../../../platform/migrate.ts";
+import { FORMAT_TABLE, formatVersion, migrate } from "../../platform/migrate.ts";
 import { SESSION_MIGRATIONS } from "./migrations.ts";
 
 const VERSION = SESSION_MIGRATIONS.length;

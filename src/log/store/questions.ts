@@ -1,4 +1,4 @@
-import { digest } from "../../../platform/digest.ts";
+import { digest } from "../../platform/digest.ts";
 import type { Tables } from "./tables.ts";
 
 const LIFETIME_MS = 5 * 60_000;

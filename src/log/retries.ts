@@ -1,5 +1,5 @@
-import type { EchoRequest, Outcome } from "../../mcp/echo-request.ts";
-import { failedResult } from "../../mcp/tool-result.ts";
+import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
+import { failedResult } from "../mcp/tool-result.ts";
 import { firstSeqFor, loggedResult } from "./emit.ts";
 import type { Store } from "./store/store.ts";
 
