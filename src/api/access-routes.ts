@@ -6,6 +6,13 @@ import { listGrants, userOfGrant } from "../auth/oauth/grant-list.ts";
 import { grantOfId, grantRecords, idOfGrant } from "../auth/oauth/grant-records.ts";
 import { revokeGrant } from "../auth/oauth/revocation.ts";
 import type { Guarded, Visit } from "../auth/principal.ts";
+import {
+  type AccessKey,
+  type Grant,
+  grantsQuery,
+  type NewKey,
+  newKeyBody,
+} from "../contract/access-shapes.ts";
 import type { StoredKey } from "../directory/stored-keys.ts";
 import { Refusal } from "../echo/errors.ts";
 import { clip } from "../echo/text.ts";
@@ -13,13 +20,6 @@ import { isoTime } from "../log/records.ts";
 import { valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
-import {
-  type AccessKey,
-  type Grant,
-  grantsQuery,
-  type NewKey,
-  newKeyBody,
-} from "./access-shapes.ts";
 import { parseJsonBody, parseQuery } from "./queries.ts";
 
 /** An app must not be able to give itself a credential that outlives its grant. */

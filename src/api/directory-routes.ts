@@ -1,5 +1,6 @@
 import { Hono } from "hono";
 import type { Guarded } from "../auth/principal.ts";
+import type * as Shape from "../contract/shapes.ts";
 import { callDirectory } from "../directory/session-directory.ts";
 import { isoTime } from "../log/records.ts";
 import { jsonResponse, valueResponse } from "../platform/http.ts";
@@ -8,7 +9,6 @@ import { readerOf, requireOperator } from "./ask.ts";
 import { faultsQuery, parseQuery, searchQuery, sessionsQuery } from "./queries.ts";
 import { search } from "./search.ts";
 import { sessionPage } from "./session-list.ts";
-import type * as Shape from "./shapes.ts";
 
 /** The questions that span sessions. */
 export const directoryRoutes = new Hono<Guarded>()

@@ -1,5 +1,7 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
+import { checked, faultIn, importBody, readMessage, type savedSession } from "../contract/saved.ts";
+import type { ImportStep } from "../contract/shapes.ts";
 import { SHARED_USER, type Summary } from "../directory/records.ts";
 import { Refusal } from "../echo/errors.ts";
 import { countValues } from "../echo/json-syntax.ts";
@@ -20,8 +22,6 @@ import { newMark } from "../platform/retry.ts";
 import { isRpcConnection } from "../platform/rpc-names.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { ask, requireOperator } from "./ask.ts";
-import { checked, faultIn, importBody, readMessage, type savedSession } from "./saved.ts";
-import type { ImportStep } from "./shapes.ts";
 
 /** The most that a body has beside its messages. */
 const HEAD_LENGTH = 32 * 1024;

@@ -1,4 +1,4 @@
-import * as shapes from "./access-shapes.ts";
+import * as shapes from "../contract/access-shapes.ts";
 import { inPath, jsonContent, operation } from "./openapi-operations.ts";
 
 // The part of the OpenAPI document that is about access.

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { importBody } from "../contract/saved.ts";
+import * as shapes from "../contract/shapes.ts";
 import { VERSION } from "../echo/version.ts";
 import { ACCESS_PATHS, ACCESS_SCHEMAS } from "./openapi-access.ts";
 import {
@@ -12,8 +14,6 @@ import {
   webhook,
 } from "./openapi-operations.ts";
 import * as queries from "./queries.ts";
-import { importBody } from "./saved.ts";
-import * as shapes from "./shapes.ts";
 
 const event = (type: string, data: z.ZodType) =>
   z.object({ type: z.literal(type), timestamp: z.iso.datetime(), data });

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
+import { TRANSPORTS } from "../contract/transport.ts";
 import type { Order } from "../directory/filter.ts";
 import type { Place, Summary } from "../directory/records.ts";
 import { TIME_OF } from "../directory/session-list.ts";
@@ -9,7 +10,6 @@ import { LIMITS } from "../echo/limits.ts";
 import { clip } from "../echo/text.ts";
 import { DEFAULT_TOKEN_SECONDS } from "../log/read-token.ts";
 import { readBody } from "../platform/http.ts";
-import { TRANSPORTS } from "../platform/transport.ts";
 import { searchCursor } from "./search-cursor.ts";
 
 // The query parameters and request bodies of the log API. The OpenAPI document is made from these.

@@ -1,5 +1,6 @@
 import { Hono } from "hono";
 import type { Guarded } from "../auth/principal.ts";
+import type { Me } from "../contract/shapes.ts";
 import { Refusal } from "../echo/errors.ts";
 import { failureResponse, valueResponse } from "../platform/http.ts";
 import { failureOf } from "../platform/server-log.ts";
@@ -8,7 +9,6 @@ import { directoryRoutes } from "./directory-routes.ts";
 import { openApiDocument } from "./openapi.ts";
 import { schemaRoutes } from "./schema-routes.ts";
 import { sessionRoutes } from "./session-routes.ts";
-import type { Me } from "./shapes.ts";
 import { testWebhook } from "./webhook-test.ts";
 
 export const apiRoutes = new Hono<Guarded>()

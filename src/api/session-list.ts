@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
+import type { SessionPage } from "../contract/shapes.ts";
 import type { Summary } from "../directory/records.ts";
 import { callDirectory } from "../directory/session-directory.ts";
 import { Refusal } from "../echo/errors.ts";
@@ -7,7 +8,6 @@ import { shownSummary } from "../log/records.ts";
 import { lacksMethod } from "../platform/retry.ts";
 import { readerOf } from "./ask.ts";
 import { cursorAfter, type sessionsQuery } from "./queries.ts";
-import type { SessionPage } from "./shapes.ts";
 
 type Query = z.output<typeof sessionsQuery>;
 

@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import type { Guarded } from "../auth/principal.ts";
 import { issuerOf } from "../auth/read-tokens.ts";
+import type * as Shape from "../contract/shapes.ts";
 import { isoTime, messageJson, shownDetails } from "../log/records.ts";
 import { namedAddress } from "../platform/address.ts";
 import { failureResponse, jsonResponse, valueResponse } from "../platform/http.ts";
@@ -20,7 +21,6 @@ import {
   redeliverBody,
   timelineQuery,
 } from "./queries.ts";
-import type * as Shape from "./shapes.ts";
 import { tail } from "./tail.ts";
 
 const PAGE_BYTES = 4 * 1024 * 1024;

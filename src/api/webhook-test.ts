@@ -1,11 +1,11 @@
 import type { Visit } from "../auth/principal.ts";
+import type { WebhookTest } from "../contract/shapes.ts";
 import { Refusal } from "../echo/errors.ts";
 import { testEvent } from "../log/webhook/events.ts";
 import { send } from "../log/webhook/send.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import { requireOperator } from "./ask.ts";
-import type { WebhookTest } from "./shapes.ts";
 
 /** Sends the receiver one event that is no message, and does not try again. */
 export async function testWebhook(visit: Visit, signal: AbortSignal): Promise<WebhookTest> {

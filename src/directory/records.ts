@@ -1,4 +1,4 @@
-import type { Transport } from "../platform/transport.ts";
+import type { Transport } from "../contract/transport.ts";
 
 // What sessions, the directory and the Worker hand each other. Times are ms since the epoch.
 

@@ -1,6 +1,6 @@
+import type { Transport } from "../contract/transport.ts";
 import type { Failure } from "../echo/errors.ts";
 import type { Attempt } from "../platform/retry.ts";
-import type { Transport } from "../platform/transport.ts";
 import type { ToolResult } from "./tool-result.ts";
 
 // One `echo` call as plain data, so that it can travel to its session. Releases send these to

@@ -1,9 +1,9 @@
 import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
+import type { Transport } from "../contract/transport.ts";
 import { Refusal } from "../echo/errors.ts";
 import { digest } from "./digest.ts";
 import { namedRpcObject, RPC_PREFIX } from "./rpc-names.ts";
-import type { Transport } from "./transport.ts";
 
 // A session id is a letter for its transport, a body, and a checksum, so that a mistyped or
 // guessed id is refused before any object is woken. The checksum is no secret and gives no rights.

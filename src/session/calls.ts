@@ -1,3 +1,4 @@
+import type { Transport } from "../contract/transport.ts";
 import type { DirectoryCalls } from "../directory/ask-sessions.ts";
 import type { Summary, Viewer } from "../directory/records.ts";
 import type { Failure } from "../echo/errors.ts";
@@ -12,7 +13,6 @@ import type { Address } from "../platform/address.ts";
 import type { Env } from "../platform/env.ts";
 import { sessionCaller } from "../platform/objects.ts";
 import { newMark } from "../platform/retry.ts";
-import type { Transport } from "../platform/transport.ts";
 
 export interface Opening {
   user: string;

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import type { Visit } from "../auth/principal.ts";
+import type { Transport } from "../contract/transport.ts";
 import {
   errorText,
   PARSE_ERROR,
@@ -13,7 +14,6 @@ import { catalog } from "../platform/catalog.ts";
 import { failureResponse, jsonResponse, readBody, singleHeader } from "../platform/http.ts";
 import { failureOf } from "../platform/server-log.ts";
 import { sseResponse } from "../platform/sse.ts";
-import type { Transport } from "../platform/transport.ts";
 import type { Posted } from "../session/calls.ts";
 
 // What the MCP routes have in common: reading a request, and answering one.

@@ -1,7 +1,7 @@
-import type { WebhookTest } from "../../api/shapes.ts";
 import { sleep } from "../../client/backoff.ts";
 import { sessionPath } from "../../client/http.ts";
 import type { SearchPage, SessionPage } from "../../client/index.ts";
+import type { WebhookTest } from "../../contract/shapes.ts";
 import { PROBE } from "../../echo/probe.ts";
 import { Finding, Skip } from "./finding.ts";
 import { type Answer, type Line, messageOf, parsed } from "./line.ts";

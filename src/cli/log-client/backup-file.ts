@@ -1,8 +1,8 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
-import { faultIn, readMessage } from "../../api/saved.ts";
 import type { Session } from "../../client/index.ts";
 import { encodingOf } from "../../compiler/decode.ts";
+import { faultIn, readMessage } from "../../contract/saved.ts";
 import { syntaxFault } from "../../echo/json-syntax.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import { escapeLineBreaks } from "../../echo/line-breaks.ts";

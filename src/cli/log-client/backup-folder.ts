@@ -1,8 +1,8 @@
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { checked, faultIn, savedSession } from "../../api/saved.ts";
 import type { Session } from "../../client/index.ts";
 import { decode, Unreadable } from "../../compiler/decode.ts";
+import { checked, faultIn, savedSession } from "../../contract/saved.ts";
 import { Refusal } from "../../echo/errors.ts";
 import { syntaxFault } from "../../echo/json-syntax.ts";
 import { printable } from "../../echo/printable.ts";

@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { z } from "zod";
-import { session } from "../../api/shapes.ts";
 import type { SessionQuery } from "../../client/index.ts";
+import { session } from "../../contract/shapes.ts";
 import { EXIT } from "./failures.ts";
 import { DEFAULT_URL } from "./log-api.ts";
 

@@ -1,4 +1,4 @@
-import type { Transport } from "../../platform/transport.ts";
+import type { Transport } from "../../contract/transport.ts";
 import { LogReader } from "./log-reader.ts";
 import { LogStatistics } from "./log-statistics.ts";
 import { MessageLog } from "./message-log.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { ROLES } from "../platform/settings.ts";
-import { TRANSPORTS } from "../platform/transport.ts";
+import { TRANSPORTS } from "./transport.ts";
 
 // The answers of the log API. The OpenAPI document, the console and the CLI all read them here.
 

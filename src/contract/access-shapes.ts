@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { time as givenTime } from "../api/queries.ts";
 import { ROLES } from "../platform/settings.ts";
-import { time as givenTime } from "./queries.ts";
 
 // What the routes for access take and answer.
 
