@@ -3,20 +3,20 @@
 import { utf8Length } from "../echo/text.ts";
 import { itemAt, type Node } from "../echo/verdict/node.ts";
 import { isObject } from "../echo/verdict/value.ts";
-import type { Sound } from "./examine.ts";
-import { JSON_FILE } from "./file-names.ts";
+import type { Sound } from "./check/examine.ts";
+import { sizeWarnings } from "./check/sizes.ts";
 import { examine } from "./folder.ts";
-import { type Entry, moduleSource } from "./generate.ts";
-import type { OnImport } from "./modules/bundle.ts";
+import { toolNames } from "./generate/tools/names.ts";
+import { advertisedPayload } from "./generate/tools/payload.ts";
+import { type Obstacle, strictObstacles } from "./generate/tools/strict.ts";
+import { type Entry, moduleSource } from "./generate/validators.ts";
 import type { Problem } from "./problems.ts";
-import { sizeWarnings } from "./sizes.ts";
-import { toolNames } from "./tools/names.ts";
-import { advertisedPayload } from "./tools/payload.ts";
-import { type Obstacle, strictObstacles } from "./tools/strict.ts";
+import { JSON_FILE } from "./read/file-names.ts";
+import type { OnImport } from "./read/modules/bundle.ts";
 
 export { examine } from "./folder.ts";
+export { typesSource } from "./generate/types/source.ts";
 export { formatProblems, type Problem } from "./problems.ts";
-export { typesSource } from "./types/source.ts";
 
 /** What `check` says of a schema's typed tool. */
 export interface ToolReport {

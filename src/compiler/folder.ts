@@ -2,13 +2,13 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
-import type { SchemaFile } from "./documents.ts";
-import { type Examination, examineFiles, type Sound } from "./examine.ts";
-import { idOf, visibleNames, YAML_FILE } from "./file-names.ts";
-import { Library } from "./library.ts";
-import type { OnImport } from "./modules/bundle.ts";
-import { Modules, NO_DEFAULT } from "./modules/modules.ts";
+import { type Examination, examineFiles, type Sound } from "./check/examine.ts";
 import type { Problem } from "./problems.ts";
+import type { SchemaFile } from "./read/documents.ts";
+import { idOf, visibleNames, YAML_FILE } from "./read/file-names.ts";
+import type { OnImport } from "./read/modules/bundle.ts";
+import { Modules, NO_DEFAULT } from "./read/modules/modules.ts";
+import { Library } from "./resolve/library.ts";
 
 export interface Findings {
   schemas: Sound[];

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { Command } from "commander";
-import { isSchemaFile, MODULE_FILE } from "../../compiler/file-names.ts";
+import { isSchemaFile, MODULE_FILE } from "../../compiler/read/file-names.ts";
 import { printable } from "../../echo/printable.ts";
 import { CliError } from "../errors.ts";
 import { defaultSchemas } from "../paths.ts";

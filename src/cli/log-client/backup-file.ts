@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import type { Session } from "../../client/index.ts";
-import { encodingOf } from "../../compiler/decode.ts";
+import { encodingOf } from "../../compiler/read/decode.ts";
 import { faultIn, readMessage } from "../../contract/saved.ts";
 import { syntaxFault } from "../../echo/json-syntax.ts";
 import { LIMITS } from "../../echo/limits.ts";

@@ -1,7 +1,7 @@
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Session } from "../../client/index.ts";
-import { decode, Unreadable } from "../../compiler/decode.ts";
+import { decode, Unreadable } from "../../compiler/read/decode.ts";
 import { checked, faultIn, savedSession } from "../../contract/saved.ts";
 import { Refusal } from "../../echo/errors.ts";
 import { syntaxFault } from "../../echo/json-syntax.ts";

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { parseEnv } from "node:util";
-import { decode } from "../../compiler/decode.ts";
+import { decode } from "../../compiler/read/decode.ts";
 import { printable } from "../../echo/printable.ts";
 import { nearest } from "../../echo/verdict/nearest.ts";
 import { SETTING_NAMES } from "../../platform/settings.ts";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
+import { sizeWarnings } from "../../../src/compiler/check/sizes.ts";
 import { compileSchemas, formatProblems } from "../../../src/compiler/compile.ts";
-import { sizeWarnings } from "../../../src/compiler/sizes.ts";
 import { compile, DRAFT_07, digits, messages, nest } from "./support.js";
 
 test("every fault is reported in one run, with its file and line", async () => {

@@ -1,8 +1,8 @@
 import Ajv from "ajv/dist/2020.js";
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { toolNames } from "../../../src/compiler/tools/names.ts";
-import { MOST_TOOL_BYTES } from "../../../src/compiler/tools/payload.ts";
+import { toolNames } from "../../../src/compiler/generate/tools/names.ts";
+import { MOST_TOOL_BYTES } from "../../../src/compiler/generate/tools/payload.ts";
 import { ANY_VALUE } from "../../../src/echo/portable.ts";
 import { DIALECTS } from "../../suite/translate.js";
 import { portabilityFaults } from "../../support/portable.js";

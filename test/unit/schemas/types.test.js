@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { z } from "zod";
 import { PACKAGE_ROOT } from "../../../src/cli/paths.ts";
 import { examine } from "../../../src/compiler/folder.ts";
-import { typesSource } from "../../../src/compiler/types/source.ts";
+import { typesSource } from "../../../src/compiler/generate/types/source.ts";
 import { SEED, schemaIn, value } from "./arbitraries.js";
 import { digits, nest, serve, typeCheck, withFolder } from "./support.js";
 

@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
-import { compact } from "../../../src/compiler/json-file.ts";
-import { parseYaml } from "../../../src/compiler/yaml-file.ts";
+import { compact } from "../../../src/compiler/read/json-file.ts";
+import { parseYaml } from "../../../src/compiler/read/yaml-file.ts";
 import { compile, digits, messages, serve } from "./support.js";
 
 function asJson(text) {
