@@ -13,10 +13,10 @@ import {
   type NewKey,
   newKeyBody,
 } from "../contract/access-shapes.ts";
+import { isoTime } from "../contract/message.ts";
 import type { StoredKey } from "../directory/stored-keys.ts";
 import { Refusal } from "../echo/errors.ts";
 import { clip } from "../echo/text.ts";
-import { isoTime } from "../log/records.ts";
 import { valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";

@@ -1,8 +1,8 @@
 import { Hono } from "hono";
 import type { Guarded } from "../auth/principal.ts";
+import { isoTime } from "../contract/message.ts";
 import type * as Shape from "../contract/shapes.ts";
 import { callDirectory } from "../directory/session-directory.ts";
-import { isoTime } from "../log/records.ts";
 import { jsonResponse, valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { readerOf, requireOperator } from "./ask.ts";

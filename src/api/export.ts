@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
+import { isoTime, type Message, messageJson } from "../contract/message.ts";
 import { Refusal } from "../echo/errors.ts";
 import { escapeLineBreaks } from "../echo/line-breaks.ts";
-import { isoTime, type Message, messageJson } from "../log/records.ts";
 import { roomToSweep } from "../platform/local-host.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { UNBUFFERED } from "../platform/sse.ts";

@@ -1,14 +1,14 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
+import type { Message } from "../contract/message.ts";
 import { checked, faultIn, importBody, readMessage, type savedSession } from "../contract/saved.ts";
 import type { ImportStep } from "../contract/shapes.ts";
-import { SHARED_USER, type Summary } from "../directory/records.ts";
+import { SHARED_USER, type Summary } from "../contract/summary.ts";
 import { Refusal } from "../echo/errors.ts";
 import { countValues } from "../echo/json-syntax.ts";
 import { elementTexts, spanAt } from "../echo/json-text.ts";
 import { LIMITS } from "../echo/limits.ts";
 import type { ImportPart } from "../log/import.ts";
-import type { Message } from "../log/records.ts";
 import {
   type Address,
   addressOfObject,

@@ -1,8 +1,9 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
+import type { Summary } from "../contract/summary.ts";
 import { TRANSPORTS } from "../contract/transport.ts";
 import type { Order } from "../directory/filter.ts";
-import type { Place, Summary } from "../directory/records.ts";
+import type { Cursor } from "../directory/records.ts";
 import { TIME_OF } from "../directory/session-list.ts";
 import { Refusal } from "../echo/errors.ts";
 import { countValues } from "../echo/json-syntax.ts";
@@ -42,7 +43,7 @@ const cursor = z
   )
   .transform((text) => {
     const [time, id = "", order = "activity"] = text.split(" ");
-    return { place: [Number(time), id] satisfies Place, order };
+    return { place: [Number(time), id] satisfies Cursor, order };
   });
 
 export const cursorAfter = (last: Summary, order: Order) =>
@@ -151,10 +152,10 @@ export const searchQuery = z.object({
 
 export const faultsQuery = z.object({ schema_id: z.string().optional(), user, ...lastActive });
 
-const NAME_RULE = `must be a string of 1 to ${LIMITS.labelLength} characters`;
+const NAME_RULE = `must be a string of 1 to ${LIMITS.nameLength} characters`;
 
 export const newSessionBody = z.object({
-  name: z.string(NAME_RULE).min(1, NAME_RULE).max(LIMITS.labelLength, NAME_RULE),
+  name: z.string(NAME_RULE).min(1, NAME_RULE).max(LIMITS.nameLength, NAME_RULE),
   reopen: z
     .boolean("must be true or false")
     .optional()

@@ -1,9 +1,9 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
-import type { Place } from "../directory/records.ts";
+import { messageJson } from "../contract/message.ts";
+import type { Cursor } from "../directory/records.ts";
 import { byCreation, type Candidate } from "../directory/search-plan.ts";
 import { callDirectory } from "../directory/session-directory.ts";
-import { messageJson } from "../log/records.ts";
 import { roomToSweep } from "../platform/local-host.ts";
 import { within } from "../platform/objects.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
@@ -84,7 +84,7 @@ export async function search(visit: Visit, query: Query): Promise<string> {
       if (isFull && part !== lastPart) return page({ from: byCreation(part) });
     }
   }
-  return page(next && { from: next as Place });
+  return page(next && { from: next as Cursor });
 }
 
 /** Nothing if the log has been erased since. */

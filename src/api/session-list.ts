@@ -1,10 +1,10 @@
 import type { z } from "zod";
 import type { Visit } from "../auth/principal.ts";
 import type { SessionPage } from "../contract/shapes.ts";
-import type { Summary } from "../directory/records.ts";
+import type { Summary } from "../contract/summary.ts";
+import { shownSummary } from "../contract/summary.ts";
 import { callDirectory } from "../directory/session-directory.ts";
 import { Refusal } from "../echo/errors.ts";
-import { shownSummary } from "../log/records.ts";
 import { lacksMethod } from "../platform/retry.ts";
 import { readerOf } from "./ask.ts";
 import { cursorAfter, type sessionsQuery } from "./queries.ts";

@@ -1,8 +1,9 @@
 import { Hono } from "hono";
 import type { Guarded } from "../auth/principal.ts";
 import { issuerOf } from "../auth/read-tokens.ts";
+import { isoTime, messageJson } from "../contract/message.ts";
 import type * as Shape from "../contract/shapes.ts";
-import { isoTime, messageJson, shownDetails } from "../log/records.ts";
+import { shownDetails } from "../contract/summary.ts";
 import { namedAddress } from "../platform/address.ts";
 import { failureResponse, jsonResponse, valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";

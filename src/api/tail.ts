@@ -1,5 +1,6 @@
 import type { Visit } from "../auth/principal.ts";
-import { isoTime, shownSummary } from "../log/records.ts";
+import { isoTime } from "../contract/message.ts";
+import { shownSummary } from "../contract/summary.ts";
 import { END_FRAME } from "../log/tails.ts";
 import { notFound } from "../platform/address.ts";
 import { singleHeader } from "../platform/http.ts";

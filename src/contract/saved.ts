@@ -4,7 +4,7 @@ import { spanAt } from "../echo/json-text.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { compactPayload } from "../echo/payload.ts";
 import { clip } from "../echo/text.ts";
-import type { Message } from "../log/records.ts";
+import type { Message } from "./message.ts";
 import * as shapes from "./shapes.ts";
 
 // What an export has saved, as an import takes it. The server and the command line both check it here.

@@ -1,9 +1,10 @@
+import type { Summary, Viewer } from "../contract/summary.ts";
 import { parseId } from "../platform/address.ts";
 import type { Env } from "../platform/env.ts";
 import { roomToSweep } from "../platform/local-host.ts";
 import { sessionCaller, within } from "../platform/objects.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
-import type { Report, Summary, Viewer } from "./records.ts";
+import type { Report } from "./records.ts";
 
 const AT_ONCE = 10;
 

@@ -1,5 +1,7 @@
+import type { Viewer } from "../contract/summary.ts";
+import { type FaultGroup, OTHER, type Tally } from "../contract/tally.ts";
 import { sourceOf, whereOf } from "./filter.ts";
-import { type FaultGroup, OTHER, type SessionFilter, type Tally, type Viewer } from "./records.ts";
+import type { SessionFilter } from "./records.ts";
 import type { Log, Register } from "./register.ts";
 
 /** A model can invent ids and paths without end, so the groups past this many are folded. */

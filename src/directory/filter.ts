@@ -1,4 +1,5 @@
-import { periodOf, type SessionFilter, type Viewer } from "./records.ts";
+import type { Viewer } from "../contract/summary.ts";
+import { periodOf, type SessionFilter } from "./records.ts";
 
 export class Where {
   readonly values: (string | number)[] = [];

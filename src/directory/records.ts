@@ -1,53 +1,7 @@
+import type { Summary } from "../contract/summary.ts";
 import type { Transport } from "../contract/transport.ts";
 
 // What sessions, the directory and the Worker hand each other. Times are ms since the epoch.
-
-/** Who asks to read a log. */
-export interface Viewer {
-  user: string;
-  role: "agent" | "operator";
-}
-
-/** A session as the directory lists it. `id` and `created_at` together name one log. */
-export type Summary = {
-  id: string;
-  user: string;
-  client: string | null;
-  transport: Transport;
-  name: string | null;
-  created_at: number;
-  last_message_at: number | null;
-  last_activity_at: number;
-  ended_at: number | null;
-  message_count: number;
-  rejection_count: number;
-  /** 1 while its delivery to the webhook is failing. */
-  undelivered?: number;
-};
-
-/** Stands for the schema ids or the paths that are past a bound. */
-export const OTHER = "(other)";
-
-/** One session's refusals of one kind. It holds keys of payloads, and never a value. */
-export interface FaultGroup {
-  schema_id: string | null;
-  code: string;
-  /** Array indexes are `*`. Null for a refusal that has no path. */
-  path: string | null;
-  count: number;
-  clients: string[];
-  last_seen: number;
-}
-
-export interface Refusals {
-  /** Refused echoes by schema id. One echo can be in several of `faults`. */
-  refused: [schemaId: string, count: number][];
-  faults: FaultGroup[];
-}
-
-export interface Tally extends Refusals {
-  accepted: [schemaId: string, count: number][];
-}
 
 /** What a session tells beside its summary. One of format 1 tells none of it. */
 export interface Report {
@@ -99,8 +53,5 @@ export interface SessionFilter {
   until?: number;
 }
 
-/** A place in a list that falls by a time, and then by id. */
-export type Place = [time: number, id: string];
-
-/** The user of an RPC session that two have joined. No key or address can have this name. */
-export const SHARED_USER = "rpc:shared";
+/** Where a page ends, in a list that falls by a time and then by id. */
+export type Cursor = [time: number, id: string];

@@ -1,14 +1,12 @@
+import { SHARED_USER, type Summary, type Viewer } from "../contract/summary.ts";
 import { UNFILED, type Where, whereOf } from "./filter.ts";
 import {
+  type Cursor,
   type Entry,
-  type Place,
   periodOf,
   QUIET_MS,
   REPORT_EVERY_MS,
   type Report,
-  SHARED_USER,
-  type Summary,
-  type Viewer,
 } from "./records.ts";
 
 export const SUMMARY_COLUMNS = [
@@ -128,7 +126,7 @@ export class Register {
     where: Where,
     since = 0,
   ): AsyncGenerator<(Log & Pick<Entry, "tally">)[]> {
-    let [period, id]: Place = [periodOf(since), ""];
+    let [period, id]: Cursor = [periodOf(since), ""];
     const passed = new Set<string>();
     const hear = (moved: Entry) => {
       if (moved.period < period || (moved.period === period && moved.id <= id))

@@ -1,5 +1,6 @@
+import type { Summary, Viewer } from "../contract/summary.ts";
 import { sourceOf, UNFILED, Where, whereOf } from "./filter.ts";
-import type { Place, Summary, Viewer } from "./records.ts";
+import type { Cursor } from "./records.ts";
 import type { Register } from "./register.ts";
 
 /** How many entries one step looks at, so that a narrow search does not hold the directory. */
@@ -26,16 +27,16 @@ export interface SearchStep {
   scope: SearchScope;
   sessions: Candidate[];
   /** Where the next step starts; null if there is none. */
-  next: Place | null;
+  next: Cursor | null;
 }
 
 export interface StepQuery {
-  from?: Place;
+  from?: Cursor;
   scope?: SearchScope;
   limit: number;
 }
 
-export const byCreation = ({ created_at, id }: Candidate): Place => [created_at, id];
+export const byCreation = ({ created_at, id }: Candidate): Cursor => [created_at, id];
 
 /**
  * The next sessions that could hold a hit, the latest created first. Unlike the last activity,
@@ -62,7 +63,7 @@ export function planSearch(
   );
   const sessions: Candidate[] = [];
   let lookedAt = 0;
-  let next: Place | null = null;
+  let next: Cursor | null = null;
   for (const { fits, ...session } of rows) {
     if (fits && sessions.length === limit) return { scope, sessions, next };
     if (fits) sessions.push(session);

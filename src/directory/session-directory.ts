@@ -1,4 +1,5 @@
 import { DurableObject } from "cloudflare:workers";
+import type { Summary, Viewer } from "../contract/summary.ts";
 import { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
 import { migrate } from "../platform/migrate.ts";
@@ -7,7 +8,7 @@ import { BATCH } from "./ask-sessions.ts";
 import { type FaultQuery, reportFaults } from "./fault-report.ts";
 import { type GrantNote, GrantNotes } from "./grant-notes.ts";
 import { DIRECTORY_MIGRATIONS } from "./migrations.ts";
-import type { Report, Summary, Viewer } from "./records.ts";
+import type { Report } from "./records.ts";
 import { type Log, Register } from "./register.ts";
 import { DAY_MS, hearFrom, Review } from "./review.ts";
 import { planSearch, type SearchFilter, type StepQuery } from "./search-plan.ts";

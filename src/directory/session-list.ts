@@ -1,11 +1,12 @@
+import type { Summary, Viewer } from "../contract/summary.ts";
 import { type Order, sourceOf, whereOf } from "./filter.ts";
-import type { Place, SessionFilter, Summary, Viewer } from "./records.ts";
+import type { Cursor, SessionFilter } from "./records.ts";
 import { type Register, SUMMARY_COLUMNS } from "./register.ts";
 
 export interface SessionQuery extends SessionFilter {
   order?: Order;
   /** The last session of the page before. */
-  cursor?: Place;
+  cursor?: Cursor;
   limit: number;
 }
 

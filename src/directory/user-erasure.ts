@@ -1,8 +1,8 @@
+import type { Summary } from "../contract/summary.ts";
 import type { Env } from "../platform/env.ts";
 import { backoff } from "../platform/retry.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { askSessions, BATCH } from "./ask-sessions.ts";
-import type { Summary } from "./records.ts";
 import type { Log, Register } from "./register.ts";
 
 const LONGEST_WAIT_MS = 60 * 60_000;

@@ -15,7 +15,7 @@ export const LIMITS = {
   emptySessionIdleMs: 24 * 60 * 60 * 1000,
   rejections: 100,
   /** Characters in an idempotency key or a session name. */
-  labelLength: 256,
+  nameLength: 256,
   /** Characters in a search's `q`. */
   searchLength: 1000,
   /** Values in a request, its payloads aside. */

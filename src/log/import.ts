@@ -1,8 +1,8 @@
-import { SHARED_USER, type Summary } from "../directory/records.ts";
+import { isoTime, type Message, type MessageRow } from "../contract/message.ts";
+import { SHARED_USER, type Summary } from "../contract/summary.ts";
 import { Refusal } from "../echo/errors.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { utf8Length } from "../echo/text.ts";
-import { isoTime, type Message, type MessageRow } from "./records.ts";
 import type { Session } from "./session.ts";
 import type { Stage, Staging } from "./store/staging.ts";
 import type { Imported, SessionRecord } from "./store/store.ts";

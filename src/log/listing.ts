@@ -1,4 +1,5 @@
-import { QUIET_MS, REPORT_EVERY_MS, type Report, type Summary } from "../directory/records.ts";
+import type { Summary } from "../contract/summary.ts";
+import { QUIET_MS, REPORT_EVERY_MS, type Report } from "../directory/records.ts";
 import { callDirectory } from "../directory/session-directory.ts";
 import type { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";

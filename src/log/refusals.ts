@@ -1,4 +1,4 @@
-import { type FaultGroup, OTHER, type Refusals } from "../directory/records.ts";
+import { type FaultGroup, OTHER, type Refusals } from "../contract/tally.ts";
 import type { Failure } from "../echo/errors.ts";
 import { clip } from "../echo/text.ts";
 import { catalog } from "../platform/catalog.ts";

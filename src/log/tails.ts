@@ -1,5 +1,5 @@
+import { messageJson } from "../contract/message.ts";
 import type { Sockets } from "../platform/sockets.ts";
-import { messageJson } from "./records.ts";
 import type { Session } from "./session.ts";
 
 const PAGE = { limit: 500, maxBytes: 512 * 1024 };

@@ -26,9 +26,9 @@ export const APPROVAL_FIELD = "approve";
 /** A short text that the caller may choose, if it gave one. */
 export function label(value: unknown, what: string): string | undefined {
   if (value === undefined) return undefined;
-  if (typeof value === "string" && value && value.length <= LIMITS.labelLength) return value;
+  if (typeof value === "string" && value && value.length <= LIMITS.nameLength) return value;
   throw new Refusal(
     "INVALID_REQUEST",
-    `${what} must be a string of 1 to ${LIMITS.labelLength} characters.`,
+    `${what} must be a string of 1 to ${LIMITS.nameLength} characters.`,
   );
 }

@@ -39,8 +39,8 @@ export function readOptions(query: URLSearchParams, catalog: Catalog, origin?: s
     return value === only;
   }
   const sessionName = single("session_name");
-  if (sessionName === "" || (sessionName?.length ?? 0) > LIMITS.labelLength) {
-    throw bad("session_name", `must have 1 to ${LIMITS.labelLength} characters`);
+  if (sessionName === "" || (sessionName?.length ?? 0) > LIMITS.nameLength) {
+    throw bad("session_name", `must have 1 to ${LIMITS.nameLength} characters`);
   }
   const all = isSet("tools", "typed") ? "all" : undefined;
   const typed = query.has("schemas") ? schemaIds(query.getAll("schemas"), catalog) : all;

@@ -1,11 +1,11 @@
+import type { Message, RejectionRow } from "../contract/message.ts";
+import type { Details, Summary, Viewer } from "../contract/summary.ts";
 import type { Transport } from "../contract/transport.ts";
 import type { DirectoryCalls } from "../directory/ask-sessions.ts";
-import type { Summary, Viewer } from "../directory/records.ts";
 import type { Failure } from "../echo/errors.ts";
 import type { ImportPart, ImportStep } from "../log/import.ts";
-import type { Delivery, Message, RejectionRow } from "../log/records.ts";
 import type { MessageQuery, Page } from "../log/store/log-reader.ts";
-import type { Counts, Timeline } from "../log/store/log-statistics.ts";
+import type { Timeline } from "../log/store/log-statistics.ts";
 import type { SessionRecord } from "../log/store/store.ts";
 import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
 import type { Options } from "../mcp/options.ts";
@@ -36,14 +36,6 @@ export interface Reader extends Viewer {
 export interface Posted {
   status?: number;
   body?: string | ReadableStream<Uint8Array>;
-}
-
-export interface Details extends Summary {
-  counts: Counts;
-  log_bytes: number;
-  expires_at: number | null;
-  /** Only while the webhook is on. */
-  webhook?: Delivery;
 }
 
 export interface MessagePage extends Omit<Page, "rows"> {

@@ -8,14 +8,14 @@ const ANONYMOUS = "rpc:anonymous";
 export const SHARED_ADVICE =
   'Callers with different users gave addMcpServer the same server name, and so share a session. Give each agent a name of its own, or use echoEmitter from "echo-mcp/rpc".';
 
-const text = z.union([z.string().min(1).max(LIMITS.labelLength), z.number().transform(String)]);
+const text = z.union([z.string().min(1).max(LIMITS.nameLength), z.number().transform(String)]);
 const named = z.object({ user: text.optional(), userId: text.optional() }).optional();
 
 /** The user in the `props` of `addMcpServer`. */
 export function rpcUser(props: unknown): string {
   const { data, success } = named.safeParse(props);
   if (success) return (data?.user ?? data?.userId ?? ANONYMOUS).toWellFormed();
-  throw new Error(`props.user must be a string of 1 to ${LIMITS.labelLength} characters.`);
+  throw new Error(`props.user must be a string of 1 to ${LIMITS.nameLength} characters.`);
 }
 
 /** The caller makes an RPC session's id, so here the setting can only be checked. */

@@ -1,5 +1,5 @@
-import type { Summary } from "../directory/records.ts";
-import { isoTime, type Message } from "../log/records.ts";
+import { isoTime, type Message } from "../contract/message.ts";
+import type { Summary } from "../contract/summary.ts";
 import type { Session } from "../log/session.ts";
 import type { MessageQuery } from "../log/store/log-reader.ts";
 import type { PageQuery, ViewPage } from "../mcp/view-shapes.ts";

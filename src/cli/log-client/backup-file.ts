@@ -2,11 +2,11 @@ import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import type { Session } from "../../client/index.ts";
 import { encodingOf } from "../../compiler/read/decode.ts";
+import { isoTime, messageJson } from "../../contract/message.ts";
 import { faultIn, readMessage } from "../../contract/saved.ts";
 import { syntaxFault } from "../../echo/json-syntax.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import { escapeLineBreaks } from "../../echo/line-breaks.ts";
-import { isoTime, messageJson } from "../../log/records.ts";
 import { type Backup, damageOf } from "./backup-folder.ts";
 import { plural } from "./output.ts";
 

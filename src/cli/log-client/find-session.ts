@@ -27,7 +27,7 @@ export async function withSession<T>(
   try {
     return await ask(id);
   } catch (error) {
-    if (!hasCode(error, "NOT_FOUND") || linked || given.length > LIMITS.labelLength) throw error;
+    if (!hasCode(error, "NOT_FOUND") || linked || given.length > LIMITS.nameLength) throw error;
     const found = await named(echo, given, user);
     if (found.length > 1) throw ambiguous(given, found);
     if (!found[0]) throw error;

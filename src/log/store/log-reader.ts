@@ -1,5 +1,5 @@
+import type { MessageRow } from "../../contract/message.ts";
 import { matcher } from "../../echo/search.ts";
-import type { MessageRow } from "../records.ts";
 import { MESSAGE_COLUMNS, type MessageLog } from "./message-log.ts";
 
 export interface MessageQuery {

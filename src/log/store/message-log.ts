@@ -1,7 +1,7 @@
+import type { MessageRow } from "../../contract/message.ts";
 import { Refusal } from "../../echo/errors.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import type { Payload } from "../../echo/types.ts";
-import type { MessageRow } from "../records.ts";
 import type { Range } from "./log-reader.ts";
 import type { Tables } from "./tables.ts";
 

@@ -1,4 +1,4 @@
-import type { MessageRow } from "../records.ts";
+import type { MessageRow } from "../../contract/message.ts";
 import { MESSAGE_COLUMNS } from "./message-log.ts";
 import type { Tables } from "./tables.ts";
 

@@ -1,6 +1,7 @@
-import type { Summary } from "../../directory/records.ts";
+import { isoTime, type MessageRow, messageJson } from "../../contract/message.ts";
+import type { Summary } from "../../contract/summary.ts";
+import { shownSummary } from "../../contract/summary.ts";
 import { digest } from "../../platform/digest.ts";
-import { isoTime, type MessageRow, messageJson, shownSummary } from "../records.ts";
 import type { Session } from "../session.ts";
 
 export interface WebhookEvent {

@@ -1,4 +1,4 @@
-import type { Summary } from "../../directory/records.ts";
+import type { Summary } from "../../contract/summary.ts";
 import { Refusal } from "../../echo/errors.ts";
 import type { Alarm } from "../../platform/alarm.ts";
 import type { Env } from "../../platform/env.ts";

@@ -1,5 +1,4 @@
-import type { Summary } from "../../directory/records.ts";
-import type { Delivery } from "../records.ts";
+import type { Delivery, Summary } from "../../contract/summary.ts";
 import type { Store } from "../store/store.ts";
 
 /** How far a log has been delivered. The log itself is the queue. */

@@ -1,8 +1,9 @@
+import { isoTime, messageJson } from "../../contract/message.ts";
+import { shownDetails } from "../../contract/summary.ts";
 import { Refusal } from "../../echo/errors.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import type { Lifetime } from "../../log/lifetime.ts";
 import { DEFAULT_TOKEN_SECONDS, RPC_ISSUER } from "../../log/read-token.ts";
-import { isoTime, messageJson, shownDetails } from "../../log/records.ts";
 import type { Session } from "../../log/session.ts";
 import type { Answer, EchoMessage, Outcome } from "../../mcp/echo-request.ts";
 import { label } from "../../mcp/meta.ts";
