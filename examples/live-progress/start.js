@@ -7,8 +7,8 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command } from "commander";
 import { CliError } from "../../src/cli/errors.ts";
-import { keyFor, originOf } from "../../src/cli/log-client/log-api.ts";
-import { wholeNumber } from "../../src/cli/log-client/options.ts";
+import { keyFor, originOf } from "../../src/cli/remote/connect.ts";
+import { wholeNumber } from "../../src/cli/remote/options.ts";
 import { freePort } from "../../src/cli/serve/port.ts";
 
 const ROOT = join(import.meta.dirname, "../..");

@@ -2,20 +2,20 @@ import { Command } from "commander";
 import { VERSION } from "../echo/version.ts";
 import { buildCommand } from "./commands/build.ts";
 import { checkCommand } from "./commands/check.ts";
-import { doctorCommand } from "./commands/doctor.ts";
-import { eraseCommand } from "./commands/erase.ts";
-import { exportCommand } from "./commands/export.ts";
-import { faultsCommand } from "./commands/faults.ts";
-import { grantsCommand } from "./commands/grants.ts";
-import { importCommand } from "./commands/import.ts";
 import { initCommand } from "./commands/init.ts";
-import { keysCommand } from "./commands/keys.ts";
-import { logsCommand } from "./commands/logs.ts";
-import { redeliverCommand } from "./commands/redeliver.ts";
-import { searchCommand } from "./commands/search.ts";
 import { serveCommand } from "./commands/serve.ts";
-import { sessionsCommand } from "./commands/sessions.ts";
 import { typesCommand } from "./commands/types.ts";
+import { doctorCommand } from "./remote/commands/doctor.ts";
+import { eraseCommand } from "./remote/commands/erase.ts";
+import { exportCommand } from "./remote/commands/export.ts";
+import { faultsCommand } from "./remote/commands/faults.ts";
+import { grantsCommand } from "./remote/commands/grants.ts";
+import { importCommand } from "./remote/commands/import.ts";
+import { keysCommand } from "./remote/commands/keys.ts";
+import { logsCommand } from "./remote/commands/logs.ts";
+import { redeliverCommand } from "./remote/commands/redeliver.ts";
+import { searchCommand } from "./remote/commands/search.ts";
+import { sessionsCommand } from "./remote/commands/sessions.ts";
 
 export const program = new Command("echo-mcp")
   .description("Structured, validated and logged messages from AI agents, over MCP.")

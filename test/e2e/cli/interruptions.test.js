@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { keyFor } from "../../../src/cli/log-client/log-api.ts";
+import { keyFor } from "../../../src/cli/remote/connect.ts";
 import { connectAgent } from "../../support/agent.js";
 import { ECHO_KEYS } from "../../support/keys.js";
 import { startServer } from "../../support/server.js";

@@ -1,0 +1,122 @@
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { hasCode, isRetryable } from "../../../client/errors.ts";
+import type { EchoClient, LogExport, Session, SessionQuery } from "../../../client/index.ts";
+import { printable } from "../../../echo/printable.ts";
+import { CliError } from "../../errors.ts";
+import { isServerGone, reasonOf } from "../failures.ts";
+import { allSessions, LATELY_MS, requireWhole } from "../sessions/all-sessions.ts";
+import { inParallel } from "../sessions/in-parallel.ts";
+import { note, plural, writeLines } from "../terminal/output.ts";
+import { clearProgress, mebibytes, share, withProgress } from "../terminal/progress.ts";
+import type { ExportChoices } from "./export-one.ts";
+import { writing } from "./save.ts";
+import { SavedLog } from "./saved-log.ts";
+
+/** Brings `dir` up to date with every session that matches. It never removes a file. */
+export async function exportMany(
+  echo: EchoClient,
+  dir: string,
+  filter: SessionQuery,
+  { format, bom, progress, json }: ExportChoices,
+): Promise<void> {
+  const lock = await writing(dir, () => claim(dir));
+  const { sessions, uncounted } = await allSessions(echo, filter);
+  const added = { updated: 0, messages: 0, bytes: 0 };
+  const erased: string[] = [];
+  const failed: string[] = [];
+  const replaced: { id: string; kept_as: string }[] = [];
+  let done = 0;
+
+  /** What `saved` lacks. If the log does not go on from the file's last message, that is all of it. */
+  async function rest({ id, created_at }: Session, saved: SavedLog): Promise<LogExport> {
+    const after = saved.sound.messages;
+    const after_time = await saved.lastTime();
+    if (after_time) {
+      try {
+        return await echo.exportLog(id, { format, created_at, after, after_time });
+      } catch (error) {
+        if (!hasCode(error, "ERASED")) throw error;
+      }
+    }
+    // This throws if the log is gone, and then the file stays as it is.
+    const whole = await echo.exportLog(id, { format, bom, created_at });
+    if (after > 0) {
+      const kept_as = await saved.setAside();
+      replaced.push({ id, kept_as });
+      clearProgress();
+      note(
+        printable(
+          `${id} is not the log that was saved, as after a restore. It is fetched afresh, and the old file is kept as ${kept_as}.`,
+        ),
+      );
+    }
+    return whole;
+  }
+
+  async function update(session: Session) {
+    const { id, ended_at, last_activity_at } = session;
+    const saved = await new SavedLog(dir, session, format).load();
+    const isQuiet = ended_at !== null || Date.now() - Date.parse(last_activity_at) > LATELY_MS;
+    if (isQuiet && uncounted === 0 && saved.isCurrent) return;
+    try {
+      const log = await rest(session, saved);
+      await saved.append(log, ({ messages, bytes }) => {
+        added.messages += messages;
+        added.bytes += bytes;
+      });
+      if (log.total > 0) added.updated++;
+    } catch (error) {
+      if (hasCode(error, "ERASED")) erased.push(id);
+      // One failing session does not hold up the rest, but a server that is gone does.
+      else if (isRetryable(error) && !isServerGone(error)) failed.push(id);
+      else throw error;
+      clearProgress();
+      note(`${printable(id)} was not saved whole: ${reasonOf(error)}.`);
+    }
+  }
+
+  await withProgress(
+    progress || process.stderr.isTTY,
+    () =>
+      `${share(done, sessions.length, "session")}  ${plural(added.messages, "new message")}  ${mebibytes(added.bytes)}`,
+    () =>
+      inParallel(sessions, async (session) => {
+        await writing(dir, () => update(session));
+        done++;
+      }),
+  );
+  lock.close();
+
+  const summary = {
+    dir,
+    format,
+    sessions: sessions.length,
+    ...added,
+    erased,
+    failed,
+    replaced,
+    uncounted,
+  };
+  if (json) await writeLines([printable(JSON.stringify(summary))]);
+  else if (sessions.length === 0) note("No session matches.");
+  else {
+    const news = `${plural(added.messages, "new message")} from ${added.updated.toLocaleString("en")}`;
+    note(`Exported ${news} of ${plural(sessions.length, "session")} to ${dir}.`);
+  }
+  requireWhole(failed, uncounted);
+}
+
+/** Two runs would both append. */
+async function claim(dir: string) {
+  mkdirSync(dir, { recursive: true, mode: 0o700 });
+  // Only now, since Node warns that SQLite is experimental as it loads.
+  const { tryLock } = await import("../../lock.ts");
+  try {
+    const lock = tryLock(join(dir, ".lock"));
+    if (lock) return lock;
+  } catch (error) {
+    throw new CliError(`Cannot write ${dir}: ${reasonOf(error)}.`);
+  }
+  throw new CliError(`Cannot write ${dir}: another export is using it.`);
+}

@@ -1,0 +1,78 @@
+import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isRetryable } from "../../../client/errors.ts";
+import type { EchoClient } from "../../../client/index.ts";
+import { printable } from "../../../echo/printable.ts";
+import { CliError } from "../../errors.ts";
+import { withLogApi } from "../connect.ts";
+import { EXIT } from "../failures.ts";
+import { type CommonOptions, logCommand, notEmpty } from "../options.ts";
+import { note, plural, writeLines } from "../terminal/output.ts";
+import { PROGRESS_OPTION, share, withProgress } from "../terminal/progress.ts";
+
+interface Options extends CommonOptions {
+  user: string;
+  yes?: true;
+  progress?: true;
+}
+
+const POLL_MS = 500;
+/** How long to wait for an erasure that gains nothing, or for a server that is away. */
+const PATIENCE_MS = 120_000;
+
+export const eraseCommand = logCommand("erase")
+  .description("erase all of a user's logs, for good")
+  .requiredOption("--user <name>", "whose logs", notEmpty)
+  .option("-y, --yes", "do not ask first")
+  .option(...PROGRESS_OPTION)
+  .option("--json", 'print {"user":...,"erased":...} when it is done')
+  .action((options: Options) => withLogApi(options.url, (echo) => erase(echo, options)));
+
+async function erase(echo: EchoClient, { user, yes, progress, json }: Options) {
+  const who = `'${printable(user)}'`;
+  const { sessions } = await echo.getUser(user);
+  console.error(
+    `This erases ${plural(sessions, "session")} of ${who} on ${echo.url}, and any too new to be listed. It cannot be undone.`,
+  );
+  if (!yes && !(await confirmed())) {
+    throw new CliError("Nothing was erased. Answer y, or add --yes.");
+  }
+
+  let left = (await echo.eraseUser(user)).erasing;
+  let total = Math.max(sessions, left);
+  await withProgress(
+    progress || process.stderr.isTTY,
+    () => share(total - left, total, "session"),
+    async () => {
+      for (let movedAt = Date.now(); left > 0; ) {
+        if (Date.now() - movedAt > PATIENCE_MS) {
+          throw new CliError(
+            `${plural(left, "session")} of ${who} are not erased yet. The server goes on trying; run this again to see.`,
+            EXIT.unavailable,
+          );
+        }
+        await sleep(POLL_MS);
+        // The erasure outlives a crash of the server, so the wait does too.
+        const { erasing } = await echo.getUser(user).catch((error) => {
+          if (!isRetryable(error)) throw error;
+          return { erasing: left };
+        });
+        if (erasing !== left) movedAt = Date.now();
+        total += Math.max(erasing - left, 0);
+        left = erasing;
+      }
+    },
+  );
+  if (json) await writeLines([printable(JSON.stringify({ user, erased: total }))]);
+  else note(`Erased ${plural(total, "session")} of ${who}.`);
+}
+
+/** The end of the input is a no. */
+async function confirmed(): Promise<boolean> {
+  process.stderr.write("Go on? [y/N] ");
+  const lines = createInterface({ input: process.stdin });
+  const { value = "" } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  if (!process.stdin.isTTY) process.stderr.write("\n");
+  return /^y(es)?$/i.test(value.trim());
+}

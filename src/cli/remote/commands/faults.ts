@@ -1,0 +1,65 @@
+import type { Fault, Faults } from "../../../client/index.ts";
+import { printable } from "../../../echo/printable.ts";
+import { clip } from "../../../echo/text.ts";
+import { withLogApi } from "../connect.ts";
+import { type CommonOptions, logCommand, notEmpty, time, wholeNumber } from "../options.ts";
+import { type Column, note, plural, shortTime, table, writeLines } from "../terminal/output.ts";
+
+interface Options extends CommonOptions {
+  schema?: string;
+  user?: string;
+  since?: string;
+  until?: string;
+  limit: number;
+}
+
+const SCHEMAS: Column<Faults["schemas"][number]>[] = [
+  { title: "SCHEMA", cell: ({ schema_id }) => clip(schema_id, 40) },
+  { title: "ACCEPTED", cell: ({ accepted }) => accepted },
+  { title: "REFUSED", cell: ({ refused }) => refused },
+  {
+    title: "RATE",
+    cell: ({ accepted, refused }) => `${((100 * refused) / (accepted + refused || 1)).toFixed(1)}%`,
+    right: true,
+  },
+];
+
+const FAULTS: Column<Fault>[] = [
+  { title: "COUNT", cell: ({ count }) => count },
+  { title: "SCHEMA", cell: ({ schema_id }) => clip(schema_id ?? "-", 40) },
+  { title: "PATH", cell: ({ path }) => (path === "" ? "(root)" : clip(path ?? "-", 50)) },
+  { title: "CODE", cell: ({ code }) => code },
+  { title: "SESSIONS", cell: ({ sessions }) => sessions },
+  { title: "CLIENTS", cell: ({ clients }) => clip(clients.join(", ") || "-", 50) },
+  { title: "LAST SEEN", cell: ({ last_seen }) => shortTime(last_seen) },
+  { title: "EXAMPLE", cell: ({ example_session }) => example_session },
+];
+
+export const faultsCommand = logCommand("faults")
+  .description("show what echoes are refused for, across sessions")
+  .option("--schema <id>", "only this schema's", notEmpty)
+  .option("--user <name>", "only this user's", notEmpty)
+  .option("--since <time>", "in sessions last active at or after a time, a date or an age", time)
+  .option("--until <time>", "in sessions last active before it; a session counts whole", time)
+  .option("--limit <count>", "how many problems the table shows", wholeNumber(1), 20)
+  .option("--json", 'print {"faults":[...],"schemas":[...],...}')
+  .action(({ url, json, limit, schema, ...filter }: Options) =>
+    withLogApi(url, async (echo) => {
+      const report = await echo.getFaults({ ...filter, schema_id: schema });
+      if (json) await writeLines([printable(JSON.stringify(report))]);
+      else await print(report, limit);
+    }),
+  );
+
+async function print({ faults, schemas, truncated, uncounted }: Faults, limit: number) {
+  const tables = [
+    ...(schemas.length > 0 ? [table(SCHEMAS, schemas)] : []),
+    ...(faults.length > 0 ? [table(FAULTS, faults.slice(0, limit))] : []),
+  ];
+  await writeLines(tables.flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines)));
+  if (faults.length === 0) note("No echo has been refused.");
+  else note("'echo-mcp logs EXAMPLE --rejections' shows what was sent.");
+  if (faults.length > limit) note("There are rarer problems. Raise --limit, or filter them.");
+  else if (truncated) note("The server left out rarer problems. Filter them to see more.");
+  if (uncounted > 0) note(`The counts of ${plural(uncounted, "session")} are not in yet.`);
+}

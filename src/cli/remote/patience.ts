@@ -1,0 +1,32 @@
+import { sleep } from "../../client/backoff.ts";
+import { discard, retryAfterMs } from "../../client/http.ts";
+import { note } from "./terminal/output.ts";
+import { clearProgress } from "./terminal/progress.ts";
+
+const PATIENCE_MS = 30_000;
+
+/**
+ * A `fetch` that waits as long as a 503 asks, and tries again. Every request of the commands is
+ * safe to repeat. An outage has one allowance, however many requests meet it.
+ */
+export function patientFetch(server: string) {
+  let downSince: number | undefined;
+  return async (url: string, init: RequestInit): Promise<Response> => {
+    let deadline: number | undefined;
+    for (;;) {
+      const response = await fetch(url, init);
+      const wait = response.status === 503 ? retryAfterMs(response) : 0;
+      if (response.ok) downSince = undefined;
+      if (wait <= 0) return response;
+      deadline ??= (downSince ?? Date.now()) + PATIENCE_MS;
+      if (Date.now() + wait > deadline) return response;
+      if (downSince === undefined) {
+        downSince = Date.now();
+        clearProgress();
+        note(`${server} is failing for now. Trying again for up to ${PATIENCE_MS / 1000} seconds.`);
+      }
+      await discard(response);
+      await sleep(wait, init.signal ?? undefined);
+    }
+  };
+}
