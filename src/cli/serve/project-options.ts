@@ -36,9 +36,9 @@ export function projectWorkers(project: ProjectWorker, stock: Stock): V4WorkerOp
 }
 
 /** Waits for workerd to start. Its reason for not starting is about the Worker, so needs no stack. */
-export async function orStartFailure(started: Promise<unknown>, script = ""): Promise<void> {
+export async function orStartFailure<T>(started: Promise<T>, script = ""): Promise<T> {
   try {
-    await started;
+    return await started;
   } catch (error) {
     if (!(error instanceof MiniflareCoreError)) throw error;
     throw new CliError(thrownAtLoad(error.message, script) ?? error.message);

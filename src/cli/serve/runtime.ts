@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { extname, join } from "node:path";
 import { parse } from "jsonc-parser";
-import { convertV4MiniflareOptions, Response, type V4WorkerOptions } from "miniflare";
+import { convertV4MiniflareOptions, Miniflare, Response, type V4WorkerOptions } from "miniflare";
 import { printable } from "../../echo/printable.ts";
 import { PACKAGE_ROOT } from "../paths.ts";
 
@@ -72,14 +72,43 @@ export function workerOptions(parts: WorkerParts) {
   } satisfies V4WorkerOptions;
 }
 
-export const runtimeOptions = (port: number, data: string, workers: V4WorkerOptions[]) =>
+export interface RuntimeParts {
+  workers: V4WorkerOptions[];
+  /** The folder in which they store. */
+  data: string;
+  /** Any free one by default. */
+  port?: number;
+  inspectorPort?: number;
+  /** Hears each line of the Workers' log, in place of standard error. */
+  onLog?(line: string): void;
+}
+
+/** Starts one workerd on loopback, and waits until it serves. */
+export async function startRuntime(parts: RuntimeParts): Promise<Miniflare> {
+  const runtime = new Miniflare(optionsOf(parts));
+  await runtime.ready.catch(async (error) => {
+    await runtime.dispose().catch(() => {});
+    throw error;
+  });
+  return runtime;
+}
+
+export const reloadRuntime = (runtime: Miniflare, parts: RuntimeParts) =>
+  runtime.setOptions(optionsOf(parts));
+
+const optionsOf = ({ data, port = 0, onLog = toStandardError, ...rest }: RuntimeParts) =>
   convertV4MiniflareOptions({
+    ...rest,
     host: "127.0.0.1",
     port,
     // Otherwise Miniflare asks Cloudflare for sample request metadata.
     cf: false,
     logRequests: false,
     resourcePersistencePath: data,
-    handleStructuredLogs: ({ message }) => console.error(printable(message)),
-    workers,
+    handleStructuredLogs: ({ message }) => onLog(message),
   });
+
+const toStandardError = (line: string) => console.error(printable(line));
+
+export const runtimeOptions = (port: number, data: string, workers: V4WorkerOptions[]) =>
+  optionsOf({ port, data, workers });

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from "node:util";
-import { Miniflare } from "miniflare";
 import { assertKnownSchemas, SettingsError, settingsOf } from "../../platform/settings.ts";
 import { buildCatalog } from "../build/catalog.ts";
 import { buildConsole } from "../build/console.ts";
@@ -21,7 +20,7 @@ import { dataFolderFault, mostObjectsAwake } from "./machine.ts";
 import { freePort } from "./port.ts";
 import { findProject } from "./project.ts";
 import { orStartFailure, projectWorkers } from "./project-options.ts";
-import { runtimeOptions, workerOptions } from "./runtime.ts";
+import { reloadRuntime, startRuntime, workerOptions } from "./runtime.ts";
 import { fingerprint, watch, watchImport } from "./watch.ts";
 
 interface Options {
@@ -56,13 +55,9 @@ export async function serve({ exposure, ...options }: Options) {
     const { own, catalog, settings } = running;
     const parts = { script: own?.script ?? script, catalog: catalog.module, settings };
     const stock = workerOptions({ consoleFiles, machine, ...parts });
-    return runtimeOptions(workerPort, data, own ? projectWorkers(own, stock) : [stock]);
+    return { port: workerPort, data, workers: own ? projectWorkers(own, stock) : [stock] };
   };
-  const runtime = new Miniflare(configured());
-  await orStartFailure(runtime.ready, own?.script).catch(async (error) => {
-    await runtime.dispose().catch(() => {});
-    throw error;
-  });
+  const runtime = await orStartFailure(startRuntime(configured()), own?.script);
   const origin = settings.PUBLIC_URL?.replace(/\/$/, "") ?? `http://localhost:${port}`;
   console.log(banner({ origin, data, schemaIds: catalog.ids, madeKeys, port, exposure }));
 
@@ -98,12 +93,12 @@ export async function serve({ exposure, ...options }: Options) {
     running = next;
     // Code that bundles may still throw as it loads, and by then the old workerd has stopped.
     const loaded = await orKeep("code", false, async () => {
-      await orStartFailure(runtime.setOptions(configured()), own?.script);
+      await orStartFailure(reloadRuntime(runtime, configured()), own?.script);
       return true;
     });
     if (loaded) return console.log("Reloaded.");
     running = { ...next, own: lastGood };
-    await orStartFailure(runtime.setOptions(configured()));
+    await orStartFailure(reloadRuntime(runtime, configured()));
   });
 }
 
