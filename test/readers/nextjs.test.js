@@ -1,23 +1,35 @@
-// Builds the app of the Next.js guide from its code blocks, and uses it in Chromium.
+// Builds a copy of examples/nextjs, and uses it in Chromium.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer, request } from "node:http";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { freePort } from "../../src/cli/serve/port.ts";
 import { listed, PATIENT, STAGE, useServer } from "../e2e/client/support.js";
 import { LONG, succeed } from "../package/user-shell.js";
 import { launchBrowser } from "../support/browser.js";
+import { blocksIn } from "../support/guides.js";
 import { BIN, cleanEnv, ROOT } from "../support/server.js";
 import { runTool, useFolder } from "./support.js";
 
-const GUIDE = readFileSync(join(ROOT, "docs/guides/nextjs.md"), "utf8");
+const [SETTINGS] = blocksIn("docs/guides/nextjs.md", "ini");
 const NEXT = join(import.meta.dirname, "node_modules/.bin/next");
 // Vitest sets NODE_ENV to "test", under which Next.js does not read .env.local.
 const ENV = { NODE_ENV: undefined, NEXT_TELEMETRY_DISABLED: "1" };
-const CRON_SECRET = /^CRON_SECRET=(.+)/m.exec(GUIDE)[1];
+const CONFIG = {
+  experimental: {
+    // A build may otherwise ask npm for security upgrades, and stop if there is one.
+    agentUpgrade: false,
+    // These only save time.
+    cpus: 1,
+    turbopackMinify: false,
+    turbopackSourceMaps: false,
+    turbopackFileSystemCacheForBuild: false,
+  },
+};
+const CRON_SECRET = /^CRON_SECRET=(.+)/m.exec(SETTINGS)[1];
 
 const RESEARCHING = ["Job queued", "Plan: success", "Research: running"];
 const FINISHED = ["Job queued", "Plan: success", "Research: success", "Write: success"];
@@ -58,33 +70,18 @@ function pauseIn(stage) {
   return resolve;
 }
 
-function writeApp() {
-  for (const [, language, code] of GUIDE.matchAll(/^```(\w*)\n(.*?)^```/gms)) {
-    if (language === "sh") continue;
-    const file = /^(?:\/\/|#) (\S+)\n/.exec(code)?.[1];
-    expect(file, `This block has no file name:\n${code}`).toBeDefined();
-    const filledIn = code
-      .replace(
-        "ECHO_URL=http://localhost:3000",
-        `ECHO_URL=http://127.0.0.1:${relay.address().port}`,
-      )
-      .replace("paste-the-secret-here", context.server.keys.alice);
-    mkdirSync(dirname(join(app, file)), { recursive: true });
-    writeFileSync(join(app, file), filledIn, { flag: "wx" });
-  }
-}
-
 /** The guide's setup, but the client is unpacked: the folders above have the other packages. */
 async function setUp() {
+  cpSync(join(ROOT, "examples/nextjs"), app, { recursive: true });
+  const settings = SETTINGS.replace("localhost:3000", `127.0.0.1:${relay.address().port}`);
+  const key = context.server.keys.alice;
+  writeFileSync(join(app, ".env.local"), settings.replace("paste-the-secret-here", key));
   await succeed(ROOT, process.execPath, BIN, "types", "--out", join(app, "lib/echo-types.ts"));
   const tarball = await succeed(ROOT, process.execPath, "scripts/pack-client.js", app);
   const installed = join(app, "node_modules/echo-mcp-client");
   mkdirSync(installed, { recursive: true });
   await succeed(installed, "tar", "xzf", tarball.trim(), "--strip-components=1");
-  writeFileSync(join(app, "package.json"), '{"type":"module"}');
-  // A build may otherwise ask npm for security upgrades, and stop if there is one.
-  const config = "export default { experimental: { agentUpgrade: false } };";
-  writeFileSync(join(app, "next.config.js"), config);
+  writeFileSync(join(app, "next.config.js"), `export default ${JSON.stringify(CONFIG)};`);
 }
 
 async function killNext() {
@@ -107,7 +104,6 @@ async function startNext(timeoutSeconds = 600) {
 
 beforeAll(async () => {
   await once(relay.listen(0, "127.0.0.1"), "listening");
-  writeApp();
   await setUp();
   expect(await runTool(app, "next", ["build"], ENV)).toContain("Running TypeScript");
   origin = `http://127.0.0.1:${await freePort(0)}`;
