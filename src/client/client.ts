@@ -1,3 +1,4 @@
+import { textAt } from "../echo/json-text.ts";
 import { accessCalls } from "./access.ts";
 import { checkedText, type EmitOptions, emit, payloadText } from "./emit.ts";
 import { isUnknownParameter } from "./errors.ts";
@@ -59,6 +60,15 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     url: http.url,
     origin: new URL(http.url).origin,
     getMe: (call?: CallOptions) => get<Shape.Me>("/api/me", call),
+
+    listSchemas: async (call?: CallOptions) =>
+      (await get<{ schemas: Shape.ListedSchema[] }>("/api/schemas", call)).schemas,
+    /** `schema_text` is the schema's JSON, with its digits and its order of keys. */
+    async getSchema(id: string, call?: CallOptions) {
+      const body = await text(under("/api/schemas", id), call);
+      const detail: Shape.SchemaDetail = JSON.parse(body);
+      return { ...detail, schema_text: textAt(body, ["schema"]) ?? "null" };
+    },
 
     /** One page, latest activity first unless `order` says otherwise. */
     listSessions,

@@ -1,8 +1,8 @@
 import { Refusal } from "../echo/errors.ts";
 import { exactJson } from "../echo/json-value.ts";
 import { VERSION } from "../echo/version.ts";
-import { backoff, sleep } from "./backoff.ts";
-import { EchoError, isRetryable } from "./errors.ts";
+import { backoff, retrying } from "./backoff.ts";
+import { EchoError } from "./errors.ts";
 import type { CallOptions, Http } from "./http.ts";
 
 // MCP 2026-07-28 needs no handshake, so a message is one request.
@@ -67,16 +67,14 @@ export async function emit<Payload>(
   });
   const args = `{"schema_id":${JSON.stringify(schemaId ?? null)},"payload":${text}}`;
   const body = `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"echo","_meta":${meta},"arguments":${args}}}`;
-  for (let failures = 0; ; failures++) {
-    try {
-      return receiptOf(await http.json("/mcp", { method: "POST", headers: HEADERS, body, signal }));
-    } catch (error) {
-      if (!isRetryable(error) || failures === RETRIES) throw error;
-      const wait = backoff(failures, error);
-      if (wait > LONGEST_WAIT_MS) throw error;
-      await sleep(wait, signal);
-    }
-  }
+  const call = { method: "POST", headers: HEADERS, body, signal } as const;
+  const attempt = async () => receiptOf<Payload>(await http.json("/mcp", call));
+  return retrying(attempt, { retries: RETRIES, waitMs: shortWait, signal });
+}
+
+function shortWait(failures: number, error: EchoError): number | undefined {
+  const ms = backoff(failures, error);
+  return ms > LONGEST_WAIT_MS ? undefined : ms;
 }
 
 function receiptOf<Payload>(reply: unknown): Receipt<Payload> {

@@ -1,5 +1,5 @@
-import { backoff, sleep } from "./backoff.ts";
-import { EchoError, erased, hasCode, isRetryable, isUnknownParameter } from "./errors.ts";
+import { retrier } from "./backoff.ts";
+import { EchoError, erased, hasCode, isUnknownParameter } from "./errors.ts";
 import { type CallOptions, discard, type Http, sessionPath } from "./http.ts";
 import { type ExportFormat, joined, recordCutter, timeOf } from "./records.ts";
 import type { Session } from "./shapes.ts";
@@ -119,17 +119,18 @@ export async function exportLog(http: Http, id: string, options: ExportOptions =
   }
 
   async function* chunks() {
-    for (let failures = 0; part || wantsHeader || cursor() < last; part = undefined) {
+    const tries = retrier({ retries: RETRIES, signal });
+    for (; part || wantsHeader || cursor() < last; part = undefined) {
       const from = cursor();
       try {
         yield* read(part ?? (await open(from, last + 1)));
-        if (cursor() > from) failures = 0;
+        if (cursor() > from) tries.reset();
         else if (wantsHeader || from < last) throw endedEarly();
       } catch (error) {
-        if (cursor() > from) failures = 0;
+        if (cursor() > from) tries.reset();
         // Without `created_at` the rest might come from another log.
-        if (!isRetryable(error) || !created_at || failures === RETRIES) throw explained(error);
-        await sleep(backoff(failures++, error), signal);
+        if (!created_at) throw explained(error);
+        await tries.waitAfter(explained(error));
       }
       if (!created_at && cursor() < last) throw endedEarly();
     }

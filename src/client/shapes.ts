@@ -159,3 +159,18 @@ export type ImportStep =
   | { status: "incomplete"; held: number }
   | { status: "imported" | "unchanged" }
   | { status: "conflict" | "expired"; reason: string };
+
+export interface ListedSchema {
+  schema_id: string;
+  description?: string;
+  builtin: true;
+}
+
+export interface SchemaDetail extends ListedSchema {
+  schema: unknown;
+}
+
+export interface WebhookTest {
+  delivered: boolean;
+  error: string | null;
+}

@@ -1,5 +1,5 @@
-import { backoff, sleep } from "./backoff.ts";
-import { type EchoError, erased, hasCode, isRetryable } from "./errors.ts";
+import { backoff, retrier } from "./backoff.ts";
+import { type EchoError, erased, hasCode } from "./errors.ts";
 import { type CallOptions, type ClientOptions, Http } from "./http.ts";
 import type { AnyPayloads, Message } from "./messages.ts";
 import type { Session } from "./shapes.ts";
@@ -64,7 +64,16 @@ export async function* follow<Payloads>(
 ): AsyncGenerator<Message<Payloads>[], void> {
   const cursor: Cursor = { session, after, after_time, created_at };
   let isLive = false;
-  for (let failures = 0; ; ) {
+  const tries = retrier({
+    signal,
+    waitMs(failures, error) {
+      isLive = false;
+      const wait_ms = backoff(failures, error);
+      onConnection?.({ state: "reconnecting", error, after: cursor.after, wait_ms });
+      return wait_ms;
+    },
+  });
+  for (;;) {
     const stream = tail<Payloads>(http, cursor, stop !== "never", signal);
     const from = cursor.after;
     let openedAt = Infinity;
@@ -78,16 +87,12 @@ export async function* follow<Payloads>(
       const ended = yield* stream;
       if (ended) return onConnection?.({ state: "ended", session: ended });
       if (!wasHealthy()) throw http.lost();
-      failures = 0;
+      tries.reset();
     } catch (error) {
       signal?.throwIfAborted();
       if (hasCode(error, "NOT_FOUND") && (cursor.created_at || after_time)) throw erased();
-      if (!isRetryable(error)) throw error;
-      if (wasHealthy()) failures = 0;
-      isLive = false;
-      const wait_ms = backoff(failures++, error);
-      onConnection?.({ state: "reconnecting", error, after: cursor.after, wait_ms });
-      await sleep(wait_ms, signal);
+      if (wasHealthy()) tries.reset();
+      await tries.waitAfter(error);
     } finally {
       await stream.return(undefined);
     }

@@ -25,6 +25,14 @@ test("a reader with a read token is there first, and returns at the end", async 
   await expect(as("bob", { token }).listSessions()).rejects.toMatchObject({ status: 401 });
 });
 
+test("the schemas are listed, and one comes with its own text", async () => {
+  const ids = (await as("alice").listSchemas()).map(({ schema_id }) => schema_id);
+  expect(ids).toEqual(expect.arrayContaining([ANY, STAGE]));
+  const { schema, schema_text } = await as("alice").getSchema(STAGE);
+  expect([schema.required, JSON.parse(schema_text)]).toEqual([["stage"], schema]);
+  expect((await as("alice").getSchema(ANY)).schema_text).toBe("null");
+});
+
 /** A block of the docs as a function, with what it imports or leaves to the reader in `given`. */
 function runBlock(code, given) {
   const body = stripTypeScriptTypes(code).replace(/^import .*/gm, "");
