@@ -9,10 +9,10 @@ import { examine } from "./folder.ts";
 import { toolNames } from "./generate/tools/names.ts";
 import { advertisedPayload } from "./generate/tools/payload.ts";
 import { type Obstacle, strictObstacles } from "./generate/tools/strict.ts";
-import { type Entry, moduleSource } from "./generate/validators.ts";
 import type { Problem } from "./problems.ts";
 import { JSON_FILE } from "./read/file-names.ts";
 import type { OnImport } from "./read/modules/bundle.ts";
+import { type Entry, moduleSource } from "./validator/code.ts";
 
 export { examine } from "./folder.ts";
 export { typesSource } from "./generate/types/source.ts";

@@ -3,15 +3,15 @@ import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
 import { isObject } from "../../echo/verdict/value.ts";
-import { type Code, evaluate, generate } from "../generate/validators.ts";
 import type { Problem } from "../problems.ts";
 import type { Document, SchemaFile } from "../read/documents.ts";
 import { effectDocument } from "../read/generated.ts";
 import { acceptsEverything, isPlainlyOpen } from "../read/roots.ts";
-import { bundle } from "../resolve/bundle.ts";
 import { Graph, Uncompilable } from "../resolve/graph.ts";
 import type { Library } from "../resolve/library.ts";
 import type { Index } from "../resolve/locations.ts";
+import { bundle } from "../resolve/served.ts";
+import { type Code, evaluate, generate } from "../validator/code.ts";
 import { lint } from "./lint.ts";
 import { checkAgainstMetaSchema } from "./meta.ts";
 

@@ -3,15 +3,15 @@ import { dirname } from "node:path";
 import { LIMITS } from "../../echo/limits.ts";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
-import type { Program } from "../../echo/verdict/run.ts";
+import type { Program } from "../../echo/verdict/trial.ts";
 import { isObject, own, type Value } from "../../echo/verdict/value.ts";
 import { ANNOTATIONS, DIALECTS, type Dialect } from "../dialects.ts";
-import { evaluate, generate } from "../generate/validators.ts";
 import type { Steps } from "../read/json-file.ts";
 import { Graph } from "../resolve/graph.ts";
 import { Library } from "../resolve/library.ts";
 import { childAt, childrenOf, type Location, pointerSteps } from "../resolve/locations.ts";
 import { standardAt } from "../resolve/standards.ts";
+import { evaluate, generate } from "../validator/code.ts";
 
 const programs = new Map<Dialect, Program>();
 

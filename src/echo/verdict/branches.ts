@@ -3,7 +3,7 @@ import { isAmong } from "./keywords.ts";
 import { mustBe } from "./messages.ts";
 import { conjuncts, type Node } from "./node.ts";
 import { type Fault, type Place, sameFault } from "./place.ts";
-import type { Run } from "./run.ts";
+import type { Run } from "./trial.ts";
 import { isObject, own, typeOf, type Value, type ValueObject } from "./value.ts";
 
 const ALTERNATIVES_SHOWN = 5;

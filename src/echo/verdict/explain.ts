@@ -8,7 +8,7 @@ import { repeats } from "./keywords.ts";
 import { keywordMessage, missingProperty, show, sketch, unknownProperty } from "./messages.ts";
 import { type Applicator, itemAt, type Node } from "./node.ts";
 import { type Fault, Place, sameFault } from "./place.ts";
-import type { Caller, KeywordError, Run } from "./run.ts";
+import type { Caller, KeywordError, Run } from "./trial.ts";
 import { nodesInPlace, unevaluatedIndexes, unevaluatedKeys } from "./unevaluated.ts";
 import { isObject, type Value } from "./value.ts";
 

@@ -6,7 +6,7 @@ import { type Node, propertiesOf } from "./node.ts";
 import { Unjudgeable } from "./numbers.ts";
 import { type LinearPatterns, matchers } from "./patterns.ts";
 import { Place } from "./place.ts";
-import { type Program, Run, type Validator } from "./run.ts";
+import { type Program, Run, type Validator } from "./trial.ts";
 import { parseExact, type Value } from "./value.ts";
 
 /** What the compiler writes for one schema. Node 0 is the root. */

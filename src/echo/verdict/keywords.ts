@@ -2,7 +2,7 @@
 import { FORMATS } from "./formats.ts";
 import type { Node } from "./node.ts";
 import { compare, isInteger, isMultiple } from "./numbers.ts";
-import type { Run } from "./run.ts";
+import type { Run } from "./trial.ts";
 import { unevaluatedIndexes, unevaluatedKeys } from "./unevaluated.ts";
 import { isNumeric, isObject, type Numeric, typeOf, type Value } from "./value.ts";
 

@@ -7,7 +7,7 @@ import { codePoints } from "./keywords.ts";
 import { nearMiss } from "./near-misses.ts";
 import { nearest } from "./nearest.ts";
 import { conjuncts, mapChildren, type Node } from "./node.ts";
-import type { Run } from "./run.ts";
+import type { Run } from "./trial.ts";
 import {
   digitsOf,
   isObject,

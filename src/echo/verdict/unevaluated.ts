@@ -1,7 +1,7 @@
 // JSON Schema 2020-12 core, section 11. Ajv works out at build time what has been evaluated, which
 // is wrong beside `if`, `contains` and `anyOf`; here it is worked out from the value.
 import type { Node } from "./node.ts";
-import type { Run } from "./run.ts";
+import type { Run } from "./trial.ts";
 import { isObject, own, type Value, type ValueObject } from "./value.ts";
 
 /**

@@ -5,7 +5,7 @@ import { runInThisContext } from "node:vm";
 import { build } from "esbuild";
 import { type Listing, load } from "../../echo/verdict/judge.ts";
 import { aliasOf, itemAt, mapChildren, type Node } from "../../echo/verdict/node.ts";
-import type { Program } from "../../echo/verdict/run.ts";
+import type { Program } from "../../echo/verdict/trial.ts";
 import { stringifyExact } from "../../echo/verdict/value.ts";
 import { linearEngine, planFor } from "../patterns/engines.ts";
 import { validatorsSource } from "./ajv.ts";
