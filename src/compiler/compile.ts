@@ -6,13 +6,13 @@ import { isObject } from "../echo/verdict/value.ts";
 import type { Sound } from "./check/examine.ts";
 import { sizeWarnings } from "./check/sizes.ts";
 import { examine } from "./folder.ts";
+import { type Entry, moduleSource } from "./generate/module.ts";
 import { toolNames } from "./generate/tools/names.ts";
 import { advertisedPayload } from "./generate/tools/payload.ts";
 import { type Obstacle, strictObstacles } from "./generate/tools/strict.ts";
 import type { Problem } from "./problems.ts";
 import { JSON_FILE } from "./read/file-names.ts";
 import type { OnImport } from "./read/modules/bundle.ts";
-import { type Entry, moduleSource } from "./validator/code.ts";
 
 export { examine } from "./folder.ts";
 export { typesSource } from "./generate/types/source.ts";

@@ -1,6 +1,6 @@
 import { CHILD_LISTS, CHILD_MAPS, ONE_CHILD } from "../echo/verdict/node.ts";
 import { isNumeric, isObject, type Value, type ValueObject } from "../echo/verdict/value.ts";
-import type { Steps } from "./read/json-file.ts";
+import type { Steps } from "./pointers.ts";
 
 export const DIALECTS = {
   "2020-12": "https://json-schema.org/draft/2020-12/schema",

@@ -6,7 +6,6 @@ import { isObject } from "../../echo/verdict/value.ts";
 import type { Problem } from "../problems.ts";
 import type { Document, SchemaFile } from "../read/documents.ts";
 import { effectDocument } from "../read/generated.ts";
-import { acceptsEverything, isPlainlyOpen } from "../read/roots.ts";
 import { Graph, Uncompilable } from "../resolve/graph.ts";
 import type { Library } from "../resolve/library.ts";
 import type { Index } from "../resolve/locations.ts";
@@ -14,6 +13,7 @@ import { bundle } from "../resolve/served.ts";
 import { type Code, evaluate, generate } from "../validator/code.ts";
 import { lint } from "./lint.ts";
 import { checkAgainstMetaSchema } from "./meta.ts";
+import { acceptsEverything, isPlainlyOpen } from "./vacuous.ts";
 
 const ACCEPTS_EVERYTHING =
   'constrains nothing, so it accepts every payload; give it a "type" and put its fields under "properties", or write {} if that is meant';

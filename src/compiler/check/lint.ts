@@ -12,7 +12,7 @@ import {
 } from "../dialects.ts";
 import { planFor } from "../patterns/engines.ts";
 import { translatePattern } from "../patterns/translate.ts";
-import type { Steps } from "../read/json-file.ts";
+import type { Steps } from "../pointers.ts";
 import type { Location } from "../resolve/locations.ts";
 
 /** What editors, OpenAPI, Zod and Pydantic add, and nobody expects to be enforced. */

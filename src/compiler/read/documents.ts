@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import { clip, pointer } from "../../echo/text.ts";
 import { isObject, parseExact, stringifyExact, type Value } from "../../echo/verdict/value.ts";
 import { CONFIRM, type Dialect, dialectOf } from "../dialects.ts";
+import type { Steps } from "../pointers.ts";
 import type { Problem } from "../problems.ts";
 import { Unreadable } from "./decode.ts";
 import { idOf, YAML_FILE } from "./file-names.ts";
@@ -15,11 +16,10 @@ import {
   parseJson,
   readJsonFile,
   readText,
-  type Steps,
 } from "./json-file.ts";
 import type { Loaded } from "./modules/modules.ts";
 import { hasGeminiType, standardizeDocument, standardizeForModel } from "./openapi.ts";
-import { sharedPartNotice } from "./roots.ts";
+import { sharedPartNotice } from "./shared-parts.ts";
 import { type Wrapped, withoutLookalikes, wrappedIn } from "./wrappers.ts";
 import { parseYaml } from "./yaml-file.ts";
 

@@ -1,7 +1,7 @@
 // What generators write around a schema.
 import { isObject, own, type Value, type ValueObject } from "../../echo/verdict/value.ts";
 import { CONFIRM, DIALECTS } from "../dialects.ts";
-import { percentDecoded, pointerSteps } from "../resolve/locations.ts";
+import { percentDecoded, pointerSteps } from "../pointers.ts";
 
 /** What Effect 4's `Schema.toJsonSchemaDocument` writes. */
 export interface EffectDocument {

@@ -1,15 +1,15 @@
 // Reads JSON as people save it, and keeps where each value stands for messages.
+
 import { readFileSync, statSync } from "node:fs";
 import jsonc from "jsonc-parser";
 import { clip } from "../../echo/text.ts";
 import { LARGEST_EXPONENT } from "../../echo/verdict/numbers.ts";
 import { toDecimal } from "../../echo/wide-number.ts";
+import type { Steps } from "../pointers.ts";
 import { decode, Unreadable } from "./decode.ts";
 
 export const DEEPEST = 200;
 const YAML_START = /^\s*(---|%YAML|- |['$\w][\w'-]*:\s|"[^"]*":[ \t]+[a-z])/;
-
-export type Steps = readonly string[];
 
 export interface JsonNode extends jsonc.Node {
   children?: JsonNode[];

@@ -2,7 +2,7 @@
 // Bedrock or MCP.
 import { isObject, type Value, type ValueObject } from "../../echo/verdict/value.ts";
 import { isRule, words } from "../dialects.ts";
-import type { Steps } from "./json-file.ts";
+import type { Steps } from "../pointers.ts";
 
 /** Keys whose value is the schema. The first that is present counts. */
 const INNER = words(`input_schema inputSchema parameters parametersJsonSchema parameters_json_schema

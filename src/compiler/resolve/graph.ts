@@ -6,13 +6,8 @@ import {
   mapChildren,
   type Node,
 } from "../../echo/verdict/node.ts";
-import {
-  childAt,
-  type Location,
-  percentDecoded,
-  RECURSIVE_ANCHOR,
-  splitFragment,
-} from "./locations.ts";
+import { percentDecoded } from "../pointers.ts";
+import { childAt, type Location, RECURSIVE_ANCHOR, splitFragment } from "./locations.ts";
 import { lower } from "./lower.ts";
 
 const MOST_NODES = 20_000;

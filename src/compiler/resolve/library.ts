@@ -4,19 +4,12 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { pointer } from "../../echo/text.ts";
 import { nearest } from "../../echo/verdict/nearest.ts";
 import { REFERENCES } from "../dialects.ts";
+import { percentDecoded, pointerSteps } from "../pointers.ts";
 import { type Document, loadFile, moduleFile, type SchemaFile } from "../read/documents.ts";
 import { idOf, JSON_FILE, MODULE_FILE, schemaNames, visibleNames } from "../read/file-names.ts";
 import { effectDocument } from "../read/generated.ts";
 import type { Modules } from "../read/modules/modules.ts";
-import {
-  Index,
-  type Location,
-  percentDecoded,
-  pointerSteps,
-  type Resource,
-  resolveUri,
-  splitFragment,
-} from "./locations.ts";
+import { Index, type Location, type Resource, resolveUri, splitFragment } from "./locations.ts";
 import { standardAt } from "./standards.ts";
 
 export class Library {

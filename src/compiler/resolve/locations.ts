@@ -1,17 +1,18 @@
 // Finds the subschemas, resources and anchors of a document.
+
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { pointer } from "../../echo/text.ts";
 import {
   isObject,
-  own,
   stringifyExact,
   type Value,
   type ValueObject,
 } from "../../echo/verdict/value.ts";
 import { ANNOTATIONS, effective, idKeyword, isSchema, subschemas } from "../dialects.ts";
+import type { Steps } from "../pointers.ts";
+import { valueAt } from "../pointers.ts";
 import type { Document } from "../read/documents.ts";
-import type { Steps } from "../read/json-file.ts";
 
 /** The name under which `$recursiveAnchor` is kept; no real anchor can have it. */
 export const RECURSIVE_ANCHOR = "#";
@@ -43,21 +44,6 @@ export function splitFragment(reference: string): [address: string, fragment: st
   const at = reference.indexOf("#");
   return at < 0 ? [reference, ""] : [reference.slice(0, at), reference.slice(at + 1)];
 }
-
-/** A stray `%` is taken as it stands. */
-export function percentDecoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
-export const pointerSteps = (text: string): string[] =>
-  text
-    .split("/")
-    .slice(1)
-    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
 
 /** The subschema that is known to stand at `steps` below `location`. */
 export const childAt = (location: Location, steps: Steps): Location | undefined =>
@@ -99,11 +85,10 @@ export class Index {
   at(steps: Steps): Location | undefined {
     const known = this.locations.get(pointer(steps));
     if (known) return known;
-    let value: Value | undefined = this.document.root;
+    const value = valueAt(this.document.root, steps);
     let { resource } = this.root;
-    for (const [depth, step] of steps.entries()) {
+    for (const depth of steps.keys()) {
       resource = this.locations.get(pointer(steps.slice(0, depth)))?.resource ?? resource;
-      value = typeof value === "object" && value ? own<Value>(Object(value), step) : undefined;
     }
     if (!isSchema(value)) return undefined;
     const location = this.#add(steps, value, resource);

@@ -8,8 +8,8 @@ import {
   type ValueObject,
 } from "../../echo/verdict/value.ts";
 import { ANNOTATIONS, CONFIRM, DEFINITIONS, DIALECTS, idKeyword, isNumbered } from "../dialects.ts";
+import type { Steps } from "../pointers.ts";
 import type { Document } from "../read/documents.ts";
-import type { Steps } from "../read/json-file.ts";
 import { Graph, useCounts } from "./graph.ts";
 import { childAt, childrenOf, type Location, resolveUri, splitFragment } from "./locations.ts";
 

@@ -5,7 +5,7 @@ import { extname, relative, resolve } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { BuildFailure } from "esbuild";
 import { clip } from "../../../echo/text.ts";
-import { percentDecoded } from "../../resolve/locations.ts";
+import { percentDecoded } from "../../pointers.ts";
 import { type Bundle, bundleModule, type OnImport } from "./bundle.ts";
 import type { Conversion } from "./convert.ts";
 import type { Job, Outcome } from "./runner.ts";

@@ -1,0 +1,25 @@
+import { own, type Value } from "../echo/verdict/value.ts";
+
+/** The keys and indexes that a JSON pointer names. */
+export type Steps = readonly string[];
+
+/** A stray `%` is taken as it stands. */
+export function percentDecoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+export const pointerSteps = (text: string): string[] =>
+  text
+    .split("/")
+    .slice(1)
+    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+
+export const valueAt = (root: Value, steps: Steps): Value | undefined =>
+  steps.reduce<Value | undefined>(
+    (outer, step) => (typeof outer === "object" ? own<Value>(Object(outer), step) : undefined),
+    root,
+  );
