@@ -63,7 +63,7 @@ function entry(schema: Sound, name: string): Entry & { report: ToolReport } {
   const obstacles = strictObstacles(advertised);
   const strict = obstacles.length === 0;
   return {
-    listing: { id, description, source, confirm, objectRoot, tool: { name, payload } },
+    data: { id, description, source, confirm, objectRoot, tool: { name, payload } },
     code,
     report: { schema_id: id, name, bytes: utf8Length(payload), strict, obstacles },
   };

@@ -17,8 +17,8 @@ export interface Problem {
 export const formatProblems = (problems: readonly Problem[]): string =>
   problems
     .map(({ file, line, column, severity, message }) => {
-      const place = line === undefined ? file : `${file}:${line}:${column}`;
-      const label = severity === "error" ? "INVALID_SCHEMA_DEFINITION" : "warning";
-      return printable(`${place}: ${label}: ${message}`);
+      const position = line === undefined ? file : `${file}:${line}:${column}`;
+      const kind = severity === "error" ? "INVALID_SCHEMA_DEFINITION" : "warning";
+      return printable(`${position}: ${kind}: ${message}`);
     })
     .join("\n");

@@ -9,7 +9,7 @@ import { effectDocument } from "../read/generated.ts";
 import { Graph, Uncompilable } from "../resolve/graph.ts";
 import type { Library } from "../resolve/library.ts";
 import type { Index } from "../resolve/locations.ts";
-import { bundle } from "../resolve/served.ts";
+import { servedSource } from "../resolve/served.ts";
 import { type Code, evaluate, generate } from "../validator/code.ts";
 import { lint } from "./lint.ts";
 import { checkAgainstMetaSchema } from "./meta.ts";
@@ -141,7 +141,7 @@ function compile(index: Index, isStandard: (document: Document) => boolean): Sou
         );
       });
     });
-    return { document, graph, code, source: bundle(root, isStandard) };
+    return { document, graph, code, source: servedSource(root, isStandard) };
   } catch (error) {
     if (error instanceof Uncompilable) {
       const { location, message } = error;

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import type { Listing } from "../../echo/verdict/judge.ts";
+import type { SchemaData } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
 import type { Code } from "../validator/code.ts";
 
@@ -36,7 +36,7 @@ let runtime: Promise<string> | undefined;
 let engine: Promise<string> | undefined;
 
 export interface Entry {
-  listing: Listing;
+  data: SchemaData;
   code: Code;
 }
 
@@ -47,7 +47,7 @@ export async function moduleSource(entries: readonly Entry[]): Promise<string> {
   if (needsEngine) engine ??= linearEngineSource();
   const head = `${await runtime}${needsEngine ? await engine : ""}`;
   const calls = entries.map(
-    ({ listing, code }) => `runtime.builtin(${JSON.stringify(listing)}, ${code.source}),\n`,
+    ({ data, code }) => `runtime.builtin(${JSON.stringify(data)}, ${code.source}),\n`,
   );
   return `// Generated from schema files by echo-mcp.\n${head}export default [\n${calls.join("")}];\n`;
 }

@@ -50,7 +50,7 @@ export interface Document {
   passesAsSchema?: boolean;
   /** Whether it has an error. */
   broken: boolean;
-  /** Report a fault at a place within `root`. */
+  /** Report a fault at some steps within `root`. */
   error: Report;
   warn: Report;
 }
@@ -69,8 +69,8 @@ export function loadFile(path: string, text?: string): SchemaFile {
 
 export function moduleFile(path: string, loaded: Loaded): SchemaFile {
   if ("fault" in loaded) {
-    const { fault: message, place } = loaded;
-    const problem = { file: path, schema_id: idOf(path), message, ...place };
+    const { fault: message, position } = loaded;
+    const problem = { file: path, schema_id: idOf(path), message, ...position };
     return { path, documents: [], problems: [{ ...problem, severity: "error" }] };
   }
   const file = split(path, () => {
@@ -91,15 +91,15 @@ function split(path: string, read: () => JsonFile): SchemaFile {
   try {
     const json = read();
     for (const { offset, message } of json.doubts ?? []) {
-      const place = lineAndColumn(json.text, offset);
-      file.problems.push({ file: path, schema_id: id, message, ...place, severity: "warning" });
+      const position = lineAndColumn(json.text, offset);
+      file.problems.push({ file: path, schema_id: id, message, ...position, severity: "warning" });
     }
     new Splitter(file, json).split(id);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     const { message, text, offset } = error;
-    const place = offset === undefined ? {} : lineAndColumn(text, offset);
-    file.problems.push({ file: path, schema_id: id, message, ...place, severity: "error" });
+    const position = offset === undefined ? {} : lineAndColumn(text, offset);
+    file.problems.push({ file: path, schema_id: id, message, ...position, severity: "error" });
   }
   return file;
 }
@@ -212,8 +212,14 @@ class Splitter {
     const json = this.#json;
     let broken = false;
     const written = compact(json, nodeAt(json.tree, at), (offset, message) => {
-      const place = lineAndColumn(json.text, offset);
-      file.problems.push({ file: file.path, schema_id: id, message, ...place, severity: "error" });
+      const position = lineAndColumn(json.text, offset);
+      file.problems.push({
+        file: file.path,
+        schema_id: id,
+        message,
+        ...position,
+        severity: "error",
+      });
       broken = true;
     });
     const source = effect ? stringifyExact(effect.root) : written;
@@ -248,14 +254,14 @@ class Splitter {
     if (key !== undefined) this.#report("error", null, [...at, key], "is repeated; keep one");
   }
 
-  /** A message that starts in lower case is a predicate, and gets its place as the subject. */
+  /** A message that starts in lower case is a predicate, and gets its pointer as the subject. */
   #report(severity: Problem["severity"], id: string | null, at: Steps, message: string) {
-    const place = at.length > 0 ? clip(pointer(at), POINTER_LENGTH) : "The schema";
+    const subject = at.length > 0 ? clip(pointer(at), POINTER_LENGTH) : "The schema";
     const { text, tree, isGenerated } = this.#json;
     this.#file.problems.push({
       file: this.#file.path,
       schema_id: id,
-      message: clip(/^[A-Z]/.test(message) ? message : `${place} ${message}`, MESSAGE_LENGTH),
+      message: clip(/^[A-Z]/.test(message) ? message : `${subject} ${message}`, MESSAGE_LENGTH),
       ...(!isGenerated && lineAndColumn(text, nodeAt(tree, at).offset)),
       pointer: pointer(at),
       severity,

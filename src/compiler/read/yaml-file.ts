@@ -1,4 +1,4 @@
-// Reads YAML as the JSON that it stands for, with each value's place and each number's digits.
+// Reads YAML as the JSON that it stands for, with each value's position and each number's digits.
 import { isAlias, isMap, isScalar, type ParsedNode, parseAllDocuments, type Scalar } from "yaml";
 import { clip } from "../../echo/text.ts";
 import { Unreadable } from "./decode.ts";
@@ -150,11 +150,11 @@ class Reader {
   }
 
   #scalar({ value, source, range: [offset] }: Scalar.Parsed): JsonNode {
-    const place = { offset, length: 0 };
-    if (value === null) return { type: "null", value, ...place };
-    if (typeof value === "boolean") return { type: "boolean", value, ...place };
-    if (typeof value === "string") return { type: "string", value, ...place };
-    if (value instanceof Date) return { type: "string", value: source, ...place };
+    const position = { offset, length: 0 };
+    if (value === null) return { type: "null", value, ...position };
+    if (typeof value === "boolean") return { type: "boolean", value, ...position };
+    if (typeof value === "string") return { type: "string", value, ...position };
+    if (value instanceof Date) return { type: "string", value: source, ...position };
     if (typeof value !== "bigint" && typeof value !== "number") {
       this.#refuse(noJson("This value"), offset);
     }
@@ -164,7 +164,7 @@ class Reader {
       const message = `${clip(source, 40)} is read as the number ${clip(digits, 40)}. If it is text, put it in quotes.`;
       this.doubts.push({ offset, message });
     }
-    return { type: "number", digits, ...place };
+    return { type: "number", digits, ...position };
   }
 
   #refuse(message: string, offset: number): never {

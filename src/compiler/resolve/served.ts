@@ -21,7 +21,7 @@ const fragment = (steps: Steps) =>
   `#${pointer(steps).replace(/[^\w$/~.-]/gu, (char) => encodeURIComponent(char.toWellFormed()))}`;
 
 /** @param isStandard Whether a document is a meta-schema, which every validator has. */
-export function bundle(root: Location, isStandard: IsStandard): string {
+export function servedSource(root: Location, isStandard: IsStandard): string {
   const { document, resource } = root;
   const own = [...resource.index.locations.values()];
   const reached = new Set(own);

@@ -17,7 +17,7 @@ const LENGTH_IMPORT = 'require("ajv/dist/runtime/ucs2length").default';
 const PROBES: Applicator[] = ["anyOf", "oneOf", "not", "if", "contains"];
 
 function childCode({ gen, data, it, schema: [child, via] }: KeywordCxt) {
-  gen.if(_`!this.run.accepts(${child}, ${data})`, () => {
+  gen.if(_`!this.trial.accepts(${child}, ${data})`, () => {
     if (PROBES.includes(via)) {
       gen.code(_`${ERROR_COUNT}++`);
       return;
@@ -50,7 +50,7 @@ function newAjv(): Ajv2020 {
     ajv.addKeyword({
       keyword: `exact:${name}`,
       code: (cxt) =>
-        cxt.pass(_`exact.${new Name(name)}(${cxt.data}, nodes[${cxt.schema}], this.run)`),
+        cxt.pass(_`exact.${new Name(name)}(${cxt.data}, nodes[${cxt.schema}], this.trial)`),
     });
   }
   return ajv;

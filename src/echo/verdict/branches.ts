@@ -3,7 +3,7 @@ import { isAmong } from "./keywords.ts";
 import { mustBe } from "./messages.ts";
 import { conjuncts, type Node } from "./node.ts";
 import { type Fault, type Place, sameFault } from "./place.ts";
-import type { Run } from "./trial.ts";
+import type { Trial } from "./trial.ts";
 import { isObject, own, typeOf, type Value, type ValueObject } from "./value.ts";
 
 const ALTERNATIVES_SHOWN = 5;
@@ -15,10 +15,15 @@ interface Branch {
 
 type Explain = (node: number, place: Place) => Fault[];
 
-export function unionFaults(union: number[], place: Place, run: Run, explain: Explain): Fault[] {
+export function unionFaults(
+  union: number[],
+  place: Place,
+  trial: Trial,
+  explain: Explain,
+): Fault[] {
   const { value } = place;
-  const all = flatten(union, value, run);
-  let branches = all.filter((branch) => isOfKind(branch, value, run));
+  const all = flatten(union, value, trial);
+  let branches = all.filter((branch) => isOfKind(branch, value, trial));
   if (branches.length === 0) {
     const possible = all.filter(({ parts }) => !parts.some((part) => part.never));
     const values = possible.flatMap(({ parts }) => valuesOf(parts) ?? []);
@@ -29,7 +34,7 @@ export function unionFaults(union: number[], place: Place, run: Run, explain: Ex
   }
   if (isObject(value)) {
     for (const key of propertyNames(branches)) {
-      const narrowed = narrowByTag(branches, key, value, run);
+      const narrowed = narrowByTag(branches, key, value, trial);
       if (typeof narrowed === "string") return [{ place: place.child(key), message: narrowed }];
       branches = narrowed;
     }
@@ -54,16 +59,16 @@ function listedChoice(all: Branch[], explained: Branch[], place: Place): Fault[]
 }
 
 /** A branch that is only another union stands for that union's branches. */
-function flatten(union: number[], value: Value, run: Run): Branch[] {
+function flatten(union: number[], value: Value, trial: Trial): Branch[] {
   const seen = new Set<number>();
   const branches: Branch[] = [];
   const visit = (index: number) => {
     if (seen.has(index)) return;
     seen.add(index);
-    const node = run.node(index);
+    const node = trial.node(index);
     const inner = Object.keys(node).length === 1 ? (node.anyOf ?? node.oneOf) : undefined;
-    if (inner && !inner.some((child) => run.accepts(child, value))) inner.forEach(visit);
-    else branches.push({ index, parts: conjuncts(run.nodes, index) });
+    if (inner && !inner.some((child) => trial.accepts(child, value))) inner.forEach(visit);
+    else branches.push({ index, parts: conjuncts(trial.nodes, index) });
   };
   union.forEach(visit);
   return branches;
@@ -71,13 +76,13 @@ function flatten(union: number[], value: Value, run: Run): Branch[] {
 
 const valuesOf = (parts: Node[]) => parts.find((part) => part.enum)?.enum;
 
-function isOfKind({ parts }: Branch, value: Value, run: Run): boolean {
+function isOfKind({ parts }: Branch, value: Value, trial: Trial): boolean {
   const kind = typeOf(value);
   return parts.every(
     (part) =>
       !part.never &&
       (part.type?.some((type) => (type === "integer" ? "number" : type) === kind) ?? true) &&
-      (!part.enum || isAmong(value, part.enum, run)),
+      (!part.enum || isAmong(value, part.enum, trial)),
   );
 }
 
@@ -93,15 +98,15 @@ const propertyNames = (branches: Branch[]) => [
  * A tag is a property that several branches fix to different values. Returns the branches that the
  * object's tag selects, or the tag's fault when it selects none.
  */
-function narrowByTag(branches: Branch[], key: string, object: ValueObject, run: Run) {
+function narrowByTag(branches: Branch[], key: string, object: ValueObject, trial: Trial) {
   const tagged = branches.flatMap((branch) => {
     const children = branch.parts.flatMap((part) => own(part.properties, key) ?? []);
-    const lists = children.flatMap((child) => conjuncts(run.nodes, child).filter((n) => n.enum));
+    const lists = children.flatMap((child) => conjuncts(trial.nodes, child).filter((n) => n.enum));
     // Where a base lists every tag, the branch's own list is the shortest.
     const values = valuesOf(best(lists, (node) => -(node.enum?.length ?? 0)));
     return values ? [{ branch, values }] : [];
   });
-  if (new Set(tagged.map(({ values }) => run.identities.of(values))).size < 2) return branches;
+  if (new Set(tagged.map(({ values }) => trial.identities.of(values))).size < 2) return branches;
 
   const allowed = tagged.flatMap(({ values }) => values);
   const untagged = branches.filter((branch) => !tagged.some((tag) => tag.branch === branch));
@@ -112,7 +117,7 @@ function narrowByTag(branches: Branch[], key: string, object: ValueObject, run: 
       ? `is required and ${mustBe(allowed, [], null)}`
       : branches;
   }
-  const selected = tagged.filter(({ values }) => isAmong(tag, values, run));
+  const selected = tagged.filter(({ values }) => isAmong(tag, values, trial));
   if (selected.length > 0) return selected.map(({ branch }) => branch);
   const knowsKey = (branch: Branch) => propertyNames([branch]).includes(key);
   return untagged.some(knowsKey) ? untagged.filter(knowsKey) : mustBe(allowed, [], tag);

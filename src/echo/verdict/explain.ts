@@ -8,7 +8,7 @@ import { repeats } from "./keywords.ts";
 import { keywordMessage, missingProperty, show, sketch, unknownProperty } from "./messages.ts";
 import { type Applicator, itemAt, type Node } from "./node.ts";
 import { type Fault, Place, sameFault } from "./place.ts";
-import type { Caller, KeywordError, Run } from "./trial.ts";
+import type { Caller, KeywordError, Trial } from "./trial.ts";
 import { nodesInPlace, unevaluatedIndexes, unevaluatedKeys } from "./unevaluated.ts";
 import { isObject, type Value } from "./value.ts";
 
@@ -20,20 +20,20 @@ interface FailedChild {
   key: string | number | undefined;
 }
 
-export function explain(root: number, value: Value, run: Run): Detail[] {
+export function explain(root: number, value: Value, trial: Trial): Detail[] {
   const top = new Place(value);
-  const faultsAt = (place: Place) => faultsOf(root, place, run);
+  const faultsAt = (place: Place) => faultsOf(root, place, trial);
   return adviseOnBlanks(faultsAt(top), top, faultsAt).map(({ place, message }) => ({
     path: place.path,
     message,
   }));
 }
 
-function faultsOf(index: number, place: Place, run: Run): Fault[] {
+function faultsOf(index: number, place: Place, trial: Trial): Fault[] {
   const known = place.explained.get(index);
   if (known) return known;
   const faults: Fault[] = [];
-  for (const found of search(index, place, run)) {
+  for (const found of search(index, place, trial)) {
     const fault = { place: found.place, message: clip(found.message, MESSAGE_LENGTH) };
     if (!faults.some((other) => sameFault(other, fault))) faults.push(fault);
     if (faults.length === LIMITS.details) break;
@@ -42,14 +42,14 @@ function faultsOf(index: number, place: Place, run: Run): Fault[] {
   return faults;
 }
 
-function* search(index: number, place: Place, run: Run): Generator<Fault> {
-  const node = run.node(index);
+function* search(index: number, place: Place, trial: Trial): Generator<Fault> {
+  const node = trial.node(index);
   const children: FailedChild[] = [];
   const caller: Caller = {
-    run,
+    trial,
     childFailed: (child, via, key) => children.push({ child, via, key }) >= LIMITS.details,
   };
-  const validator = itemAt(run.validators, index);
+  const validator = itemAt(trial.validators, index);
   validator.call(caller, place.value);
   const errors = (validator.errors ?? []).flatMap((error) => ({
     ...error,
@@ -59,72 +59,78 @@ function* search(index: number, place: Place, run: Run): Generator<Fault> {
   // The allowed values say all there is to say; after them, the type does.
   const overriding = ["enum", "type"].find((name) => errors.some((e) => e.keyword === name));
   if (overriding) {
-    yield { place, message: keywordMessage(overriding, node, place.value, run) };
+    yield { place, message: keywordMessage(overriding, node, place.value, trial) };
     return;
   }
-  for (const error of errors) yield* keywordFaults(error, node, place, run);
-  for (const child of children) yield* childFaults(child, node, place, run);
+  for (const error of errors) yield* keywordFaults(error, node, place, trial);
+  for (const child of children) yield* childFaults(child, node, place, trial);
 }
 
-function* keywordFaults(error: KeywordError, node: Node, place: Place, run: Run): Generator<Fault> {
+function* keywordFaults(
+  error: KeywordError,
+  node: Node,
+  place: Place,
+  trial: Trial,
+): Generator<Fault> {
   const { keyword, params } = error;
   const { value } = place;
   if (params.missingProperty !== undefined) {
     const message =
       params.property === undefined
-        ? missingProperty(node, params.missingProperty, run)
+        ? missingProperty(node, params.missingProperty, trial)
         : `is required when ${show(params.property)} is present`;
     yield { place: place.child(params.missingProperty), message };
   } else if (keyword === "anyOf" || keyword === "oneOf") {
     const union = node[keyword] ?? [];
-    const passing = union.filter((branch) => run.accepts(branch, value));
+    const passing = union.filter((branch) => trial.accepts(branch, value));
     if (passing.length === 0) {
-      yield* unionFaults(union, place, run, (branch, at) => faultsOf(branch, at, run));
+      yield* unionFaults(union, place, trial, (branch, at) => faultsOf(branch, at, trial));
     } else {
-      const both = passing.slice(0, 2).map((branch) => sketch(branch, run));
+      const both = passing.slice(0, 2).map((branch) => sketch(branch, trial));
       yield { place, message: `must match only one alternative, not both ${both.join(" and ")}` };
     }
   } else if (keyword === "uniqueItems" && Array.isArray(value)) {
-    for (const [index, first] of repeats(value, run)) {
+    for (const [index, first] of repeats(value, trial)) {
       yield { place: place.child(index), message: `repeats item ${first}; items must be unique` };
     }
   } else if (keyword === "unevaluatedItems" || keyword === "unevaluatedProperties") {
     const child = node[keyword] ?? 0;
     const keys = Array.isArray(value)
-      ? unevaluatedIndexes(node, value, run)
-      : unevaluatedKeys(node, isObject(value) ? value : {}, run);
+      ? unevaluatedIndexes(node, value, trial)
+      : unevaluatedKeys(node, isObject(value) ? value : {}, trial);
     for (const key of keys) {
-      if (run.accepts(child, Reflect.get(Object(value), key))) continue;
-      yield* childFaults({ child, via: keyword, key }, node, place, run);
+      if (trial.accepts(child, Reflect.get(Object(value), key))) continue;
+      yield* childFaults({ child, via: keyword, key }, node, place, trial);
     }
-  } else if (keyword !== "if") yield { place, message: keywordMessage(keyword, node, value, run) };
+  } else if (keyword !== "if")
+    yield { place, message: keywordMessage(keyword, node, value, trial) };
 }
 
 function childFaults(
   { child, via, key }: FailedChild,
   node: Node,
   place: Place,
-  run: Run,
+  trial: Trial,
 ): Fault[] {
   const { value } = place;
   const at = key === undefined ? place : place.child(key);
   if (via === "propertyNames") {
-    return faultsOf(child, new Place(String(key)), run).map(({ message }) => ({
+    return faultsOf(child, new Place(String(key)), trial).map(({ message }) => ({
       place: at,
       message: `has a name that ${message}`,
     }));
   }
-  if (run.node(child).never && key !== undefined) {
+  if (trial.node(child).never && key !== undefined) {
     const isUnknown = via === "additionalProperties" || via === "unevaluatedProperties";
     if (!isUnknown || !isObject(value))
       return [{ place: at, message: "is not allowed; remove it" }];
-    const nodes = via === "additionalProperties" ? [node] : nodesInPlace(node, value, run);
+    const nodes = via === "additionalProperties" ? [node] : nodesInPlace(node, value, trial);
     return [{ place: at, message: unknownProperty(String(key), value, nodes) }];
   }
-  const faults = faultsOf(child, at, run);
+  const faults = faultsOf(child, at, trial);
   if ((via !== "then" && via !== "else") || node.if === undefined) return faults;
   // A bare "is required" would seem to contradict the schema's own list.
-  const condition = `, ${via === "then" ? "given" : "unless"} ${sketch(node.if, run)}`;
+  const condition = `, ${via === "then" ? "given" : "unless"} ${sketch(node.if, trial)}`;
   return faults.map((fault) =>
     fault.message === "is required" ? { ...fault, message: fault.message + condition } : fault,
   );

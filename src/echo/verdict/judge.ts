@@ -6,7 +6,7 @@ import { type Node, propertiesOf } from "./node.ts";
 import { Unjudgeable } from "./numbers.ts";
 import { type LinearPatterns, matchers } from "./patterns.ts";
 import { Place } from "./place.ts";
-import { type Program, Run, type Validator } from "./trial.ts";
+import { type Program, Trial, type Validator } from "./trial.ts";
 import { parseExact, type Value } from "./value.ts";
 
 /** What the compiler writes for one schema. Node 0 is the root. */
@@ -29,11 +29,11 @@ export function load({ nodes: text, linear, link }: Generated): Program {
 }
 
 export function judge(program: Program, node: number, value: Value): Verdict {
-  const run = new Run(program);
+  const trial = new Trial(program);
   let accepted: boolean | undefined;
   try {
-    accepted = run.accepts(node, value);
-    return accepted ? { kind: "valid" } : { kind: "invalid", details: explain(node, value, run) };
+    accepted = trial.accepts(node, value);
+    return accepted ? { kind: "valid" } : { kind: "invalid", details: explain(node, value, trial) };
   } catch (error) {
     // The stack's depth is the payload's times the length of the schema's chains of references.
     if (!(error instanceof Unjudgeable || error instanceof RangeError)) throw error;
@@ -59,17 +59,17 @@ function locate(wanted: Value, root: Value): string {
 }
 
 /** A `BuiltinSchema` as data. The tool's schema is JSON text. */
-export type Listing = Omit<BuiltinSchema, "declares" | "judge" | "tool"> & {
+export type SchemaData = Omit<BuiltinSchema, "declares" | "judge" | "tool"> & {
   tool: { name: string; payload: string };
 };
 
 /** Loads on first use, so that a Worker's start does not grow with its schemas. */
-export function builtin({ tool, ...listing }: Listing, generated: Generated): BuiltinSchema {
+export function builtin({ tool, ...data }: SchemaData, generated: Generated): BuiltinSchema {
   let program: Program | undefined;
   let properties: Set<string> | undefined;
   let payload: { [key: string]: Json } | undefined;
   return {
-    ...listing,
+    ...data,
     tool: {
       name: tool.name,
       get payload() {

@@ -2,15 +2,15 @@
 import { FORMATS } from "./formats.ts";
 import type { Node } from "./node.ts";
 import { compare, isInteger, isMultiple } from "./numbers.ts";
-import type { Run } from "./trial.ts";
+import type { Trial } from "./trial.ts";
 import { unevaluatedIndexes, unevaluatedKeys } from "./unevaluated.ts";
 import { isNumeric, isObject, type Numeric, typeOf, type Value } from "./value.ts";
 
-type Keyword = (value: Value, node: Node, run: Run) => boolean;
+type Keyword = (value: Value, node: Node, trial: Trial) => boolean;
 
 const scalarSets = new WeakMap<Value[], Set<Value>>();
 
-export function isAmong(value: Value, allowed: Value[], { identities }: Run): boolean {
+export function isAmong(value: Value, allowed: Value[], { identities }: Trial): boolean {
   if (typeof value === "symbol" || (typeof value === "object" && value !== null)) {
     const alike = allowed.filter((other) => typeOf(other) === typeOf(value));
     const identity = alike.length > 0 ? identities.of(value) : undefined;
@@ -25,10 +25,10 @@ export function isAmong(value: Value, allowed: Value[], { identities }: Run): bo
 }
 
 /** Each item that repeats an earlier one, with the index of that one. */
-export function* repeats(items: Value[], run: Run): Generator<[index: number, first: number]> {
+export function* repeats(items: Value[], trial: Trial): Generator<[index: number, first: number]> {
   const firsts = new Map<string, number>();
   for (const [index, item] of items.entries()) {
-    const identity = run.identities.of(item);
+    const identity = trial.identities.of(item);
     const first = firsts.get(identity);
     if (first === undefined) firsts.set(identity, index);
     else yield [index, first];
@@ -49,26 +49,28 @@ export const EXACT_KEYWORDS = {
   type: (value, { type = [] }) =>
     type.includes(typeOf(value)) ||
     (isNumeric(value) && type.includes("integer") && isInteger(value)),
-  enum: (value, node, run) => isAmong(value, node.enum ?? [], run),
+  enum: (value, node, trial) => isAmong(value, node.enum ?? [], trial),
   format: (value, { format = "" }) => FORMATS.get(format)?.test(value) ?? true,
   minimum: numeric("minimum", (value, limit) => compare(value, limit) >= 0),
   maximum: numeric("maximum", (value, limit) => compare(value, limit) <= 0),
   exclusiveMinimum: numeric("exclusiveMinimum", (value, limit) => compare(value, limit) > 0),
   exclusiveMaximum: numeric("exclusiveMaximum", (value, limit) => compare(value, limit) < 0),
   multipleOf: numeric("multipleOf", isMultiple),
-  uniqueItems: (value, _node, run) =>
-    !Array.isArray(value) || value.length < 2 || repeats(value, run).next().done === true,
-  unevaluatedItems(value, node, run) {
+  uniqueItems: (value, _node, trial) =>
+    !Array.isArray(value) || value.length < 2 || repeats(value, trial).next().done === true,
+  unevaluatedItems(value, node, trial) {
     const child = node.unevaluatedItems;
     if (child === undefined || !Array.isArray(value)) return true;
-    return unevaluatedIndexes(node, value, run).every((at) =>
-      run.accepts(child, value[at] ?? null),
+    return unevaluatedIndexes(node, value, trial).every((at) =>
+      trial.accepts(child, value[at] ?? null),
     );
   },
-  unevaluatedProperties(value, node, run) {
+  unevaluatedProperties(value, node, trial) {
     const child = node.unevaluatedProperties;
     if (child === undefined || !isObject(value)) return true;
-    return unevaluatedKeys(node, value, run).every((key) => run.accepts(child, value[key] ?? null));
+    return unevaluatedKeys(node, value, trial).every((key) =>
+      trial.accepts(child, value[key] ?? null),
+    );
   },
 } satisfies Partial<Record<keyof Node, Keyword>>;
 

@@ -7,7 +7,7 @@ import { codePoints } from "./keywords.ts";
 import { nearMiss } from "./near-misses.ts";
 import { nearest } from "./nearest.ts";
 import { conjuncts, mapChildren, type Node } from "./node.ts";
-import type { Run } from "./trial.ts";
+import type { Trial } from "./trial.ts";
 import {
   digitsOf,
   isObject,
@@ -68,11 +68,11 @@ function textInPlaceOf(types: readonly string[], sent: Value): string {
 }
 
 /** The top of a subschema as JSON, for a keyword whose meaning has no shorter wording. */
-export function sketch(index: number, run: Run): string {
+export function sketch(index: number, trial: Trial): string {
   let budget = SKETCH_NODES;
   const draw = (at: number): unknown => {
     if (budget-- <= 0) return "…";
-    const node = run.node(at);
+    const node = trial.node(at);
     if (node.never) return false;
     const type = node.type?.length === 1 ? node.type[0] : node.type;
     return { ...mapChildren(node, draw), type, legacyContains: undefined };
@@ -80,9 +80,9 @@ export function sketch(index: number, run: Run): string {
   return show(draw(index));
 }
 
-export function missingProperty(node: Node, key: string, run: Run): string {
+export function missingProperty(node: Node, key: string, trial: Trial): string {
   const child = own(node.properties, key);
-  const parts = child === undefined ? [] : conjuncts(run.nodes, child);
+  const parts = child === undefined ? [] : conjuncts(trial.nodes, child);
   const values = parts.find((part) => part.enum)?.enum;
   const types = parts.find((part) => part.type)?.type;
   if (values) return `is required and ${mustBe(values, [], null)}`;
@@ -114,7 +114,7 @@ function size(value: Value): number {
 }
 
 /** The message for a keyword that fails on the value as a whole. */
-export function keywordMessage(keyword: string, node: Node, value: Value, run: Run): string {
+export function keywordMessage(keyword: string, node: Node, value: Value, trial: Trial): string {
   const bound = keyword.startsWith("min") ? "at least" : "at most";
   switch (keyword) {
     case "type":
@@ -148,10 +148,10 @@ export function keywordMessage(keyword: string, node: Node, value: Value, run: R
       const { contains = 0, minContains: min = 1, maxContains: max } = node;
       const amount =
         max === undefined ? `at least ${count(min, "item")}` : `${min} to ${max} items`;
-      return `must have ${amount} matching ${sketch(contains, run)}`;
+      return `must have ${amount} matching ${sketch(contains, trial)}`;
     }
     case "not":
-      return `must not match ${sketch(node.not ?? 0, run)}`;
+      return `must not match ${sketch(node.not ?? 0, trial)}`;
     default:
       return "is not allowed";
   }

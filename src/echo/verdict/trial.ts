@@ -5,7 +5,7 @@ import type { Value } from "./value.ts";
 
 /** What a generated validator calls, as `this`. */
 export interface Caller {
-  readonly run: Run;
+  readonly trial: Trial;
   /** Told of each child whose failure fails the node. Returns whether to stop. */
   childFailed(child: number, via: Applicator, key?: string | number): boolean;
 }
@@ -16,7 +16,7 @@ export interface KeywordError {
   params: { missingProperty?: string; property?: string };
 }
 
-/** Ajv's code for one node. It reaches the node's children through `Run.accepts`. */
+/** Ajv's code for one node. It reaches the node's children through `Trial.accepts`. */
 export interface Validator {
   (this: Caller, value: Value): boolean;
   /** May have holes. */
@@ -33,8 +33,8 @@ export interface Program {
 const STEPS_WORTH_REMEMBERING = 32;
 
 /** The judging of one payload. */
-export class Run implements Caller {
-  readonly run = this;
+export class Trial implements Caller {
+  readonly trial = this;
   readonly nodes: Node[];
   readonly validators: Validator[];
   readonly matcher: Program["matcher"];

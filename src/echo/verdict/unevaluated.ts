@@ -1,24 +1,24 @@
 // JSON Schema 2020-12 core, section 11. Ajv works out at build time what has been evaluated, which
 // is wrong beside `if`, `contains` and `anyOf`; here it is worked out from the value.
 import type { Node } from "./node.ts";
-import type { Run } from "./trial.ts";
+import type { Trial } from "./trial.ts";
 import { isObject, own, type Value, type ValueObject } from "./value.ts";
 
 /**
  * The nodes whose annotations count for `value`, `start` first. A node whose failure fails `start`
  * anyway is counted too, so that its properties are not also reported as unknown.
  */
-export function nodesInPlace(start: Node, value: Value, run: Run): Node[] {
+export function nodesInPlace(start: Node, value: Value, trial: Trial): Node[] {
   const found = new Set([start]);
-  const add = (child: number | undefined) => child === undefined || found.add(run.node(child));
+  const add = (child: number | undefined) => child === undefined || found.add(trial.node(child));
   for (const node of found) {
     node.allOf?.forEach(add);
     for (const branches of [node.anyOf ?? [], node.oneOf ?? []]) {
-      const passing = branches.filter((branch) => run.accepts(branch, value));
+      const passing = branches.filter((branch) => trial.accepts(branch, value));
       (passing.length > 0 ? passing : branches).forEach(add);
     }
     if (node.if !== undefined) {
-      (run.accepts(node.if, value) ? [node.if, node.then] : [node.else]).forEach(add);
+      (trial.accepts(node.if, value) ? [node.if, node.then] : [node.else]).forEach(add);
     }
     for (const [key, child] of Object.entries(node.dependentSchemas ?? {})) {
       if (isObject(value) && Object.hasOwn(value, key)) add(child);
@@ -27,8 +27,8 @@ export function nodesInPlace(start: Node, value: Value, run: Run): Node[] {
   return [...found];
 }
 
-export function unevaluatedKeys(start: Node, value: ValueObject, run: Run): string[] {
-  const nodes = nodesInPlace(start, value, run);
+export function unevaluatedKeys(start: Node, value: ValueObject, trial: Trial): string[] {
+  const nodes = nodesInPlace(start, value, trial);
   const takesAll = (node: Node) =>
     node.additionalProperties !== undefined ||
     (node !== start && node.unevaluatedProperties !== undefined);
@@ -37,12 +37,12 @@ export function unevaluatedKeys(start: Node, value: ValueObject, run: Run): stri
   return Object.keys(value).filter(
     (key) =>
       !nodes.some((node) => own(node.properties, key) !== undefined) &&
-      !patterns.some((pattern) => run.matcher(pattern).test(key)),
+      !patterns.some((pattern) => trial.matcher(pattern).test(key)),
   );
 }
 
-export function unevaluatedIndexes(start: Node, value: Value[], run: Run): number[] {
-  const nodes = nodesInPlace(start, value, run);
+export function unevaluatedIndexes(start: Node, value: Value[], trial: Trial): number[] {
+  const nodes = nodesInPlace(start, value, trial);
   const takesAll = (node: Node) =>
     node.items !== undefined || (node !== start && node.unevaluatedItems !== undefined);
   if (nodes.some(takesAll)) return [];
@@ -50,7 +50,7 @@ export function unevaluatedIndexes(start: Node, value: Value[], run: Run): numbe
   const wanted = nodes.flatMap((node) => (node.legacyContains ? [] : (node.contains ?? [])));
   const indexes: number[] = [];
   value.forEach((item, index) => {
-    if (index >= prefix && !wanted.some((child) => run.accepts(child, item))) indexes.push(index);
+    if (index >= prefix && !wanted.some((child) => trial.accepts(child, item))) indexes.push(index);
   });
   return indexes;
 }

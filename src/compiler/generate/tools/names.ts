@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 
 /** Providers allow 64 characters, and clients put the server's name in front. */
 const LONGEST = 48;
-const MARK_LENGTH = 8;
+const HASH_LENGTH = 8;
 
 const plainName = (id: string) => `echo_${id.replace(/\W/gu, "_")}`;
 
@@ -20,7 +20,7 @@ export function toolNames(ids: readonly string[], reserved: readonly string[] = 
     let [name, hash] = [plain, id];
     while (taken.has(name)) {
       hash = createHash("sha256").update(hash).digest("hex");
-      name = `${plain.slice(0, LONGEST - MARK_LENGTH - 1)}_${hash.slice(0, MARK_LENGTH)}`;
+      name = `${plain.slice(0, LONGEST - HASH_LENGTH - 1)}_${hash.slice(0, HASH_LENGTH)}`;
     }
     taken.add(name);
     return name;

@@ -23,7 +23,7 @@ const UNSTATED =
   /^(not|if|contains|dependent.*|propertyNames|patternProperties|m..Properties|unevaluatedItems)$/;
 const FURTHER_RULES = "Further rules apply; get_schema has them all.";
 
-interface Detail {
+interface Richness {
   depth: number;
   descriptionLength: number;
   mostValues: number;
@@ -33,7 +33,7 @@ const FULL = { descriptionLength: Infinity, mostValues: 500 };
 const BRIEF = { descriptionLength: 120, mostValues: 50 };
 
 /** From the richest to the plainest. */
-const DETAILS: Detail[] = [
+const RICHNESSES: Richness[] = [
   { depth: DEEPEST, ...FULL },
   ...Array.from({ length: DEEPEST }, (_, less) => ({ depth: DEEPEST - less, ...BRIEF })),
   { depth: 1, descriptionLength: 0, mostValues: 10 },
@@ -43,9 +43,9 @@ const DETAILS: Detail[] = [
 class TooLarge extends Error {}
 
 export function advertisedPayload(graph: Graph): Advertised {
-  for (const detail of DETAILS) {
+  for (const richness of RICHNESSES) {
     try {
-      const schema = new Writer(graph, detail).root();
+      const schema = new Writer(graph, richness).root();
       if (utf8Length(JSON.stringify(schema)) <= MOST_TOOL_BYTES) return schema;
     } catch (error) {
       if (!(error instanceof TooLarge || error instanceof RangeError)) throw error;
@@ -71,17 +71,17 @@ function union(all: Advertised[]): Advertised | undefined {
 class Writer {
   readonly #graph: Graph;
   readonly #nodes: Node[];
-  readonly #detail: Detail;
+  readonly #richness: Richness;
   /** The objects and arrays that are being written, outermost first. */
   readonly #path: string[] = [];
   #steps = 0;
   #isWhole: boolean;
 
-  constructor(graph: Graph, detail: Detail) {
+  constructor(graph: Graph, richness: Richness) {
     this.#graph = graph;
     this.#nodes = graph.nodes;
-    this.#detail = detail;
-    this.#isWhole = detail === DETAILS[0];
+    this.#richness = richness;
+    this.#isWhole = richness === RICHNESSES[0];
   }
 
   root(): Advertised {
@@ -108,7 +108,7 @@ class Writer {
   }
 
   #description(indexes: number[]): string | undefined {
-    const { descriptionLength } = this.#detail;
+    const { descriptionLength } = this.#richness;
     const text = indexes
       .map((index) => Object(itemAt(this.#graph.origins, index).schema).description)
       .find((description) => typeof description === "string");
@@ -120,7 +120,7 @@ class Writer {
     const values = listedValues(parts, type);
     if (values?.length === 0) return undefined;
     if (type !== "object" && type !== "array") {
-      if (values) return listed(type, values, this.#detail.mostValues);
+      if (values) return listed(type, values, this.#richness.mostValues);
       if (type === "string") return string(parts);
       return type === "number" || type === "integer" ? number(type, parts) : { type };
     }
@@ -131,7 +131,7 @@ class Writer {
       Object.keys(itemAt(parts, at)).some((k) => shaping.test(k)),
     );
     const key = `${type} ${own.sort()}`;
-    if (own.length > 0 && this.#path.length >= this.#detail.depth) {
+    if (own.length > 0 && this.#path.length >= this.#richness.depth) {
       this.#isWhole = false;
       return bare(type, "size");
     }

@@ -20,13 +20,13 @@ export type OnImport = (path: string) => void;
 const HERE = dirname(fileURLToPath(import.meta.url));
 const INSTALLED = /[\\/]node_modules[\\/].*\.[cm]?js$/;
 const ENDINGS = ["", ".ts", ".tsx", ".js", ".json"];
-const OWN_PLACE = /import\.meta\.(url|dirname|filename)|__dirname|__filename/;
-const PLACE_NAMES = {
-  "import.meta.url": "__echoPlace.url",
-  "import.meta.dirname": "__echoPlace.dirname",
-  "import.meta.filename": "__echoPlace.filename",
-  __dirname: "__echoPlace.dirname",
-  __filename: "__echoPlace.filename",
+const OWN_PATH = /import\.meta\.(url|dirname|filename)|__dirname|__filename/;
+const PATH_NAMES = {
+  "import.meta.url": "__echoFile.url",
+  "import.meta.dirname": "__echoFile.dirname",
+  "import.meta.filename": "__echoFile.filename",
+  __dirname: "__echoFile.dirname",
+  __filename: "__echoFile.filename",
 };
 
 /** @throws {import("esbuild").BuildFailure} */
@@ -39,7 +39,7 @@ export async function bundleModule(path: string, onImport: OnImport): Promise<Bu
       leavePackagesToNode(bundler, onImport);
       bundler.onLoad({ filter: /./, namespace: "file" }, ({ path }) => {
         onImport(path);
-        return withOwnPlace(path);
+        return withOwnPath(path);
       });
       bundler.onStart(async () => {
         const found = await find(bundler, "zod/v4/core", dirname(entry), "import-statement");
@@ -61,7 +61,7 @@ export async function bundleModule(path: string, onImport: OnImport): Promise<Bu
     target: `node${process.versions.node}`,
     // Without this, esbuild would prefer files that are meant only for bundlers.
     conditions: [],
-    define: PLACE_NAMES,
+    define: PATH_NAMES,
     banner: {
       js: `const require = process.getBuiltinModule("module").createRequire(${JSON.stringify(entry)});`,
     },
@@ -102,11 +102,11 @@ async function find(bundler: PluginBuild, name: string, from: string, kind: Impo
 }
 
 /** In a bundle, a file would no longer know where it is. */
-async function withOwnPlace(filename: string) {
+async function withOwnPath(filename: string) {
   const loader = /^\.[cm]?([jt]sx?)$/.exec(extname(filename))?.[1] as Loader | undefined;
   const text = loader ? await readFile(filename, "utf8") : "";
-  if (!loader || !OWN_PLACE.test(text)) return undefined;
-  const place = { url: pathToFileURL(filename).href, dirname: dirname(filename), filename };
-  const contents = `const __echoPlace = ${JSON.stringify(place)};${text.replace(/^#!/, "//")}`;
+  if (!loader || !OWN_PATH.test(text)) return undefined;
+  const file = { url: pathToFileURL(filename).href, dirname: dirname(filename), filename };
+  const contents = `const __echoFile = ${JSON.stringify(file)};${text.replace(/^#!/, "//")}`;
   return { contents, loader };
 }

@@ -1,5 +1,5 @@
 // Turns a library's schema into JSON Schema, through https://standardschema.dev/json-schema.
-import { type Json, LENIENT, type Mark } from "./libraries.ts";
+import { type Json, LENIENT, type Note } from "./libraries.ts";
 
 /** Something at `steps` in the JSON Schema that the library does and the server will not. */
 export interface Omission {
@@ -23,7 +23,7 @@ interface Exported {
   toJsonSchema?: Write;
 }
 
-const MARK = "x-echo-omitted";
+const OMITTED = "x-echo-omitted";
 const DRAFT_07 = "http://json-schema.org/draft-07/schema#";
 
 const ADVICE: Record<string, string> = {
@@ -41,12 +41,12 @@ export async function convert(exported: unknown, zodCore: string | undefined): P
   const json = JSON.stringify(write(lenient?.(undefined)) ?? null);
   if (!lenient) return { json, omissions: [] };
 
-  // A second copy carries the marks, which could change how the library writes the first.
-  const mark: Mark = (part, name) => {
-    part[MARK] = [...new Set([part[MARK] ?? [], name].flat())];
+  // A second copy carries the notes, which could change how the library writes the first.
+  const note: Note = (part, name) => {
+    part[OMITTED] = [...new Set([part[OMITTED] ?? [], name].flat())];
   };
-  const marked = (vendor === "arktype" && schema.toJsonSchema?.bind(schema)) || write;
-  return { json, omissions: omissionsIn(marked(lenient(mark)), []) };
+  const noted = (vendor === "arktype" && schema.toJsonSchema?.bind(schema)) || write;
+  return { json, omissions: omissionsIn(noted(lenient(note)), []) };
 }
 
 async function writerOf(schema: Exported, zodCore: string | undefined): Promise<Write> {
@@ -75,7 +75,7 @@ async function writerOf(schema: Exported, zodCore: string | undefined): Promise<
 function omissionsIn(part: unknown, steps: string[]): Omission[] {
   if (typeof part !== "object" || part === null) return [];
   return Object.entries(part).flatMap(([key, value]) =>
-    key === MARK && Array.isArray(value)
+    key === OMITTED && Array.isArray(value)
       ? value.map((name) => ({ steps, name }))
       : omissionsIn(value, [...steps, key]),
   );

@@ -4,7 +4,7 @@
 export type Json = Record<string, unknown>;
 
 /** Notes on a part of the JSON Schema that it leaves out what `name` does. */
-export type Mark = (part: Json, name: string) => void;
+export type Note = (part: Json, name: string) => void;
 
 interface ZodDefinition {
   type?: string;
@@ -46,14 +46,14 @@ function zodCheck(definition: ZodDefinition): string | undefined {
   return hasFlags ? `the flags of ${pattern}` : undefined;
 }
 
-const zod = (mark?: Mark): Json => ({
+const zod = (note?: Note): Json => ({
   unrepresentable: "any",
   override({ zodSchema, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Json }) {
     const { def } = zodSchema._zod;
     const checks = (def.checks ?? []).map((check) => zodCheck(check._zod.def));
     // A format, such as z.url(), is its own first check.
     for (const name of [zodType(def) ?? zodCheck(def), ...checks]) {
-      if (name) mark?.(jsonSchema, name);
+      if (name) note?.(jsonSchema, name);
     }
   },
 });
@@ -65,20 +65,20 @@ interface ValibotContext {
   errors?: string[];
 }
 
-function valibot(mark?: Mark): Json {
-  const note = ({ valibotAction, valibotSchema, jsonSchema, errors }: ValibotContext) => {
+function valibot(note?: Note): Json {
+  const override = ({ valibotAction, valibotSchema, jsonSchema, errors }: ValibotContext) => {
     if (!errors) return;
     const { type = "" } = valibotAction ?? valibotSchema ?? {};
     const name = `v.${type.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase())}()`;
     const pattern = valibotAction?.requirement;
     const hasFlags = type === "regex" && pattern instanceof RegExp && pattern.flags !== "";
     const isWritten = hasFlags && jsonSchema.pattern === pattern.source;
-    if (!isWritten) mark?.(jsonSchema, name);
-    else if (/[ims]/.test(pattern.flags)) mark?.(jsonSchema, `the flags of ${pattern}`);
+    if (!isWritten) note?.(jsonSchema, name);
+    else if (/[ims]/.test(pattern.flags)) note?.(jsonSchema, `the flags of ${pattern}`);
   };
   // With no `typeMode`, it also meets the actions from a transformation on.
-  const whole = mark && { typeMode: "ignore" };
-  return { errorMode: "ignore", overrideAction: note, overrideSchema: note, ...whole };
+  const whole = note && { typeMode: "ignore" };
+  return { errorMode: "ignore", overrideAction: override, overrideSchema: override, ...whole };
 }
 
 interface ArkContext {
@@ -98,7 +98,7 @@ function arkName({ code, pattern, flags, domain, proto, predicate }: ArkContext)
   return `.narrow() or another predicate${predicate.name && ` (${predicate.name})`}`;
 }
 
-const arktype = (mark?: Mark): Json => ({
+const arktype = (note?: Note): Json => ({
   fallback(context: ArkContext) {
     const { code, base, pattern } = context;
     if (code === "defaultValue") return undefined;
@@ -109,12 +109,12 @@ const arktype = (mark?: Mark): Json => ({
     // These would refuse what the omitted rule allows.
     if (code === "arrayPostfix") delete part.items;
     if (code === "indexKey") delete part.additionalProperties;
-    mark?.(part, arkName(context));
+    note?.(part, arkName(context));
     return part;
   },
 });
 
 /** The `libraryOptions` for each vendor. */
-export const LENIENT: ReadonlyMap<string, (mark?: Mark) => Json> = new Map(
+export const LENIENT: ReadonlyMap<string, (note?: Note) => Json> = new Map(
   Object.entries({ zod, valibot, arktype }),
 );

@@ -8,12 +8,12 @@ import { clip } from "../../../echo/text.ts";
 import { percentDecoded } from "../../pointers.ts";
 import { type Bundle, bundleModule, type OnImport } from "./bundle.ts";
 import type { Conversion } from "./convert.ts";
-import type { Job, Outcome } from "./runner.ts";
+import type { Job } from "./runner.ts";
 
-/** The place may be in a file that the module imports. */
+/** The position may be in a file that the module imports. */
 export interface ModuleFault {
   fault: string;
-  place?: { file: string; line: number; column: number };
+  position?: { file: string; line: number; column: number };
 }
 
 export type Loaded = Conversion | ModuleFault;
@@ -79,7 +79,7 @@ function buildFault(error: unknown): ModuleFault {
   const fault = `The module cannot be compiled: ${first.text}.`;
   if (!first.location) return { fault };
   const { file, line, column } = first.location;
-  return { fault, place: { file, line, column: column + 1 } };
+  return { fault, position: { file, line, column: column + 1 } };
 }
 
 async function run({ code, sourceMap, zodCore }: Bundle): Promise<Loaded> {
@@ -91,7 +91,7 @@ async function run({ code, sourceMap, zodCore }: Bundle): Promise<Loaded> {
   const loaded = await new Promise<Loaded>((done) => {
     const late = `The module did not load in ${PATIENCE_MS / 1000} seconds.`;
     timer = setTimeout(done, PATIENCE_MS, { fault: late });
-    thread.on("message", (outcome: Outcome) => done(outcome));
+    thread.on("message", done);
     thread.on("error", (error) => done(thrown(error, sourceMap)));
     thread.on("exit", () => done({ fault: "The module ended before it gave its schema." }));
   });
@@ -109,5 +109,5 @@ function thrown(error: unknown, sourceMap: string): ModuleFault {
   const origin = new SourceMap(JSON.parse(sourceMap)).findOrigin(Number(line), Number(column));
   if (!("fileName" in origin)) return { fault };
   const file = relative(".", percentDecoded(origin.fileName));
-  return { fault, place: { file, line: origin.lineNumber, column: origin.columnNumber } };
+  return { fault, position: { file, line: origin.lineNumber, column: origin.columnNumber } };
 }

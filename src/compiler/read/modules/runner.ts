@@ -1,13 +1,11 @@
 // The thread that runs one schema module, so that nothing it does can end or hold up the command.
 import { parentPort, workerData } from "node:worker_threads";
-import { type Conversion, convert, Unconvertible } from "./convert.ts";
+import { convert, Unconvertible } from "./convert.ts";
 
 export interface Job {
   code: string;
   zodCore: string | undefined;
 }
-
-export type Outcome = Conversion | { fault: string };
 
 const { code, zodCore }: Job = workerData;
 import(`data:text/javascript,${encodeURIComponent(code)}`)
@@ -16,4 +14,4 @@ import(`data:text/javascript,${encodeURIComponent(code)}`)
     if (error instanceof Unconvertible) return { fault: error.message };
     throw error;
   })
-  .then((outcome: Outcome) => parentPort?.postMessage(outcome));
+  .then((loaded) => parentPort?.postMessage(loaded));
