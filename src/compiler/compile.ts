@@ -5,18 +5,17 @@ import { itemAt, type Node } from "../echo/verdict/node.ts";
 import { isObject } from "../echo/verdict/value.ts";
 import type { Sound } from "./check/examine.ts";
 import { sizeWarnings } from "./check/sizes.ts";
-import { examine } from "./folder.ts";
+import { examine, type Findings } from "./folder.ts";
 import { type Entry, moduleSource } from "./generate/module.ts";
 import { toolNames } from "./generate/tools/names.ts";
 import { advertisedPayload } from "./generate/tools/payload.ts";
 import { type Obstacle, strictObstacles } from "./generate/tools/strict.ts";
-import type { Problem } from "./problems.ts";
 import { JSON_FILE } from "./read/file-names.ts";
 import type { OnImport } from "./read/modules/bundle.ts";
 
 export { examine } from "./folder.ts";
 export { typesSource } from "./generate/types/source.ts";
-export { formatProblems, type Problem } from "./problems.ts";
+export { formatProblems } from "./problems.ts";
 
 /** What `check` says of a schema's typed tool. */
 export interface ToolReport {
@@ -28,21 +27,18 @@ export interface ToolReport {
   obstacles: Obstacle[];
 }
 
-export interface Compilation {
+export interface Compilation extends Findings {
   /** The schemas that passed every check. */
   ids: string[];
   tools: ToolReport[];
-  errors: Problem[];
-  warnings: Problem[];
-  /** The modules and YAML files that are not served because of their faults. */
-  leftOut: string[];
   /** An ES module whose default export is `BuiltinSchema[]`. Set when there are no errors. */
   module: string | undefined;
 }
 
 /** Checks and compiles the schemas in a folder or a file. */
 export async function compileSchemas(path: string, onImport?: OnImport): Promise<Compilation> {
-  const { schemas, errors, warnings, leftOut } = await examine(path, onImport);
+  const findings = await examine(path, onImport);
+  const { schemas, errors, warnings } = findings;
   const ids = schemas.map(({ document }) => document.id);
   // The JSON files are listed first, and no other file may rename one of their tools.
   const inJson = schemas.filter(({ document }) => JSON_FILE.test(document.file.path)).length;
@@ -51,7 +47,7 @@ export async function compileSchemas(path: string, onImport?: OnImport): Promise
   const entries = schemas.map((schema, at) => entry(schema, itemAt(names, at)));
   const module = errors.length === 0 ? await moduleSource(entries) : undefined;
   warnings.push(...sizeWarnings(path, schemas, module));
-  return { ids, tools: entries.map(({ report }) => report), errors, warnings, leftOut, module };
+  return { ...findings, ids, tools: entries.map(({ report }) => report), module };
 }
 
 function entry(schema: Sound, name: string): Entry & { report: ToolReport } {

@@ -3,7 +3,7 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import { type Examination, examineFiles, type Sound } from "./check/examine.ts";
-import type { Problem } from "./problems.ts";
+import { aboutFile, notServed, type Problem } from "./problems.ts";
 import type { SchemaFile } from "./read/documents.ts";
 import { idOf, visibleNames, YAML_FILE } from "./read/file-names.ts";
 import type { OnImport } from "./read/modules/bundle.ts";
@@ -21,13 +21,6 @@ export interface Findings {
 const NOT_A_SCHEMA_NAME =
   "The file is not loaded: a schema is named <id>.json, <id>.yaml or <id>.schema.ts.";
 
-const aboutPath = (severity: Problem["severity"], file: string, message: string): Problem => ({
-  file,
-  schema_id: null,
-  message,
-  severity,
-});
-
 /** @param onImport Hears of each file that a schema module needs, before it is read. */
 export async function examine(path: string, onImport?: OnImport): Promise<Findings> {
   let isFolder: boolean;
@@ -37,7 +30,7 @@ export async function examine(path: string, onImport?: OnImport): Promise<Findin
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     const cause = code === "ENOENT" ? "There is no such file or folder." : message;
-    return { schemas: [], errors: [aboutPath("error", path, cause)], warnings: [], leftOut: [] };
+    return { schemas: [], errors: [aboutFile("error", path, cause)], warnings: [], leftOut: [] };
   }
 
   const modules = new Modules(onImport);
@@ -62,7 +55,7 @@ export async function examine(path: string, onImport?: OnImport): Promise<Findin
   }
   if (schemas.length === 0 && problems.length === 0) {
     problems.push(
-      aboutPath("warning", path, `There are no schemas here, so only ${SCHEMALESS_ID} is served.`),
+      aboutFile("warning", path, `There are no schemas here, so only ${SCHEMALESS_ID} is served.`),
     );
   }
   return {
@@ -86,26 +79,25 @@ function addOthers(json: Examination, others: Examination, isImported: (file: st
 
   for (const file of others.files) {
     const note = (message: string, schema_id: string) =>
-      notes.push({ ...aboutPath("warning", file.path, message), schema_id });
+      notes.push(aboutFile("warning", file.path, message, schema_id));
     const mute = () => {
       for (const problem of file.problems) muted.add(problem);
     };
     const leaveOut = (id: string) => {
       if (!leftOut.includes(file.path)) leftOut.push(file.path);
-      note(`The schema "${id}" is not served until its errors are mended.`, id);
+      note(notServed(id), id);
     };
     if (file.problems[0]?.message === NO_DEFAULT && isImported(file.path)) mute();
     else if (file.documents.length === 0 && file.problems.length > 0) leaveOut(idOf(file.path));
 
+    const isLoneYaml = YAML_FILE.test(file.path) && file.documents.length === 1;
     for (const document of file.documents.filter(({ isSharedPart }) => !isSharedPart)) {
       const { id } = document;
       const sound = others.schemas.find((schema) => schema.document === document);
       const holder = holders.get(id);
       if (holder) note(`The schema "${id}" is not served: ${holder} has the same id.`, id);
       else if (!sound) leaveOut(id);
-      else if (!YAML_FILE.test(file.path) || !others.vacuous.has(document))
-        json.schemas.push(sound);
-      else if (file.documents.length > 1) json.schemas.push(sound);
+      else if (!isLoneYaml || !others.vacuous.has(document)) json.schemas.push(sound);
       else {
         mute();
         leftOut.push(file.path);
@@ -139,6 +131,6 @@ function passedOver(folder: string, library: Library, read: string[]): Problem[]
       : existsSync(path) && statSync(path).isDirectory()
         ? "The folder is not loaded: its files are read only through $ref or import."
         : NOT_A_SCHEMA_NAME;
-    return aboutPath("warning", path, message);
+    return aboutFile("warning", path, message);
   });
 }

@@ -13,6 +13,16 @@ export interface Problem {
   severity: "error" | "warning";
 }
 
+export const aboutFile = (
+  severity: Problem["severity"],
+  file: string,
+  message: string,
+  schema_id: string | null = null,
+): Problem => ({ file, schema_id, message, severity });
+
+export const notServed = (id: string): string =>
+  `The schema "${id}" is not served until its errors are mended.`;
+
 /** One line for each problem, in the `file:line:column` form that editors link. */
 export const formatProblems = (problems: readonly Problem[]): string =>
   problems

@@ -2,16 +2,15 @@ import { Command } from "commander";
 import { printable } from "../../echo/printable.ts";
 import { defaultSchemas } from "../paths.ts";
 
+export const PATH_HELP =
+  "a folder of schemas, or one file (default: ./schemas, else the shipped ones)";
 const OBSTACLES_SHOWN = 3;
 
 const count = (amount: number, noun: string) => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 
 export const checkCommand = new Command("check")
   .description("compile schemas and report every error and warning")
-  .argument(
-    "[path]",
-    "a folder of schemas, or one file (default: ./schemas, else the shipped ones)",
-  )
+  .argument("[path]", PATH_HELP)
   .option("--json", "print the result as JSON")
   .option("--all", "also fail if a module or a YAML file is left out because of its errors")
   .action(async (path: string | undefined, { json, all }: { json?: boolean; all?: boolean }) => {

@@ -5,13 +5,11 @@ import { isSchemaFile, MODULE_FILE } from "../../compiler/read/file-names.ts";
 import { printable } from "../../echo/printable.ts";
 import { CliError } from "../errors.ts";
 import { defaultSchemas } from "../paths.ts";
+import { PATH_HELP } from "./check.ts";
 
 export const typesCommand = new Command("types")
   .description("write Zod schemas and TypeScript types for consumers")
-  .argument(
-    "[path]",
-    "a folder of schemas, or one file (default: ./schemas, else the shipped ones)",
-  )
+  .argument("[path]", PATH_HELP)
   .requiredOption("--out <file>", "the TypeScript file to write")
   .option("--check", "write nothing, and fail if the file is missing or out of date")
   .action(async (path: string | undefined, { out, check }: { out: string; check?: boolean }) => {

@@ -3,7 +3,7 @@ import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
 import { isObject } from "../../echo/verdict/value.ts";
-import type { Problem } from "../problems.ts";
+import { notServed, type Problem } from "../problems.ts";
 import type { Document, SchemaFile } from "../read/documents.ts";
 import { effectDocument } from "../read/generated.ts";
 import { Graph, Uncompilable } from "../resolve/graph.ts";
@@ -46,16 +46,15 @@ export async function examineFiles(
 ): Promise<Examination> {
   const documents = files.flatMap((file) => file.documents);
   const listed = documents.filter(({ isSharedPart }) => !isSharedPart);
-  const isStandard = (document: Document) => library.standard.has(document.file);
   checkIds(listed);
-  const indexes = linked.filter(({ document }) => !isStandard(document));
+  const indexes = linked.filter(({ document }) => !document.file.isStandard);
   for (const index of indexes) {
     for (const top of index.tops) checkAgainstMetaSchema(top);
     for (const location of index.locations.values()) await lint(location);
   }
   const schemas = indexes
     .filter(hasSoundParts)
-    .flatMap((index) => compile(index, isStandard) ?? [])
+    .flatMap((index) => compile(index) ?? [])
     .filter(({ document }) => listed.includes(document));
 
   for (const { notice, warn } of documents) if (notice) warn([], notice);
@@ -105,7 +104,7 @@ function forgiveWrapped(document: Document, indexes: Index[]) {
   for (const problem of document.file.problems) {
     if (problem.schema_id === document.id) problem.severity = "warning";
   }
-  document.warn([], `The schema "${document.id}" is not served until its errors are mended.`);
+  document.warn([], notServed(document.id));
 }
 
 /** Whether neither the document nor any that it refers to has an error. */
@@ -120,7 +119,7 @@ function hasSoundParts(start: Index): boolean {
   return true;
 }
 
-function compile(index: Index, isStandard: (document: Document) => boolean): Sound | undefined {
+function compile(index: Index): Sound | undefined {
   const { document, root } = index;
   try {
     const graph = new Graph(root);
@@ -141,7 +140,7 @@ function compile(index: Index, isStandard: (document: Document) => boolean): Sou
         );
       });
     });
-    return { document, graph, code, source: servedSource(root, isStandard) };
+    return { document, graph, code, source: servedSource(root) };
   } catch (error) {
     if (error instanceof Uncompilable) {
       const { location, message } = error;

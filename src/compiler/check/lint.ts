@@ -24,6 +24,11 @@ const NO_MISSPELLING =
   /^([su]int\d*|int(8|16|128)?|idn-(email|hostname)|.+-local|(unix|partial)-time|http-date|ipv[46]-?(cidr|network))$/;
 /** Up to this length even a cubic pattern ends quickly. */
 const SHORT_STRING = 1000;
+const SLOW = {
+  exponential:
+    "can backtrack catastrophically: a short string could stall the server; make what is repeated match in only one way",
+  polynomial: `can backtrack for long on a long string; set a maxLength of up to ${SHORT_STRING}`,
+};
 
 export async function lint(location: Location) {
   const { schema, keywords, document, steps } = location;
@@ -40,20 +45,12 @@ export async function lint(location: Location) {
   if (steps.length === 0 && CONFIRM in schema && typeof schema[CONFIRM] !== "boolean") {
     document.error(at(CONFIRM), "must be true or false");
   }
-  if (typeof schema.$schema === "string") {
-    const named = dialectNamed(schema.$schema);
-    if (!named) {
-      const supported = Object.values(DIALECTS).join(", ");
-      document.error(
-        at("$schema"),
-        `names a dialect that is not supported; use one of ${supported}`,
-      );
-    } else if (named !== "any" && named !== document.dialect) {
-      document.error(
-        at("$schema"),
-        "changes the dialect inside a schema; move this part to its own file",
-      );
-    }
+  const named = typeof schema.$schema === "string" ? dialectNamed(schema.$schema) : "any";
+  if (named !== "any" && named !== document.dialect) {
+    const message = named
+      ? "changes the dialect inside a schema; move this part to its own file"
+      : `names a dialect that is not supported; use one of ${Object.values(DIALECTS).join(", ")}`;
+    document.error(at("$schema"), message);
   }
   // Draft-04's meta-schema does not know it.
   if (document.dialect === "draft-04" && typeof (keywords.$ref ?? "") !== "string") {
@@ -119,17 +116,8 @@ async function lintPattern(written: string, { document }: Location, at: Steps, i
   if (planFor(source).kind !== "unproven" || !/[*+]|,\}|\)\{/.test(source)) return;
   const growth = (await import("../patterns/backtracking.ts")).backtracking(source);
   const otherwise = "or do without lookaround, backreferences and counts over 1,000";
-  if (growth === "exponential") {
-    document.warn(
-      at,
-      `can backtrack catastrophically: a short string could stall the server; make what is repeated match in only one way, ${otherwise}`,
-    );
-  } else if (growth === "polynomial" && !isShort) {
-    document.warn(
-      at,
-      `can backtrack for long on a long string; set a maxLength of up to ${SHORT_STRING}, ${otherwise}`,
-    );
-  }
+  if (!growth || (growth === "polynomial" && isShort)) return;
+  document.warn(at, `${SLOW[growth]}, ${otherwise}`);
 }
 
 function impossiblyRequired(keywords: ValueObject): string[] {

@@ -1,6 +1,6 @@
 // Warns of what is too large for a model to read, or for Cloudflare to run.
 
-import type { Problem } from "../problems.ts";
+import { aboutFile, type Problem } from "../problems.ts";
 import type { Sound } from "./examine.ts";
 
 const MIB = 2 ** 20;
@@ -20,7 +20,7 @@ export function sizeWarnings(path: string, schemas: readonly Sound[], module = "
     const bytes = Buffer.byteLength(source);
     if (bytes <= MOST_READABLE_BYTES) return [];
     const message = `The schema is too large for a model to read: get_schema returns ${kilobytes(bytes)}, about ${Math.round(bytes / 4000)},000 tokens. Serve only the part that agents need, by a $ref to it.`;
-    return [{ file: document.file.path, schema_id: document.id, message, severity: "warning" }];
+    return [aboutFile("warning", document.file.path, message, document.id)];
   });
 
   const bytes = Buffer.byteLength(module);
@@ -32,5 +32,5 @@ export function sizeWarnings(path: string, schemas: readonly Sound[], module = "
       ? "so the Worker would outgrow Cloudflare's size limit of 64 MiB"
       : "which slows each start of the Worker; Cloudflare's limits are 1 s to start and a size of 64 MiB";
   const message = `The schemas compile to ${(bytes / MIB).toFixed(1)} MiB, ${effect}. The largest: ${largest.map(({ document }) => document.id).join(", ")}.`;
-  return [...warnings, { file: path, schema_id: null, message, severity: "warning" }];
+  return [...warnings, aboutFile("warning", path, message)];
 }

@@ -4,7 +4,7 @@ import { clip, pointer } from "../../echo/text.ts";
 import { isObject, parseExact, stringifyExact, type Value } from "../../echo/verdict/value.ts";
 import { CONFIRM, type Dialect, dialectOf } from "../dialects.ts";
 import type { Steps } from "../pointers.ts";
-import type { Problem } from "../problems.ts";
+import { aboutFile, type Problem } from "../problems.ts";
 import { Unreadable } from "./decode.ts";
 import { idOf, YAML_FILE } from "./file-names.ts";
 import { type EffectDocument, effectDocument, withNamedRoot } from "./generated.ts";
@@ -59,6 +59,8 @@ export interface SchemaFile {
   path: string;
   documents: Document[];
   problems: Problem[];
+  /** A meta-schema, which every validator has. */
+  isStandard?: boolean;
 }
 
 /** Never throws for the file's faults: they are in `problems`. */
@@ -69,9 +71,8 @@ export function loadFile(path: string, text?: string): SchemaFile {
 
 export function moduleFile(path: string, loaded: Loaded): SchemaFile {
   if ("fault" in loaded) {
-    const { fault: message, position } = loaded;
-    const problem = { file: path, schema_id: idOf(path), message, ...position };
-    return { path, documents: [], problems: [{ ...problem, severity: "error" }] };
+    const problem = { ...aboutFile("error", path, loaded.fault, idOf(path)), ...loaded.position };
+    return { path, documents: [], problems: [problem] };
   }
   const file = split(path, () => {
     const root = parseExact(loaded.json);
@@ -92,14 +93,14 @@ function split(path: string, read: () => JsonFile): SchemaFile {
     const json = read();
     for (const { offset, message } of json.doubts ?? []) {
       const position = lineAndColumn(json.text, offset);
-      file.problems.push({ file: path, schema_id: id, message, ...position, severity: "warning" });
+      file.problems.push({ ...aboutFile("warning", path, message, id), ...position });
     }
     new Splitter(file, json).split(id);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     const { message, text, offset } = error;
     const position = offset === undefined ? {} : lineAndColumn(text, offset);
-    file.problems.push({ file: path, schema_id: id, message, ...position, severity: "error" });
+    file.problems.push({ ...aboutFile("error", path, message, id), ...position });
   }
   return file;
 }
@@ -213,13 +214,7 @@ class Splitter {
     let broken = false;
     const written = compact(json, nodeAt(json.tree, at), (offset, message) => {
       const position = lineAndColumn(json.text, offset);
-      file.problems.push({
-        file: file.path,
-        schema_id: id,
-        message,
-        ...position,
-        severity: "error",
-      });
+      file.problems.push({ ...aboutFile("error", file.path, message, id), ...position });
       broken = true;
     });
     const source = effect ? stringifyExact(effect.root) : written;

@@ -9,6 +9,7 @@ import type { Steps } from "../pointers.ts";
 import { decode, Unreadable } from "./decode.ts";
 
 export const DEEPEST = 200;
+export const TOO_DEEP = `The file nests deeper than ${DEEPEST} levels.`;
 const YAML_START = /^\s*(---|%YAML|- |['$\w][\w'-]*:\s|"[^"]*":[ \t]+[a-z])/;
 
 export interface JsonNode extends jsonc.Node {
@@ -55,9 +56,7 @@ export function parseJson(text: string): JsonFile {
   if (text.trim() === "") throw new Unreadable("The file is empty.");
   let depth = 0;
   const open = (offset: number) => {
-    if (++depth > DEEPEST) {
-      throw new Unreadable(`The file nests deeper than ${DEEPEST} levels.`, text, offset);
-    }
+    if (++depth > DEEPEST) throw new Unreadable(TOO_DEEP, text, offset);
   };
   const close = () => depth--;
   const options = { allowTrailingComma: true };

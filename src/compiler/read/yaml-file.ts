@@ -2,7 +2,7 @@
 import { isAlias, isMap, isScalar, type ParsedNode, parseAllDocuments, type Scalar } from "yaml";
 import { clip } from "../../echo/text.ts";
 import { Unreadable } from "./decode.ts";
-import { DEEPEST, type JsonFile, type JsonNode, parseJson } from "./json-file.ts";
+import { DEEPEST, type JsonFile, type JsonNode, parseJson, TOO_DEEP } from "./json-file.ts";
 
 /** A few lines of aliases can stand for billions of values. */
 const MOST_REPEATED = 1_000_000;
@@ -29,7 +29,7 @@ export function parseYaml(written: string): JsonFile {
     return { text, tree: reader.read(onlyDocument(text), 0, 0).node, doubts: reader.doubts };
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
-    throw new Unreadable(`The file nests deeper than ${DEEPEST} levels.`);
+    throw new Unreadable(TOO_DEEP);
   }
 }
 
@@ -80,9 +80,7 @@ class Reader {
     const [offset] = yaml.range;
     if (!isAlias(yaml) && yaml.anchor) this.#anchors.set(yaml.anchor, undefined);
     const read = isAlias(yaml) ? this.#alias(yaml.source, offset) : this.#content(yaml, depth);
-    if (depth + read.height > DEEPEST) {
-      this.#refuse(`The file nests deeper than ${DEEPEST} levels.`, offset);
-    }
+    if (depth + read.height > DEEPEST) this.#refuse(TOO_DEEP, offset);
     if (!isAlias(yaml) && yaml.anchor) this.#anchors.set(yaml.anchor, read);
     return read;
   }

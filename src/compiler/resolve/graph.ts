@@ -1,26 +1,10 @@
 // Follows a schema's references, and gives the nodes of all that it reaches.
-import {
-  type Applicator,
-  CHILD_MAPS,
-  itemAt,
-  mapChildren,
-  type Node,
-} from "../../echo/verdict/node.ts";
+import { branchesOf, CHILD_MAPS, itemAt, mapChildren, type Node } from "../../echo/verdict/node.ts";
 import { percentDecoded } from "../pointers.ts";
 import { childAt, type Location, RECURSIVE_ANCHOR, splitFragment } from "./locations.ts";
 import { lower } from "./lower.ts";
 
 const MOST_NODES = 20_000;
-const IN_PLACE: Applicator[] = [
-  "allOf",
-  "anyOf",
-  "oneOf",
-  "not",
-  "if",
-  "then",
-  "else",
-  "dependentSchemas",
-];
 
 /** A schema that cannot be compiled, for a fault that lies at `location`. */
 export class Uncompilable extends Error {
@@ -62,6 +46,11 @@ export class Graph {
     return index;
   }
 
+  description(index: number): string | undefined {
+    const { description } = Object(itemAt(this.origins, index).schema);
+    return typeof description === "string" ? description : undefined;
+  }
+
   #add(node: Node, origin: Location): number {
     if (this.nodes.length >= MOST_NODES) {
       const root = itemAt(this.origins, 0);
@@ -99,11 +88,10 @@ export class Graph {
     const waitsFor = this.nodes.map(() => new Set<number>());
     const parents = this.nodes.map((): number[] => []);
     this.nodes.forEach((node, parent) => {
-      mapChildren(node, (child, via) => {
-        if (!IN_PLACE.includes(via)) return;
+      for (const child of branchesOf(node).concat(node.not ?? [], node.if ?? [])) {
         itemAt(waitsFor, parent).add(child);
         itemAt(parents, child).push(parent);
-      });
+      }
     });
     const ended = new Set([...waitsFor.keys()].filter((index) => waitsFor[index]?.size === 0));
     for (const child of ended) {

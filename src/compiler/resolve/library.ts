@@ -19,7 +19,6 @@ export class Library {
   readonly #indexes = new Map<Document, Index>();
   /** The files whose problems count: those that are listed or referred to. */
   readonly used = new Set<SchemaFile>();
-  readonly standard = new Set<SchemaFile>();
 
   constructor(folder: string, modules?: Modules) {
     this.#folder = folder;
@@ -135,7 +134,7 @@ export class Library {
     const standard = standardAt(uri);
     if (standard) {
       const file = this.file(standard.path, standard.text);
-      this.standard.add(file);
+      file.isStandard = true;
       return this.#rootOf(file);
     }
 

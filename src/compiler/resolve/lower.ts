@@ -1,28 +1,17 @@
 // Reduces one subschema of any dialect to a node. The schema has passed its meta-schema.
 import { FORMATS } from "../../echo/verdict/formats.ts";
-import { CHILD_LISTS, CHILD_MAPS, type Node, ONE_CHILD } from "../../echo/verdict/node.ts";
+import {
+  BOUNDS,
+  CHILD_LISTS,
+  CHILD_MAPS,
+  COUNTS,
+  type Node,
+  ONE_CHILD,
+} from "../../echo/verdict/node.ts";
 import { digitsOf, isNumeric, isObject, type TypeName } from "../../echo/verdict/value.ts";
 import { isRule, withNumericBounds } from "../dialects.ts";
 import { translatePattern } from "../patterns/translate.ts";
 import { childAt, type Location } from "./locations.ts";
-
-const BOUNDS = [
-  "minimum",
-  "maximum",
-  "exclusiveMinimum",
-  "exclusiveMaximum",
-  "multipleOf",
-] as const;
-const COUNTS = [
-  "minLength",
-  "maxLength",
-  "minItems",
-  "maxItems",
-  "minContains",
-  "maxContains",
-  "minProperties",
-  "maxProperties",
-] as const;
 
 export interface Children {
   /** The node of the subschema under some keys. */

@@ -9,19 +9,15 @@ import {
 } from "../../echo/verdict/value.ts";
 import { ANNOTATIONS, CONFIRM, DEFINITIONS, DIALECTS, idKeyword, isNumbered } from "../dialects.ts";
 import type { Steps } from "../pointers.ts";
-import type { Document } from "../read/documents.ts";
 import { Graph, useCounts } from "./graph.ts";
 import { childAt, childrenOf, type Location, resolveUri, splitFragment } from "./locations.ts";
-
-type IsStandard = (document: Document) => boolean;
 
 const IDENTIFIERS = ["$id", "$schema", "$anchor", "$dynamicAnchor", "$recursiveAnchor"];
 
 const fragment = (steps: Steps) =>
   `#${pointer(steps).replace(/[^\w$/~.-]/gu, (char) => encodeURIComponent(char.toWellFormed()))}`;
 
-/** @param isStandard Whether a document is a meta-schema, which every validator has. */
-export function servedSource(root: Location, isStandard: IsStandard): string {
+export function servedSource(root: Location): string {
   const { document, resource } = root;
   const own = [...resource.index.locations.values()];
   const reached = new Set(own);
@@ -30,7 +26,7 @@ export function servedSource(root: Location, isStandard: IsStandard): string {
       ({ steps }) => !DEFINITIONS.includes(itemAt(steps, location.steps.length)),
     );
     for (const next of [...inner, ...location.targets.values()]) {
-      if (!isStandard(next.document)) reached.add(next);
+      if (!next.document.file.isStandard) reached.add(next);
     }
   }
   if (reached.size === own.length && !own.some(refersByFileName)) return document.source;
@@ -39,7 +35,7 @@ export function servedSource(root: Location, isStandard: IsStandard): string {
     location.document.dialect === document.dialect &&
     location.resource.dynamicAnchors.size === 0 &&
     [...location.targets.keys()].every((keyword) => keyword === "$ref");
-  return stringifyExact([...reached].every(movesFreely) ? embed(root, isStandard) : restate(root));
+  return stringifyExact([...reached].every(movesFreely) ? embed(root) : restate(root));
 }
 
 /** Whether a reference finds its own document only through the name that the document has here. */
@@ -57,7 +53,7 @@ function refersByFileName({ document, keywords, resource, targets }: Location): 
 }
 
 /** The author's schema, with the parts of other files that it uses added to its definitions. */
-function embed(root: Location, isStandard: IsStandard): Value {
+function embed(root: Location): Value {
   const { dialect } = root.document;
   const container = isNumbered(dialect) ? "definitions" : "$defs";
   const taken = new Set(Object.keys(Object(root.keywords[container])));
@@ -65,7 +61,7 @@ function embed(root: Location, isStandard: IsStandard): Value {
 
   const referenceTo = (target: Location): string => {
     if (target.document === root.document) return fragment(target.steps);
-    if (isStandard(target.document)) {
+    if (target.document.file.isStandard) {
       return target.resource.uri + fragment(target.steps.slice(target.resource.steps.length));
     }
     const wanted = [target.document.id, ...target.steps.slice(-1)].join(".").toWellFormed();

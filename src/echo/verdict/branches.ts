@@ -22,12 +22,11 @@ export function unionFaults(
   explain: Explain,
 ): Fault[] {
   const { value } = place;
-  const all = flatten(union, value, trial);
+  const all = flatten(union, value, trial).filter(({ parts }) => !parts.some((part) => part.never));
   let branches = all.filter((branch) => isOfKind(branch, value, trial));
   if (branches.length === 0) {
-    const possible = all.filter(({ parts }) => !parts.some((part) => part.never));
-    const values = possible.flatMap(({ parts }) => valuesOf(parts) ?? []);
-    const types = possible.flatMap(({ parts }) =>
+    const values = all.flatMap(({ parts }) => valuesOf(parts) ?? []);
+    const types = all.flatMap(({ parts }) =>
       valuesOf(parts) ? [] : (parts.find((part) => part.type)?.type ?? []),
     );
     return [{ place, message: mustBe(values, types, value) }];
@@ -51,7 +50,7 @@ export function unionFaults(
 function listedChoice(all: Branch[], explained: Branch[], place: Place): Fault[][] {
   const { value } = place;
   const values = all
-    .filter((branch) => !explained.includes(branch) && !branch.parts.some((part) => part.never))
+    .filter((branch) => !explained.includes(branch))
     .flatMap(({ parts }) => valuesOf(parts) ?? []);
   const isNear =
     typeof value !== "object" && values.some((other) => typeOf(other) === typeOf(value));
@@ -80,7 +79,6 @@ function isOfKind({ parts }: Branch, value: Value, trial: Trial): boolean {
   const kind = typeOf(value);
   return parts.every(
     (part) =>
-      !part.never &&
       (part.type?.some((type) => (type === "integer" ? "number" : type) === kind) ?? true) &&
       (!part.enum || isAmong(value, part.enum, trial)),
   );

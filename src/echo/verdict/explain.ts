@@ -9,7 +9,7 @@ import { keywordMessage, missingProperty, show, sketch, unknownProperty } from "
 import { type Applicator, itemAt, type Node } from "./node.ts";
 import { type Fault, Place, sameFault } from "./place.ts";
 import type { Caller, KeywordError, Trial } from "./trial.ts";
-import { nodesInPlace, unevaluatedIndexes, unevaluatedKeys } from "./unevaluated.ts";
+import { nodesInPlace, unevaluatedFailures } from "./unevaluated.ts";
 import { isObject, type Value } from "./value.ts";
 
 const MESSAGE_LENGTH = 800;
@@ -95,11 +95,7 @@ function* keywordFaults(
     }
   } else if (keyword === "unevaluatedItems" || keyword === "unevaluatedProperties") {
     const child = node[keyword] ?? 0;
-    const keys = Array.isArray(value)
-      ? unevaluatedIndexes(node, value, trial)
-      : unevaluatedKeys(node, isObject(value) ? value : {}, trial);
-    for (const key of keys) {
-      if (trial.accepts(child, Reflect.get(Object(value), key))) continue;
+    for (const key of unevaluatedFailures(node, value, trial)) {
       yield* childFaults({ child, via: keyword, key }, node, place, trial);
     }
   } else if (keyword !== "if")

@@ -1,9 +1,9 @@
 // The keywords that Ajv judges wrongly or slowly. Generated code calls these in their place.
 import { FORMATS } from "./formats.ts";
-import type { Node } from "./node.ts";
+import type { Bound, Node } from "./node.ts";
 import { compare, isInteger, isMultiple } from "./numbers.ts";
 import type { Trial } from "./trial.ts";
-import { unevaluatedIndexes, unevaluatedKeys } from "./unevaluated.ts";
+import { unevaluatedFailures } from "./unevaluated.ts";
 import { isNumeric, isObject, type Numeric, typeOf, type Value } from "./value.ts";
 
 type Keyword = (value: Value, node: Node, trial: Trial) => boolean;
@@ -36,10 +36,7 @@ export function* repeats(items: Value[], trial: Trial): Generator<[index: number
 }
 
 const numeric =
-  (
-    keyword: "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum" | "multipleOf",
-    holds: (value: Numeric, limit: Numeric) => boolean,
-  ): Keyword =>
+  (keyword: Bound, holds: (value: Numeric, limit: Numeric) => boolean): Keyword =>
   (value, node) => {
     const limit = node[keyword];
     return limit === undefined || !isNumeric(value) || holds(value, limit);
@@ -58,20 +55,10 @@ export const EXACT_KEYWORDS = {
   multipleOf: numeric("multipleOf", isMultiple),
   uniqueItems: (value, _node, trial) =>
     !Array.isArray(value) || value.length < 2 || repeats(value, trial).next().done === true,
-  unevaluatedItems(value, node, trial) {
-    const child = node.unevaluatedItems;
-    if (child === undefined || !Array.isArray(value)) return true;
-    return unevaluatedIndexes(node, value, trial).every((at) =>
-      trial.accepts(child, value[at] ?? null),
-    );
-  },
-  unevaluatedProperties(value, node, trial) {
-    const child = node.unevaluatedProperties;
-    if (child === undefined || !isObject(value)) return true;
-    return unevaluatedKeys(node, value, trial).every((key) =>
-      trial.accepts(child, value[key] ?? null),
-    );
-  },
+  unevaluatedItems: (value, node, trial) =>
+    !Array.isArray(value) || unevaluatedFailures(node, value, trial).next().done === true,
+  unevaluatedProperties: (value, node, trial) =>
+    !isObject(value) || unevaluatedFailures(node, value, trial).next().done === true,
 } satisfies Partial<Record<keyof Node, Keyword>>;
 
 /** The length that JSON Schema means. */

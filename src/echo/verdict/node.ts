@@ -1,53 +1,22 @@
 import type { Numeric, TypeName, Value } from "./value.ts";
 
-/**
- * One subschema, in the one form that every dialect is reduced to: 2020-12's keywords, with each
- * child given as its index in the list of nodes, and each reference as a member of `allOf`.
- */
-export interface Node {
-  /** The schema `false`. */
-  never?: true;
-  type?: TypeName[];
-  enum?: Value[];
-  format?: string;
-  minimum?: Numeric;
-  maximum?: Numeric;
-  exclusiveMinimum?: Numeric;
-  exclusiveMaximum?: Numeric;
-  multipleOf?: Numeric;
-  minLength?: number;
-  maxLength?: number;
-  pattern?: string;
-  minItems?: number;
-  maxItems?: number;
-  uniqueItems?: true;
-  prefixItems?: number[];
-  items?: number;
-  contains?: number;
-  minContains?: number;
-  maxContains?: number;
-  /** Before 2020-12, an item that matches `contains` still counts as unevaluated. */
-  legacyContains?: true;
-  unevaluatedItems?: number;
-  minProperties?: number;
-  maxProperties?: number;
-  required?: string[];
-  dependentRequired?: Record<string, string[]>;
-  properties?: Record<string, number>;
-  patternProperties?: Record<string, number>;
-  additionalProperties?: number;
-  propertyNames?: number;
-  dependentSchemas?: Record<string, number>;
-  unevaluatedProperties?: number;
-  allOf?: number[];
-  anyOf?: number[];
-  oneOf?: number[];
-  not?: number;
-  if?: number;
-  then?: number;
-  else?: number;
-}
-
+export const BOUNDS = [
+  "minimum",
+  "maximum",
+  "exclusiveMinimum",
+  "exclusiveMaximum",
+  "multipleOf",
+] as const;
+export const COUNTS = [
+  "minLength",
+  "maxLength",
+  "minItems",
+  "maxItems",
+  "minContains",
+  "maxContains",
+  "minProperties",
+  "maxProperties",
+] as const;
 export const ONE_CHILD = [
   "items",
   "contains",
@@ -64,14 +33,34 @@ export const CHILD_LISTS = ["prefixItems", "allOf", "anyOf", "oneOf"] as const;
 export const CHILD_MAPS = ["properties", "patternProperties", "dependentSchemas"] as const;
 
 export type Applicator = (typeof ONE_CHILD | typeof CHILD_LISTS | typeof CHILD_MAPS)[number];
+export type Bound = (typeof BOUNDS)[number];
 
 /** A node whose children are `T`s. */
-export type NodeOf<T> = Omit<Node, Applicator> &
-  Partial<
+export type NodeOf<T> = {
+  /** The schema `false`. */
+  never?: true;
+  type?: TypeName[];
+  enum?: Value[];
+  format?: string;
+  pattern?: string;
+  uniqueItems?: true;
+  /** Before 2020-12, an item that matches `contains` still counts as unevaluated. */
+  legacyContains?: true;
+  required?: string[];
+  dependentRequired?: Record<string, string[]>;
+} & Partial<
+  Record<Bound, Numeric> &
+    Record<(typeof COUNTS)[number], number> &
     Record<(typeof ONE_CHILD)[number], T> &
-      Record<(typeof CHILD_LISTS)[number], T[]> &
-      Record<(typeof CHILD_MAPS)[number], Record<string, T>>
-  >;
+    Record<(typeof CHILD_LISTS)[number], T[]> &
+    Record<(typeof CHILD_MAPS)[number], Record<string, T>>
+>;
+
+/**
+ * One subschema, in the one form that every dialect is reduced to: 2020-12's keywords, with each
+ * child given as its index in the list of nodes, and each reference as a member of `allOf`.
+ */
+export type Node = NodeOf<number>;
 
 export function mapChildren<T>(node: Node, map: (child: number, via: Applicator) => T): NodeOf<T> {
   // Every applicator that the copy holds is overwritten below.
@@ -96,11 +85,26 @@ export function itemAt<T>(list: readonly T[], index: number): T {
   return item;
 }
 
-/** A node and all that it takes in through `allOf` and references. */
-export function conjuncts(nodes: readonly Node[], start: number): Node[] {
-  const found = new Set([start]);
+/** Some nodes and all that they take in through `allOf` and references. */
+export function conjoined(nodes: readonly Node[], starts: readonly number[]): number[] {
+  const found = new Set(starts);
   for (const index of found) for (const child of itemAt(nodes, index).allOf ?? []) found.add(child);
-  return [...found].map((index) => itemAt(nodes, index));
+  return [...found];
+}
+
+export const conjuncts = (nodes: readonly Node[], start: number): Node[] =>
+  conjoined(nodes, [start]).map((index) => itemAt(nodes, index));
+
+/** The children that a node's own value may have to match. `if` and `not` only try the value. */
+export function branchesOf(node: Node): number[] {
+  const { allOf = [], anyOf = [], oneOf = [], dependentSchemas = {} } = node;
+  return allOf.concat(
+    anyOf,
+    oneOf,
+    node.then ?? [],
+    node.else ?? [],
+    Object.values(dependentSchemas),
+  );
 }
 
 /** The properties that a node names for its own value, in any of its branches. */
@@ -113,9 +117,7 @@ export function propertiesOf(nodes: readonly Node[], start: number): Set<string>
     for (const [name, child] of Object.entries(node.properties ?? {})) {
       if (!itemAt(nodes, child).never) names.add(name);
     }
-    const dependents = Object.values(node.dependentSchemas ?? {});
-    const inPlace = [node.allOf, node.anyOf, node.oneOf, node.then, node.else, dependents];
-    for (const child of inPlace.flat()) if (child !== undefined) found.add(child);
+    for (const child of branchesOf(node)) found.add(child);
   }
   return names;
 }

@@ -27,7 +27,15 @@ export function nodesInPlace(start: Node, value: Value, trial: Trial): Node[] {
   return [...found];
 }
 
-export function unevaluatedKeys(start: Node, value: ValueObject, trial: Trial): string[] {
+/** The members of an array or an object that the node's `unevaluated*` keyword refuses. */
+export function* unevaluatedFailures(node: Node, value: Value, trial: Trial) {
+  const [child = 0, keys] = Array.isArray(value)
+    ? [node.unevaluatedItems, unevaluatedIndexes(node, value, trial)]
+    : [node.unevaluatedProperties, unevaluatedKeys(node, Object(value), trial)];
+  for (const key of keys) if (!trial.accepts(child, Object(value)[key])) yield key;
+}
+
+function unevaluatedKeys(start: Node, value: ValueObject, trial: Trial): string[] {
   const nodes = nodesInPlace(start, value, trial);
   const takesAll = (node: Node) =>
     node.additionalProperties !== undefined ||
@@ -41,16 +49,13 @@ export function unevaluatedKeys(start: Node, value: ValueObject, trial: Trial): 
   );
 }
 
-export function unevaluatedIndexes(start: Node, value: Value[], trial: Trial): number[] {
+function unevaluatedIndexes(start: Node, value: Value[], trial: Trial): number[] {
   const nodes = nodesInPlace(start, value, trial);
   const takesAll = (node: Node) =>
     node.items !== undefined || (node !== start && node.unevaluatedItems !== undefined);
   if (nodes.some(takesAll)) return [];
   const prefix = Math.max(...nodes.map((node) => node.prefixItems?.length ?? 0));
   const wanted = nodes.flatMap((node) => (node.legacyContains ? [] : (node.contains ?? [])));
-  const indexes: number[] = [];
-  value.forEach((item, index) => {
-    if (index >= prefix && !wanted.some((child) => trial.accepts(child, item))) indexes.push(index);
-  });
-  return indexes;
+  const isContained = (item: Value) => wanted.some((child) => trial.accepts(child, item));
+  return value.flatMap((item, index) => (index < prefix || isContained(item) ? [] : index));
 }

@@ -10,6 +10,8 @@ export type Value = null | boolean | Numeric | string | Value[] | ValueObject;
 export type ValueObject = { [key: string]: Value };
 export type TypeName = "null" | "boolean" | "integer" | "number" | "string" | "array" | "object";
 
+export const ALL_TYPES: TypeName[] = ["object", "array", "string", "number", "boolean", "null"];
+
 export const isObject = (value: unknown): value is ValueObject =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 

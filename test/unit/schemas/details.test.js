@@ -1,13 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { nearest } from "../../../src/echo/verdict/nearest.ts";
-import { built, digits, faults } from "./support.js";
+import { built, closed, digits, faults } from "./support.js";
 
-const object = (properties, required = Object.keys(properties)) => ({
-  type: "object",
-  properties,
-  required,
-  additionalProperties: false,
-});
+const object = (properties, required = Object.keys(properties)) => closed(properties, required);
 const string = { type: "string" };
 
 test.each([

@@ -42,9 +42,12 @@ function joined(first: string | undefined, second: string | undefined): string |
   return `${first}${/[\p{L}\p{M}\p{N}]$/u.test(first) ? "." : ""} ${second}`;
 }
 
-/** The tightest of some bounds, if there is any. */
-export function tightest(side: "min" | "max", bounds: (number | undefined)[]): number | undefined {
-  const given = bounds.filter((bound) => bound !== undefined);
+/** The tightest bound that any of the parts sets with a keyword. */
+export function tightest<Keyword extends string>(
+  keyword: Keyword,
+  parts: readonly Partial<Record<Keyword, number>>[],
+): number | undefined {
+  const given = parts.flatMap((part) => part[keyword] ?? []);
   if (given.length === 0) return undefined;
-  return side === "min" ? Math.max(...given) : Math.min(...given);
+  return keyword.startsWith("min") ? Math.max(...given) : Math.min(...given);
 }

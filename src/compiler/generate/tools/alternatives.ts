@@ -1,12 +1,11 @@
 // Providers take `anyOf` but not `allOf`, so unions are multiplied out and the rest is merged.
-import { itemAt, type Node } from "../../../echo/verdict/node.ts";
-import type { TypeName } from "../../../echo/verdict/value.ts";
+import { conjoined, itemAt, type Node } from "../../../echo/verdict/node.ts";
+import { ALL_TYPES, type TypeName } from "../../../echo/verdict/value.ts";
 
 /** A value has to match some node of each clause. */
 export type Clauses = (readonly number[])[];
 
 const MOST_ALTERNATIVES = 200;
-const ALL_TYPES: TypeName[] = ["object", "array", "string", "number", "boolean", "null"];
 
 export const isAnything = (node: Node): boolean => Object.keys(node).length === 0;
 
@@ -34,11 +33,6 @@ export interface Expansion {
 }
 
 export function expand(nodes: readonly Node[], clauses: Clauses): Expansion {
-  const close = (start: number[]) => {
-    const found = new Set(start);
-    for (const at of found) for (const child of itemAt(nodes, at).allOf ?? []) found.add(child);
-    return [...found];
-  };
   const isPossible = (indexes: number[]) => {
     const parts = indexes.map((index) => itemAt(nodes, index));
     return !parts.some((part) => part.never) && typesOf(parts).length > 0;
@@ -48,7 +42,7 @@ export function expand(nodes: readonly Node[], clauses: Clauses): Expansion {
       .flatMap((index) => [itemAt(nodes, index).anyOf, itemAt(nodes, index).oneOf])
       .filter((union) => union !== undefined);
 
-  const shared = close(clauses.filter((clause) => clause.length === 1).flat());
+  const shared = conjoined(nodes, clauses.filter((clause) => clause.length === 1).flat());
   const open = [...clauses.filter((clause) => clause.length !== 1), ...unionsOf(shared)];
   const alternatives: number[][] = [];
   let room = MOST_ALTERNATIVES;
@@ -61,7 +55,7 @@ export function expand(nodes: readonly Node[], clauses: Clauses): Expansion {
     } else {
       room -= union.length - 1;
       for (const branch of union) {
-        const added = close([branch]).filter((index) => !chosen.includes(index));
+        const added = conjoined(nodes, [branch]).filter((index) => !chosen.includes(index));
         const next = [...chosen, ...added];
         if (isPossible(next)) choose(next, [...unionsOf(added), ...later]);
       }

@@ -1,5 +1,5 @@
 // What several nodes together ask of an object's properties and an array's items.
-import { itemAt, type Node } from "../../../echo/verdict/node.ts";
+import { branchesOf, itemAt, type Node } from "../../../echo/verdict/node.ts";
 import { own } from "../../../echo/verdict/value.ts";
 import type { Clauses } from "./alternatives.ts";
 
@@ -10,10 +10,8 @@ export interface Members {
 }
 
 export function membersOf(parts: readonly Node[], nodes: readonly Node[]): Members {
-  const sealed = parts.flatMap((part) => evaluators(part, parts, nodes) ?? []);
-  const names = [...parts, ...sealed.flatMap(({ all }) => all)].flatMap((part) =>
-    Object.keys(part.properties ?? {}),
-  );
+  const sealed = parts.map((part) => evaluators(part, parts, nodes)).filter((all) => !!all);
+  const names = [...parts, ...sealed.flat()].flatMap((part) => Object.keys(part.properties ?? {}));
   const others = ({ additionalProperties, patternProperties = {} }: Node): Clauses =>
     additionalProperties === undefined
       ? []
@@ -25,7 +23,7 @@ export function membersOf(parts: readonly Node[], nodes: readonly Node[]): Membe
       const child = declared(part);
       return child === undefined ? others(part) : [[child]];
     });
-    for (const { all } of sealed) {
+    for (const all of sealed) {
       if (all.some((node) => parts.includes(node) && declared(node) !== undefined)) continue;
       clauses.push(all.flatMap((node) => declared(node) ?? []));
     }
@@ -51,21 +49,11 @@ function evaluators(start: Node, parts: readonly Node[], nodes: readonly Node[])
     if (node.patternProperties || takers.some((child) => child !== undefined && !forbids(child))) {
       return undefined;
     }
-    const { allOf = [], anyOf = [], oneOf = [], dependentSchemas = {} } = node;
-    const chosen = oneOf.filter((child) => parts.includes(itemAt(nodes, child)));
-    const inPlace = [
-      allOf,
-      anyOf,
-      chosen.length > 0 ? chosen : oneOf,
-      node.if,
-      node.then,
-      node.else,
-    ];
-    for (const child of [...inPlace.flat(), ...Object.values(dependentSchemas)]) {
-      if (child !== undefined) found.add(itemAt(nodes, child));
-    }
+    const chosen = node.oneOf?.filter((child) => parts.includes(itemAt(nodes, child)));
+    const branches = branchesOf(chosen?.length ? { ...node, oneOf: chosen } : node);
+    for (const child of branches.concat(node.if ?? [])) found.add(itemAt(nodes, child));
   }
-  return { all: [...found] };
+  return [...found];
 }
 
 /** Providers know no tuples, so an item may be whatever any position allows. */

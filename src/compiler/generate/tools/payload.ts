@@ -40,15 +40,13 @@ const RICHNESSES: Richness[] = [
   { depth: 0, descriptionLength: 0, mostValues: 10 },
 ];
 
-class TooLarge extends Error {}
-
 export function advertisedPayload(graph: Graph): Advertised {
   for (const richness of RICHNESSES) {
     try {
       const schema = new Writer(graph, richness).root();
       if (utf8Length(JSON.stringify(schema)) <= MOST_TOOL_BYTES) return schema;
     } catch (error) {
-      if (!(error instanceof TooLarge || error instanceof RangeError)) throw error;
+      if (!(error instanceof RangeError)) throw error;
     }
   }
   const branches = typesOf(conjuncts(graph.nodes, 0)).map((type) => bare(type, "size"));
@@ -109,14 +107,12 @@ class Writer {
 
   #description(indexes: number[]): string | undefined {
     const { descriptionLength } = this.#richness;
-    const text = indexes
-      .map((index) => Object(itemAt(this.#graph.origins, index).schema).description)
-      .find((description) => typeof description === "string");
+    const [text] = indexes.flatMap((index) => this.#graph.description(index) ?? []);
     return text && descriptionLength > 0 ? clip(text, descriptionLength) : undefined;
   }
 
   #typed(type: TypeName, parts: Node[], indexes: number[]): Advertised | undefined {
-    if (++this.#steps > MOST_STEPS) throw new TooLarge();
+    if (++this.#steps > MOST_STEPS) throw new RangeError("The schema is too large.");
     const values = listedValues(parts, type);
     if (values?.length === 0) return undefined;
     if (type !== "object" && type !== "array") {
@@ -171,20 +167,12 @@ class Writer {
     const clauses = itemsOf(parts);
     const items = this.#isFree(clauses) ? OPEN_ARRAY.items : this.#write(clauses);
     const ends = ({ items: rest, prefixItems = [] }: Node) =>
-      rest !== undefined && itemAt(this.#nodes, rest).never ? prefixItems.length : undefined;
+      rest !== undefined && itemAt(this.#nodes, rest).never ? { maxItems: prefixItems.length } : {};
     const schema = {
       type: "array",
       items: items ?? { type: "string" },
-      minItems: tightest(
-        "min",
-        parts.map((part) => part.minItems),
-      ),
-      maxItems: items
-        ? tightest(
-            "max",
-            parts.flatMap((part) => [part.maxItems, ends(part)]),
-          )
-        : 0,
+      minItems: tightest("minItems", parts),
+      maxItems: items ? tightest("maxItems", [...parts, ...parts.map(ends)]) : 0,
     };
     const positions = parts
       .find((part) => part.prefixItems)

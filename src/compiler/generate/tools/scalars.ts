@@ -1,7 +1,7 @@
 // Strings, numbers and lists of values. Gemini refuses `const`, exclusive bounds, `multipleOf`,
 // most formats and an `enum` of anything but non-empty strings, so those are given in words.
 import { FORMATS } from "../../../echo/verdict/formats.ts";
-import type { Node } from "../../../echo/verdict/node.ts";
+import { BOUNDS, type Node } from "../../../echo/verdict/node.ts";
 import { isInteger } from "../../../echo/verdict/numbers.ts";
 import {
   digitsOf,
@@ -56,14 +56,8 @@ export function listed(type: TypeName, values: Value[], mostValues: number): Adv
 export function string(parts: readonly Node[]): Advertised {
   let schema: Advertised = {
     type: "string",
-    minLength: tightest(
-      "min",
-      parts.map((part) => part.minLength),
-    ),
-    maxLength: tightest(
-      "max",
-      parts.map((part) => part.maxLength),
-    ),
+    minLength: tightest("minLength", parts),
+    maxLength: tightest("maxLength", parts),
   };
   for (const { format, pattern } of parts) {
     if (format === "date-time") schema.format = format;
@@ -78,21 +72,21 @@ export function string(parts: readonly Node[]): Advertised {
 }
 
 export function number(type: "number" | "integer", parts: readonly Node[]): Advertised {
-  const bounds = { min: [] as number[], max: [] as number[] };
+  const bounds: Advertised[] = [];
   let schema: Advertised = { type };
-  for (const keyword of Object.keys(BOUND_WORDS) as (keyof typeof BOUND_WORDS)[]) {
+  for (const keyword of BOUNDS) {
     for (const limit of new Set(parts.flatMap((part) => part[keyword] ?? []))) {
-      const side = keyword.endsWith("inimum") ? "min" : "max";
+      const side = keyword.endsWith("inimum") ? "minimum" : "maximum";
       let isStated = false;
       if (keyword !== "multipleOf" && typeof limit === "number") {
         const isExclusive = keyword.startsWith("exclusive");
-        const next = side === "min" ? Math.floor(limit) + 1 : Math.ceil(limit) - 1;
+        const next = side === "minimum" ? Math.floor(limit) + 1 : Math.ceil(limit) - 1;
         const hasNext = isExclusive && type === "integer" && Number.isSafeInteger(next);
-        bounds[side].push(hasNext ? next : limit);
+        bounds.push({ [side]: hasNext ? next : limit });
         isStated = hasNext || !isExclusive;
       }
       if (!isStated) schema = noted(schema, `${BOUND_WORDS[keyword]} ${digitsOf(limit)}.`);
     }
   }
-  return { ...schema, minimum: tightest("min", bounds.min), maximum: tightest("max", bounds.max) };
+  return { ...schema, minimum: tightest("minimum", bounds), maximum: tightest("maximum", bounds) };
 }

@@ -1,14 +1,19 @@
 // Reduces a schema to the part that Zod and TypeScript can state. A rule that they would state
 // differently is left out, so a shape may accept more than the server does, but never less.
 import { itemAt, type Node } from "../../../echo/verdict/node.ts";
-import { digitsOf, type Numeric, type TypeName, typeOf } from "../../../echo/verdict/value.ts";
+import {
+  ALL_TYPES,
+  digitsOf,
+  type Numeric,
+  type TypeName,
+  typeOf,
+} from "../../../echo/verdict/value.ts";
 import { DEFINITIONS } from "../../dialects.ts";
 import { type Graph, useCounts } from "../../resolve/graph.ts";
 import type { Declaration, Scalar, Shape } from "./shape.ts";
 import { zodOf } from "./zod.ts";
 
 const UNKNOWN: Shape = { kind: "unknown" };
-const ALL_TYPES: TypeName[] = ["object", "array", "string", "number", "boolean", "null"];
 
 /** Keywords that hold only for one type of value, and that a shape carries. */
 const TYPED =
@@ -54,13 +59,8 @@ export class Shapes {
     this.#names.set(0, rootName);
     for (const [index, name] of this.#names) {
       const shape = this.#shape(itemAt(graph.nodes, index), undefined);
-      this.declarations.push({ name, description: this.#description(index), shape });
+      this.declarations.push({ name, description: this.#graph.description(index), shape });
     }
-  }
-
-  #description(index: number): string | undefined {
-    const { description } = Object(itemAt(this.#graph.origins, index).schema);
-    return typeof description === "string" ? description : undefined;
   }
 
   /** @param types What the value is already known to be. */
@@ -98,22 +98,13 @@ export class Shapes {
     const types = node.type ?? known;
     const parts = (node.allOf ?? []).map((child) => this.#child(child, types));
     for (const union of [node.anyOf, node.oneOf]) {
-      if (union)
-        parts.push(
-          group(
-            "union",
-            union.map((child) => this.#child(child, types)),
-          ),
-        );
+      const members = union?.map((child) => this.#child(child, types));
+      if (members) parts.push(group("union", members));
     }
     const hasRules = keywords.some((keyword) => TYPED.test(keyword));
     if (hasRules || (node.type && !node.enum)) {
-      parts.unshift(
-        group(
-          "union",
-          (types ?? ALL_TYPES).map((type) => this.#typed(type, node)),
-        ),
-      );
+      const members = (types ?? ALL_TYPES).map((type) => this.#typed(type, node));
+      parts.unshift(group("union", members));
     }
     if (node.enum) parts.unshift(this.#values(node));
     return intersection(parts);
@@ -180,7 +171,7 @@ export class Shapes {
           name,
           shape: child === undefined ? rest : this.#child(child),
           required: required.includes(name),
-          description: child === undefined ? undefined : this.#description(child),
+          description: child === undefined ? undefined : this.#graph.description(child),
         };
       }),
       rest: names.length < all.length ? UNKNOWN : rest,

@@ -61,8 +61,6 @@ export function typesSource(schemas: readonly Sound[]): Types {
   ];
   return {
     source: `${blocks.join("\n\n")}\n`,
-    unenforced: parts
-      .filter((part) => part.keywords.length > 0)
-      .map(({ id, keywords }) => ({ id, keywords })),
+    unenforced: parts.flatMap(({ id, keywords }) => (keywords.length > 0 ? { id, keywords } : [])),
   };
 }
