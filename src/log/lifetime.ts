@@ -1,5 +1,4 @@
 import { REPORT_EVERY_MS } from "../directory/records.ts";
-import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
 import { type Address, addressOfObject } from "../platform/address.ts";
 import type { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
@@ -8,6 +7,7 @@ import { isRpcConnection } from "../platform/rpc-names.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import type { Opening } from "../session/calls.ts";
+import type { EchoRequest, Outcome } from "./echo-request.ts";
 import { type ImportPart, type ImportStep, takePart } from "./import.ts";
 import { Listing, standingOf } from "./listing.ts";
 import { clientName, Session } from "./session.ts";

@@ -1,6 +1,6 @@
-import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
 import { failedResult } from "../mcp/tool-result.ts";
-import { firstSeqFor, loggedResult } from "./emit.ts";
+import { firstSeqFor, loggedResult } from "./admit.ts";
+import type { EchoRequest, Outcome } from "./echo-request.ts";
 import type { Store } from "./store/store.ts";
 
 const REMEMBERED = 1000;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Answer, Question } from "./echo-request.ts";
+import type { Answer, Question } from "../log/echo-request.ts";
 import { APPROVAL_FIELD } from "./meta.ts";
 
 const capabilities = z.object({

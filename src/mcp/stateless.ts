@@ -8,7 +8,7 @@ import {
   Server,
 } from "@modelcontextprotocol/server";
 import type { ErrorEnvelope } from "../echo/errors.ts";
-import type { Answer, Channel, Outcome } from "./echo-request.ts";
+import type { Answer, Channel, Outcome } from "../log/echo-request.ts";
 import { actionOf, canAsk, elicitation } from "./elicitation.ts";
 import { type JsonRpcRequest, MISSING_CAPABILITY, ProtocolFault, resultText } from "./json-rpc.ts";
 import type { Options } from "./options.ts";

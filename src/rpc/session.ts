@@ -1,4 +1,4 @@
-import type { Answer, Outcome } from "../mcp/echo-request.ts";
+import type { Answer, Outcome } from "../log/echo-request.ts";
 import type { ToolResult } from "../mcp/tool-result.ts";
 import { newMark, withRetries } from "../platform/retry.ts";
 import { namedRpcObject } from "../platform/rpc-names.ts";

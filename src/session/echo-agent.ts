@@ -1,12 +1,12 @@
 import type { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { Refusal } from "../echo/errors.ts";
+import type { EchoRequest } from "../log/echo-request.ts";
 import type { ImportPart } from "../log/import.ts";
 import { Lifetime } from "../log/lifetime.ts";
 import { reportOf } from "../log/listing.ts";
 import type { Session } from "../log/session.ts";
 import { LogErased, type MessageQuery } from "../log/store/log-reader.ts";
 import { Tails } from "../log/tails.ts";
-import type { EchoRequest } from "../mcp/echo-request.ts";
 import type { Options } from "../mcp/options.ts";
 import { statefulServer } from "../mcp/stateful.ts";
 import { failedResult } from "../mcp/tool-result.ts";

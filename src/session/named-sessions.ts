@@ -1,5 +1,5 @@
 import { Refusal } from "../echo/errors.ts";
-import type { EchoRequest, Outcome } from "../mcp/echo-request.ts";
+import type { EchoRequest, Outcome } from "../log/echo-request.ts";
 import { failedResult } from "../mcp/tool-result.ts";
 import type { Address } from "../platform/address.ts";
 import { type Env, RATE_PERIOD_MS } from "../platform/env.ts";

@@ -1,6 +1,6 @@
 import { classifyInboundRequest } from "@modelcontextprotocol/server";
 import type { Visit } from "../auth/principal.ts";
-import { deliveryOf } from "../mcp/delivery.ts";
+import { deliveryOf } from "../mcp/inbound.ts";
 import type { JsonRpcRequest } from "../mcp/json-rpc.ts";
 import type { Options } from "../mcp/options.ts";
 import { assertShallow, invalidParams } from "../mcp/params.ts";

@@ -2,7 +2,7 @@ import type { RejectionRow } from "../../contract/message.ts";
 import type { Failure } from "../../echo/errors.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import { clip } from "../../echo/text.ts";
-import type { EchoRequest } from "../../mcp/echo-request.ts";
+import type { EchoRequest } from "../echo-request.ts";
 import type { Tables } from "./tables.ts";
 
 const EXCERPT_LENGTH = 1000;

@@ -4,7 +4,7 @@ import { ANY_VALUE } from "../../echo/portable.ts";
 import { clip } from "../../echo/text.ts";
 import type { Json } from "../../echo/types.ts";
 import { isObject } from "../../echo/verdict/value.ts";
-import type { Emission } from "../echo-request.ts";
+import type { Emission } from "../../log/echo-request.ts";
 import { label, META } from "../meta.ts";
 import { chosenName, type Options } from "../options.ts";
 import type { ToolResult } from "../tool-result.ts";

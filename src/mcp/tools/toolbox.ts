@@ -1,7 +1,7 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { clip } from "../../echo/text.ts";
+import type { Emission } from "../../log/echo-request.ts";
 import { failureOf } from "../../platform/server-log.ts";
-import type { Emission } from "../echo-request.ts";
 import { INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } from "../json-rpc.ts";
 import type { Options } from "../options.ts";
 import { failedResult, type ToolResult } from "../tool-result.ts";

@@ -4,10 +4,10 @@ import type {
   JSONRPCRequest,
   JSONRPCResponse,
 } from "@modelcontextprotocol/sdk/types.js";
+import type { Answer, Emission } from "../../log/echo-request.ts";
 import { clientName, type Session } from "../../log/session.ts";
-import type { Delivery, Incoming } from "../../mcp/delivery.ts";
-import type { Answer, Emission } from "../../mcp/echo-request.ts";
 import { actionOf, canAsk, elicitation } from "../../mcp/elicitation.ts";
+import type { Delivery, Incoming } from "../../mcp/inbound.ts";
 import { errorText, failureText, ProtocolFault, resultText } from "../../mcp/json-rpc.ts";
 import type { Options } from "../../mcp/options.ts";
 import { invalidParams } from "../../mcp/params.ts";

@@ -1,6 +1,6 @@
+import type { Channel, Emission, Outcome } from "../../log/echo-request.ts";
 import type { Lifetime } from "../../log/lifetime.ts";
 import type { Session } from "../../log/session.ts";
-import type { Channel, Emission, Outcome } from "../../mcp/echo-request.ts";
 import type { Options } from "../../mcp/options.ts";
 import { failedResult } from "../../mcp/tool-result.ts";
 import type { Logs } from "../../mcp/tools/inquiry.ts";

@@ -1,5 +1,5 @@
 import type { Failure } from "../../echo/errors.ts";
-import { type Delivery, deliveryOf, failAll } from "../../mcp/delivery.ts";
+import { type Delivery, deliveryOf, failAll } from "../../mcp/inbound.ts";
 import { errorText, ProtocolFault, SERVER_ERROR } from "../../mcp/json-rpc.ts";
 import { parseBody } from "../../mcp/request-body.ts";
 import { sseEvent } from "../../platform/sse.ts";

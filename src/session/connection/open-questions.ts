@@ -1,4 +1,4 @@
-import type { Answer } from "../../mcp/echo-request.ts";
+import type { Answer } from "../../log/echo-request.ts";
 import { failureText, type RequestId } from "../../mcp/json-rpc.ts";
 import { passingError } from "../../platform/retry.ts";
 import { echoFailureOf } from "../../platform/server-log.ts";

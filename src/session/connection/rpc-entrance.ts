@@ -1,6 +1,6 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/sdk/types.js";
 import type { Lifetime } from "../../log/lifetime.ts";
-import { bodyOfValue, type Delivery, deliveryOf, failAll } from "../../mcp/delivery.ts";
+import { bodyOfValue, type Delivery, deliveryOf, failAll } from "../../mcp/inbound.ts";
 import { idOf, ProtocolFault } from "../../mcp/json-rpc.ts";
 import { PROPS } from "../../mcp/meta.ts";
 import { readOptions } from "../../mcp/options.ts";

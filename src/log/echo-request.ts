@@ -1,7 +1,7 @@
 import type { Transport } from "../contract/transport.ts";
 import type { Failure } from "../echo/errors.ts";
+import type { ToolResult } from "../mcp/tool-result.ts";
 import type { Attempt } from "../platform/retry.ts";
-import type { ToolResult } from "./tool-result.ts";
 
 // One `echo` call as plain data, so that it can travel to its session. Releases send these to
 // each other during a deploy: add to them, and change nothing.

@@ -2,10 +2,10 @@ import type { MessageRow } from "../contract/message.ts";
 import { accept } from "../echo/accept.ts";
 import { Refusal } from "../echo/errors.ts";
 import { printable } from "../echo/printable.ts";
-import type { Answer, Channel, EchoMessage, Outcome } from "../mcp/echo-request.ts";
 import { META } from "../mcp/meta.ts";
 import { catalog } from "../platform/catalog.ts";
 import { passingError, timeOfMark } from "../platform/retry.ts";
+import type { Answer, Channel, EchoMessage, Outcome } from "./echo-request.ts";
 import type { Store } from "./store/store.ts";
 
 /** Far more than the clocks of two machines differ by. */
