@@ -1,7 +1,8 @@
 import { seesAllLogs, type Visit } from "../auth/principal.ts";
 import { Refusal } from "../echo/errors.ts";
+import type { Reader } from "../log/session.ts";
 import { type Address, notFound, parseId } from "../platform/address.ts";
-import { callSession, type Reader, type SessionStub } from "../session/calls.ts";
+import { callSession, type SessionStub } from "../session/calls.ts";
 
 export function addressOf(id: string): Address {
   const address = parseId(id);

@@ -7,6 +7,9 @@ import type { Transport } from "./transport.ts";
 /** The user of an RPC session that two have joined. No key or address can have this name. */
 export const SHARED_USER = "rpc:shared";
 
+export const SHARED_ADVICE =
+  'Callers with different users gave addMcpServer the same server name, and so share a session. Give each agent a name of its own, or use echoEmitter from "echo-mcp/rpc".';
+
 /** Who asks to read a log. */
 export interface Viewer {
   user: string;

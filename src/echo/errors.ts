@@ -46,3 +46,7 @@ export class Refusal extends Error {
 }
 
 export const errorEnvelope = (error: Failure): ErrorEnvelope => ({ ok: false, error });
+
+/** The envelope of an accepted message. `payload` is JSON text. */
+export const acceptedJson = (schemaId: string, payload: string): string =>
+  `{"ok":true,"schema_id":${JSON.stringify(schemaId)},"payload":${payload}}`;

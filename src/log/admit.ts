@@ -1,11 +1,9 @@
-import type { MessageRow } from "../contract/message.ts";
 import { accept } from "../echo/accept.ts";
-import { Refusal } from "../echo/errors.ts";
+import { acceptedJson, Refusal } from "../echo/errors.ts";
 import { printable } from "../echo/printable.ts";
-import { META } from "../mcp/meta.ts";
 import { catalog } from "../platform/catalog.ts";
 import { passingError, timeOfMark } from "../platform/retry.ts";
-import type { Answer, Channel, EchoMessage, Outcome } from "./echo-request.ts";
+import type { Answer, Channel, Decision, EchoMessage } from "./echo-request.ts";
 import type { Store } from "./store/store.ts";
 
 /** Far more than the clocks of two machines differ by. */
@@ -19,44 +17,26 @@ const UNAPPROVED: Record<Answer["action"], string> = {
   unsupported: "The client could not put the question to a person",
 };
 
-const resultJson = (schemaId: string, payload: string) =>
-  `{"ok":true,"schema_id":${JSON.stringify(schemaId)},"payload":${payload}}`;
-
-export const loggedResult = (
-  sessionId: string,
-  { seq, schema_id, payload, confirmed }: Omit<MessageRow, "time">,
-  wasDecoded: boolean,
-): Outcome => ({
-  json: resultJson(schema_id, payload),
-  meta: {
-    [META.session]: sessionId,
-    [META.seq]: seq,
-    ...(wasDecoded && { [META.decoded]: true }),
-    ...(confirmed === 1 && { [META.confirmed]: true }),
-  },
-});
-
 /** The first `seq` that an earlier try of the call can have got. */
 export const firstSeqFor = ({ reader }: Store, mark: string): number =>
   reader.seqAt(timeOfMark(mark) - CLOCK_SLACK_MS);
 
 /**
- * The end of every transport's `echo`: verdict, confirmation, log. It throws refusals. It never
- * awaits, so that no other call can come between a check and the append.
+ * Verdict, confirmation, log. It throws refusals. It never awaits, so that no other call can come
+ * between a check and the append.
  */
-export function emit(
+export function admit(
   store: Store,
-  sessionId: string,
   request: EchoMessage & Channel,
   isForWebhook: boolean,
-): Outcome {
+): Decision {
   const { schemaId, idempotencyKey, answer, attempt } = request;
   const schema = catalog.get(schemaId);
   const { payload, decoded } = accept(schema, request.source, request.carriesWideNumbers);
 
   const earlier = idempotencyKey === undefined ? undefined : store.log.withKey(idempotencyKey);
   if (earlier?.schema_id === schemaId && earlier.payload === payload.text) {
-    return loggedResult(sessionId, earlier, decoded);
+    return { logged: earlier, wasDecoded: decoded };
   }
   if (earlier) {
     throw new Refusal(
@@ -82,7 +62,7 @@ export function emit(
         `Schema '${schemaId}' needs a person's confirmation, and this client does not support MCP elicitation`,
       );
     }
-    const json = resultJson(schemaId, payload.text);
+    const json = acceptedJson(schemaId, payload.text);
     if (!answer) {
       const message = `Send this '${schemaId}' message?\n\n${printable(payload.text)}`;
       return { question: { token: store.questions.open(json), message } };
@@ -100,7 +80,7 @@ export function emit(
     isForWebhook,
   });
   const row = { seq, schema_id: schemaId, payload: payload.text, confirmed: Number(confirmed) };
-  return loggedResult(sessionId, row, decoded);
+  return { logged: row, wasDecoded: decoded };
 }
 
 function hasEnded({ mayRename }: EchoMessage): Refusal {

@@ -1,6 +1,7 @@
+import type { MessageRow } from "../contract/message.ts";
 import type { Transport } from "../contract/transport.ts";
 import type { Failure } from "../echo/errors.ts";
-import type { ToolResult } from "../mcp/tool-result.ts";
+import { clip } from "../echo/text.ts";
 import type { Attempt } from "../platform/retry.ts";
 
 // One `echo` call as plain data, so that it can travel to its session. Releases send these to
@@ -18,15 +19,6 @@ export interface EchoMessage {
 /** A call whose arguments are unusable. It still goes to a session, to be seen there. */
 export interface MalformedEcho extends Partial<Pick<EchoMessage, "schemaId" | "source">> {
   failure: Failure;
-}
-
-/** What a tool call asks to have logged, and where. */
-export interface Emission {
-  message: EchoMessage | MalformedEcho;
-  /** None means the caller's own session. */
-  sessionName: string | undefined;
-  /** Makes the tool's result of what the session answered. */
-  present(answer: ToolResult): ToolResult;
 }
 
 /** What became of a question to the person. Only `accept` approves. */
@@ -54,4 +46,11 @@ export interface Question {
   message: string;
 }
 
-export type Outcome = ToolResult | { question: Question };
+/** What a session made of an echo, in no protocol's words. */
+export type Decision =
+  | { logged: Omit<MessageRow, "time">; wasDecoded: boolean }
+  | { failure: Failure }
+  | { question: Question };
+
+export const clientName = (name: string | undefined) =>
+  name === undefined ? null : clip(name, 200).toWellFormed();

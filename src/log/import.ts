@@ -4,8 +4,8 @@ import { Refusal } from "../echo/errors.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { utf8Length } from "../echo/text.ts";
 import type { Session } from "./session.ts";
-import type { Stage, Staging } from "./store/staging.ts";
-import type { Imported, SessionRecord } from "./store/store.ts";
+import type { Imported, SessionRecord } from "./store/record.ts";
+import type { Staged, Staging } from "./store/staging.ts";
 
 // A saved log arrives in parts. Any part may come again, and is then compared and not stored.
 
@@ -25,7 +25,7 @@ export type ImportStep =
   | { status: "imported" | "unchanged" }
   | { status: "conflict" | "expired"; reason: string };
 
-interface Place {
+interface Target {
   staging: Staging;
   live: Session | undefined;
   retentionMs: number;
@@ -33,7 +33,7 @@ interface Place {
 
 /** Stages a part. With the last one it gives the record that the session is to have. */
 export function takePart(
-  { staging, live, retentionMs }: Place,
+  { staging, live, retentionMs }: Target,
   part: ImportPart,
 ): ImportStep | { status: "whole"; record: Partial<SessionRecord> } {
   const { session, messages, mark } = part;
@@ -50,19 +50,19 @@ export function takePart(
     if (base > total || !hasEndedSince(own, session)) return { status: "unchanged" };
   }
 
-  const stage = stageFor(staging, part, own);
-  const isInReach = (messages[0]?.seq ?? 1) <= stage.last_seq + 1;
-  if (!isInReach) return { status: "incomplete", held: stage.last_seq };
+  const staged = stagedFor(staging, part, own);
+  const isInReach = (messages[0]?.seq ?? 1) <= staged.last_seq + 1;
+  if (!isInReach) return { status: "incomplete", held: staged.last_seq };
   const rows = messages
-    .filter(({ seq }) => seq > stage.last_seq)
+    .filter(({ seq }) => seq > staged.last_seq)
     .map((message) => ({
       ...message,
-      log_bytes: count(stage, message),
+      log_bytes: count(staged, message),
       webhook_seq: own?.store.log.end.webhook_seq ?? 0,
     }));
-  if (rows.length > 0 || isLast) staging.add(rows, stage);
-  if (!isLast) return { status: "incomplete", held: stage.last_seq };
-  return { status: "whole", record: recordOf(part, stage, own, live) };
+  if (rows.length > 0 || isLast) staging.add(rows, staged);
+  if (!isLast) return { status: "incomplete", held: staged.last_seq };
+  return { status: "whole", record: recordOf(part, staged, own, live) };
 }
 
 const conflict = (reason: string): ImportStep => ({ status: "conflict", reason });
@@ -109,42 +109,42 @@ function firstDifference(
 const hasEndedSince = ({ imported, hasEnded }: Session, { ended_at }: Summary) =>
   imported !== undefined && !hasEnded && (ended_at ?? 0) > (imported.ended_at ?? 0);
 
-/** The stage that this part goes on from. What was staged of any other log is dropped. */
-function stageFor(staging: Staging, part: ImportPart, own: Session | undefined): Stage {
+/** What this part goes on from. What was staged of any other log is dropped. */
+function stagedFor(staging: Staging, part: ImportPart, own: Session | undefined): Staged {
   const { created_at, message_count, user } = part.session;
   const { seq: base = 0, log_bytes = 0 } = own?.store.log.end ?? {};
   const firstUser = own?.store.record.user ?? (user === SHARED_USER ? null : user);
-  const { stage } = staging;
+  const { staged } = staging;
   if (
-    stage?.created_at === created_at &&
-    stage.base === base &&
-    stage.last_seq <= message_count &&
-    stage.user === (firstUser ?? stage.user) &&
+    staged?.created_at === created_at &&
+    staged.base === base &&
+    staged.last_seq <= message_count &&
+    staged.user === (firstUser ?? staged.user) &&
     firstDifference(part, (seq) => staging.at(seq)) === undefined
   ) {
-    return stage;
+    return staged;
   }
   staging.drop();
   const shared_after = own?.store.record.shared_after ?? null;
   return { created_at, base, last_seq: base, log_bytes, user: firstUser, shared_after };
 }
 
-/** Moves `stage` past a message, and gives the log's size with it. */
-function count(stage: Stage, { seq, user, payload }: Message): number {
-  if (user === SHARED_USER && user !== stage.user) stage.shared_after ??= seq - 1;
-  stage.user ??= user;
-  if (user !== (stage.shared_after === null ? stage.user : SHARED_USER)) {
+/** Moves `staged` past a message, and gives the log's size with it. */
+function count(staged: Staged, { seq, user, payload }: Message): number {
+  if (user === SHARED_USER && user !== staged.user) staged.shared_after ??= seq - 1;
+  staged.user ??= user;
+  if (user !== (staged.shared_after === null ? staged.user : SHARED_USER)) {
     throw new Refusal("INVALID_REQUEST", `Message ${seq} has another user than those before it.`);
   }
-  stage.last_seq = seq;
-  stage.log_bytes += utf8Length(payload);
-  if (stage.log_bytes <= LIMITS.logBytes) return stage.log_bytes;
+  staged.last_seq = seq;
+  staged.log_bytes += utf8Length(payload);
+  if (staged.log_bytes <= LIMITS.logBytes) return staged.log_bytes;
   throw new Refusal("LIMIT_EXCEEDED", "The log is over the limit of 2 GiB.");
 }
 
 function recordOf(
   { session, mark }: ImportPart,
-  stage: Stage,
+  staged: Staged,
   own: Session | undefined,
   live: Session | undefined,
 ): Partial<SessionRecord> {
@@ -156,13 +156,13 @@ function recordOf(
     ended_at,
     mark,
   };
-  const user = stage.user ?? session.user;
+  const user = staged.user ?? session.user;
   const isShared = session.user === SHARED_USER && user !== SHARED_USER;
   // An RPC caller tells these only as it connects.
   const { can_ask = 0, options = null } = live?.store.record ?? {};
   return {
     ...{ user, client, name, transport, created_at, ended_at, can_ask, options },
-    shared_after: stage.shared_after ?? (isShared ? stage.last_seq : null),
+    shared_after: staged.shared_after ?? (isShared ? staged.last_seq : null),
     imported: JSON.stringify(imported),
   };
 }

@@ -6,13 +6,14 @@ import { DESTROYED } from "../platform/retry.ts";
 import { isRpcConnection } from "../platform/rpc-names.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
-import type { Opening } from "../session/calls.ts";
-import type { EchoRequest, Outcome } from "./echo-request.ts";
+import { clientName, type Decision, type EchoRequest } from "./echo-request.ts";
 import { type ImportPart, type ImportStep, takePart } from "./import.ts";
-import { Listing, standingOf } from "./listing.ts";
-import { clientName, Session } from "./session.ts";
+import { Listing, listsOf } from "./listing.ts";
+import type { Opening } from "./session.ts";
+import { Session } from "./session.ts";
+import { BLANK_RECORD, type SessionRecord } from "./store/record.ts";
 import { Staging } from "./store/staging.ts";
-import { BLANK_RECORD, type SessionRecord, Store } from "./store/store.ts";
+import { Store } from "./store/store.ts";
 import { Tables } from "./store/tables.ts";
 import type { Tails } from "./tails.ts";
 import { Outbox } from "./webhook/outbox.ts";
@@ -88,8 +89,6 @@ export class Lifetime {
       client: clientName(client),
       name: name?.toWellFormed() ?? null,
       transport: transport ?? null,
-      // An SSE client that reconnects to a new session sends no `initialize`, so it is tried.
-      can_ask: Number(this.address.transport === "sse"),
       ...more,
     });
     await this.#host.opened();
@@ -98,14 +97,14 @@ export class Lifetime {
     return session;
   }
 
-  echo(session: Session, request: EchoRequest): Promise<Outcome> {
-    return this.change(session, () => session.echo(request));
+  submit(session: Session, request: EchoRequest): Promise<Decision> {
+    return this.change(session, () => session.intake.decide(request));
   }
 
   end(session: Session): Promise<void> {
     return this.change(session, () => {
       if (session.hasEnded) return;
-      session.store.update({ ended_at: Date.now() });
+      session.end();
       this.#outbox.announceEnd(session);
     });
   }
@@ -115,7 +114,7 @@ export class Lifetime {
   }
 
   reopen(session: Session): Promise<void> {
-    return this.change(session, () => session.store.update({ ended_at: null }));
+    return this.change(session, () => session.reopen());
   }
 
   /** Takes a part of a saved log. Nothing of it shows until the last part has come. */
@@ -128,7 +127,7 @@ export class Lifetime {
       return step;
     }
     if (live?.store.record.created_at === part.session.created_at) {
-      await this.change(live, () => live.store.extend(step.record));
+      await this.change(live, () => live.extend(step.record));
     } else {
       if (live) this.#close(live);
       await this.#listing.changed(this.#replace(step.record), true);
@@ -138,13 +137,13 @@ export class Lifetime {
 
   /** Makes a change, and tells the directory, the tails and the webhook. The alarm is committed with it. */
   async change<T>(session: Session, make: () => T): Promise<T> {
-    const before = { version: session.version, standing: standingOf(session) };
+    const before = { version: session.version, lists: listsOf(session) };
     const result = make();
     const isNews = session.isListed && session.version !== before.version;
     try {
       void this.#outbox.deliver(session);
       await Promise.all([
-        isNews && this.#listing.changed(session, standingOf(session) !== before.standing),
+        isNews && this.#listing.changed(session, listsOf(session) !== before.lists),
         this.#host.alarm.by(this.#nextCheck()),
         session.version !== before.version && this.#host.tails.feedWaiting(session),
       ]);
@@ -177,7 +176,7 @@ export class Lifetime {
   async #tend(): Promise<number> {
     const { session, staging } = this.#state;
     if (staging.expiresAt <= Date.now()) staging.drop();
-    if (!session && staging.stage) return staging.expiresAt;
+    if (!session && staging.staged) return staging.expiresAt;
     if (session) {
       if (session === this.live && session.expiresAt <= Date.now()) this.#expire(session);
       const wasErased = session !== this.live;
@@ -211,15 +210,14 @@ export class Lifetime {
   }
 
   #close(session: Session): void {
-    session.store.update({ erased: 1 });
+    session.close();
     this.#outbox.stop();
-    session.store.reader.close();
     this.#host.disconnect();
   }
 
   #nextCheck(): number {
     const { session, tables, staging } = this.#state;
-    if (!session && staging.stage) return staging.expiresAt;
+    if (!session && staging.staged) return staging.expiresAt;
     if (!session) return tables.inUse ? Date.now() + VACANCY_MS : Infinity;
     const { erased, filed, report_failures } = session.store.record;
     if (erased) return Date.now() + (report_failures ? REPORT_EVERY_MS : 0);

@@ -22,7 +22,7 @@ const MOST_FAILURES = 8;
 export async function reportOf(session: Session): Promise<[Summary, Report]> {
   const tally = JSON.stringify(await session.tally());
   const { store, summary, listedSince, expiresAt } = session;
-  store.update({ filed: Number(Date.now() - summary.last_activity_at >= QUIET_MS) });
+  store.update("listing", { filed: Number(Date.now() - summary.last_activity_at >= QUIET_MS) });
   const { filed, revision, imported_at } = store.record;
   const expires_at = Math.min(Math.round(expiresAt), Number.MAX_SAFE_INTEGER);
   return [
@@ -32,7 +32,7 @@ export async function reportOf(session: Session): Promise<[Summary, Report]> {
 }
 
 /** What decides which lists a session is in. A change of it is urgent, and one of counts is not. */
-export function standingOf(session: Session): string {
+export function listsOf(session: Session): string {
   const { user, transport, rejection_count, undelivered } = session.summary;
   return JSON.stringify([session.isListed, user, transport, rejection_count > 0, undelivered]);
 }
@@ -59,9 +59,9 @@ export class Listing {
   }
 
   /** Call this in the turn that made the change, so that the alarm is committed with it. */
-  changed(session: Session, hasNewStanding: boolean): Promise<void> {
+  changed(session: Session, hasNewLists: boolean): Promise<void> {
     // A search passes over a filed entry that does not fit, so it must not stay filed for long.
-    if (hasNewStanding || session.store.record.filed) {
+    if (hasNewLists || session.store.record.filed) {
       const armed = this.#alarm.by(Date.now() + GUARD_MS);
       void this.#tell(session, ++this.#guards);
       return armed;
@@ -89,13 +89,13 @@ export class Listing {
     const { store } = session;
     try {
       const isLastWord = await within(DIRECTORY_TIMEOUT_MS, this.#send(session));
-      store.update({ report_failures: 0 });
+      store.update("listing", { report_failures: 0 });
       return isLastWord ? Infinity : Date.now() + REPORT_EVERY_MS;
     } catch (error) {
       if (error instanceof LogErased) return Date.now();
       logEvent("warn", "directory_down", { session: session.address.id, ...describeError(error) });
       const failures = store.record.report_failures;
-      store.update({ report_failures: Math.min(failures + 1, MOST_FAILURES) });
+      store.update("listing", { report_failures: Math.min(failures + 1, MOST_FAILURES) });
       return Date.now() + backoff(failures, NEWS_GAP_MS, REPORT_EVERY_MS);
     }
   }

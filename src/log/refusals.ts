@@ -2,6 +2,8 @@ import { type FaultGroup, OTHER, type Refusals } from "../contract/tally.ts";
 import type { Failure } from "../echo/errors.ts";
 import { clip } from "../echo/text.ts";
 import { catalog } from "../platform/catalog.ts";
+import { clientName, type EchoRequest } from "./echo-request.ts";
+import type { Store } from "./store/store.ts";
 
 // A session's refusals by kind, which outlast its latest 100 rejections. A model can invent ids
 // and paths without end, so each is bounded here, before the directory hears of it.
@@ -12,7 +14,7 @@ const MOST_UNKNOWN_IDS = 10;
 const MOST_CLIENTS = 5;
 const TEXT_LENGTH = 200;
 
-export interface Refused {
+interface Refused {
   failure: Failure;
   schemaId: string | undefined;
   /** The payload's JSON text, if it is at hand and whole. */
@@ -25,7 +27,27 @@ const known = new Set(catalog.all.map(({ id }) => id));
 
 const short = (text: string) => clip(text, TEXT_LENGTH).toWellFormed();
 
-export function countRefusal(refusals: Refusals, refused: Refused): void {
+export function keepRefusal(store: Store, failure: Failure, request: EchoRequest): void {
+  const { schemaId, source, via } = request;
+  const refusals = refusalsOf(store);
+  const client = via ? clientName(via.client) : store.record.client;
+  countRefusal(refusals, { failure, schemaId, source, client, time: Date.now() });
+  store.rejections.add(failure, request);
+  store.update("refusals", { refusals: JSON.stringify(refusals) });
+}
+
+export function refusalsOf({ record, rejections }: Store): Refusals {
+  if (record.refusals !== null) return JSON.parse(record.refusals);
+  // Format 1 kept no counts, so they start from the rejections that it did keep.
+  const refusals: Refusals = { refused: [], faults: [] };
+  for (const { error, schema_id, time } of rejections.newestFirst().reverse()) {
+    const known = { schemaId: schema_id ?? undefined, client: record.client, time };
+    countRefusal(refusals, { failure: JSON.parse(error), source: undefined, ...known });
+  }
+  return refusals;
+}
+
+function countRefusal(refusals: Refusals, refused: Refused): void {
   const { failure, schemaId, client, time } = refused;
   const schema_id = schemaId === undefined ? null : countSchema(refusals, schemaId);
   // Several paths of one echo can fall into one group, and count once there.

@@ -1,50 +1,70 @@
 import { type Message, type MessageRow, messageJson } from "../contract/message.ts";
-import type { Details } from "../contract/summary.ts";
-import { SHARED_USER, type Summary } from "../contract/summary.ts";
-import type { Refusals, Tally } from "../contract/tally.ts";
-import { type Failure, Refusal } from "../echo/errors.ts";
+import {
+  type Details,
+  SHARED_ADVICE,
+  SHARED_USER,
+  type Summary,
+  type Viewer,
+} from "../contract/summary.ts";
+import type { Tally } from "../contract/tally.ts";
+import type { Transport } from "../contract/transport.ts";
+import { Refusal } from "../echo/errors.ts";
 import { LIMITS } from "../echo/limits.ts";
-import { assertIsProbe, isProbeName, PROBE } from "../echo/probe.ts";
-import { clip } from "../echo/text.ts";
-import { TokenBucket } from "../echo/token-bucket.ts";
-import { failedResult } from "../mcp/tool-result.ts";
+import { isProbeName, PROBE } from "../echo/probe.ts";
 import type { Address } from "../platform/address.ts";
 import { isRpcConnection } from "../platform/rpc-names.ts";
-import { echoFailureOf, failureOf } from "../platform/server-log.ts";
 import type { Settings } from "../platform/settings.ts";
-import type { IssuedToken, MessagePage, Reader } from "../session/calls.ts";
-import { SHARED_ADVICE } from "../session/rpc-caller.ts";
-import { emit } from "./admit.ts";
-import type { EchoRequest, Outcome } from "./echo-request.ts";
+import { clientName } from "./echo-request.ts";
+import { Intake } from "./intake.ts";
 import { newReadToken } from "./read-token.ts";
-import { countRefusal } from "./refusals.ts";
-import { Retries } from "./retries.ts";
-import type { MessageQuery } from "./store/log-reader.ts";
-import type { Imported, Store } from "./store/store.ts";
+import { refusalsOf } from "./refusals.ts";
+import type { MessageQuery, Page } from "./store/log-reader.ts";
+import type { Imported, Parts } from "./store/record.ts";
+import type { Store } from "./store/store.ts";
 import { deliveryOf } from "./webhook/progress.ts";
 
 /** An empty session's last request is written down at most this often. */
 const SEEN_PRECISION_MS = 3 * 60_000;
-/** A flood of calls over the rate leaves one rejection in this time. */
-const RATE_REJECTION_GAP_MS = 1000;
 
-export const clientName = (name: string | undefined) =>
-  name === undefined ? null : clip(name, 200).toWellFormed();
+export interface Opening {
+  user: string;
+  client?: string;
+  name?: string;
+  /** Of a named session: that of the message which opens it. */
+  transport?: Transport;
+}
 
-/** The rules of one log: whose it is, what it accepts, when it expires. */
+export interface Reader extends Viewer {
+  /** Which log is meant, since an erased one's successor has the same id. */
+  created_at?: number;
+  /** A message that the reader has. A log that lacks it was restored from a backup since. */
+  seen?: { seq: number; time: number };
+}
+
+export interface MessagePage extends Omit<Page, "rows"> {
+  messages: Message[];
+  created_at: number;
+  /** The log's last `seq` as the page began. The first release leaves it out. */
+  last_seq?: number;
+}
+
+export interface IssuedToken {
+  token: string;
+  expires_at: number;
+}
+
+/** One log: whose it is, what it says of itself, when it expires. */
 export class Session {
   readonly address: Address;
   readonly store: Store;
-  readonly #settings: Settings;
-  readonly #rate: TokenBucket;
-  readonly #retries = new Retries();
-  #rateRejectedAt = 0;
+  readonly settings: Settings;
+  readonly intake: Intake;
 
   constructor(address: Address, store: Store, settings: Settings) {
     this.address = address;
     this.store = store;
-    this.#settings = settings;
-    this.#rate = new TokenBucket(settings.rateLimit);
+    this.settings = settings;
+    this.intake = new Intake(this);
   }
 
   get user(): string {
@@ -101,7 +121,7 @@ export class Session {
   get expiresAt(): number {
     const { seq, time } = this.store.log.end;
     if (isProbeName(this.store.record.name)) return this.storedAt + PROBE.lifetimeMs;
-    if (seq > 0) return time + (this.#settings.retentionMs || Infinity);
+    if (seq > 0) return time + (this.settings.retentionMs || Infinity);
     return this.store.record.seen_at + SEEN_PRECISION_MS + LIMITS.emptySessionIdleMs;
   }
 
@@ -135,7 +155,7 @@ export class Session {
   async details(): Promise<Details> {
     const counts = await this.store.statistics.counts();
     const expires_at = Number.isFinite(this.expiresAt) ? this.expiresAt : null;
-    const webhook = this.#settings.webhook && deliveryOf(this.store);
+    const webhook = this.settings.webhook && deliveryOf(this.store);
     return {
       ...this.summary,
       counts,
@@ -146,33 +166,39 @@ export class Session {
   }
 
   async tally(): Promise<Tally> {
-    return { accepted: Object.entries(await this.store.statistics.counts()), ...this.#refusals() };
+    return {
+      accepted: Object.entries(await this.store.statistics.counts()),
+      ...refusalsOf(this.store),
+    };
   }
 
   seen(): void {
     const now = Date.now();
     if (this.store.log.end.seq > 0 || now - this.store.record.seen_at < SEEN_PRECISION_MS) return;
-    this.store.update({ seen_at: now });
+    this.#update({ seen_at: now });
   }
 
-  echo(request: EchoRequest): Outcome {
-    try {
-      const earlier = this.#retries.outcomeOf(this.store, this.address.id, request);
-      if (earlier) return earlier;
-      this.#takeTurn();
-      if ("failure" in request) return this.#refuse(request.failure, request);
-      const { via } = request;
-      if (via && this.store.log.end.seq === 0 && !this.hasEnded) {
-        this.store.update({ transport: via.transport, client: clientName(via.client) });
-      }
-      const isProbe = isProbeName(this.store.record.name);
-      if (isProbe) assertIsProbe(request);
-      const webhook = isProbe ? undefined : this.#settings.webhook;
-      const isForWebhook = !!webhook && (webhook.schemas?.includes(request.schemaId) ?? true);
-      return emit(this.store, this.address.id, request, isForWebhook);
-    } catch (error) {
-      return this.#refuse(echoFailureOf(error, { session: this.address.id }), request);
-    }
+  cameFrom({ client, transport }: Pick<Opening, "client" | "transport">): void {
+    this.#update({ client: clientName(client), ...(transport && { transport }) });
+  }
+
+  end(): void {
+    this.#update({ ended_at: Date.now() });
+  }
+
+  reopen(): void {
+    this.#update({ ended_at: null });
+  }
+
+  /** Adds what an import has staged. */
+  extend(saved: Partial<Parts["lifetime"]>): void {
+    this.store.extend(() => this.#update(saved));
+  }
+
+  /** From here on no caller finds it. */
+  close(): void {
+    this.#update({ erased: 1 });
+    this.store.reader.close();
   }
 
   async messages(query: MessageQuery): Promise<MessagePage> {
@@ -206,7 +232,7 @@ export class Session {
   join(user: string): boolean {
     const { record, log } = this.store;
     if (user === record.user || record.shared_after !== null) return false;
-    this.store.update({ shared_after: log.end.seq });
+    this.#update({ shared_after: log.end.seq });
     return true;
   }
 
@@ -220,48 +246,7 @@ export class Session {
     return shared_after !== null && seq > shared_after ? SHARED_USER : user;
   }
 
-  #takeTurn(): void {
-    const wait = this.#rate.take(Date.now());
-    if (wait === 0) return;
-    throw new Refusal(
-      "LIMIT_EXCEEDED",
-      `This session is over its limit of ${this.#settings.rateLimit} echoes a second. Wait ${wait} ms, then send the message again.`,
-      { retry_after_ms: wait },
-    );
-  }
-
-  #refuse(failure: Failure, request: EchoRequest): Outcome {
-    const { schemaId, source, via } = request;
-    const result = failedResult(failure);
-    const time = Date.now();
-    if (failure.retry_after_ms !== undefined) {
-      // An outage says nothing of the message, which may even be in the log.
-      if (failure.code === "INTERNAL_ERROR") return result;
-      if (time - this.#rateRejectedAt < RATE_REJECTION_GAP_MS) return result;
-      this.#rateRejectedAt = time;
-    }
-    try {
-      const refusals = this.#refusals();
-      const client = via ? clientName(via.client) : this.store.record.client;
-      countRefusal(refusals, { failure, schemaId, source, client, time });
-      this.store.rejections.add(failure, request);
-      this.store.update({ refusals: JSON.stringify(refusals) });
-    } catch (error) {
-      // The caller still gets the first cause.
-      failureOf(error, { session: this.address.id });
-    }
-    return result;
-  }
-
-  #refusals(): Refusals {
-    const { record, rejections } = this.store;
-    if (record.refusals !== null) return JSON.parse(record.refusals);
-    // Format 1 kept no counts, so they start from the rejections that it did keep.
-    const refusals: Refusals = { refused: [], faults: [] };
-    for (const { error, schema_id, time } of rejections.newestFirst().reverse()) {
-      const known = { schemaId: schema_id ?? undefined, client: record.client, time };
-      countRefusal(refusals, { failure: JSON.parse(error), source: undefined, ...known });
-    }
-    return refusals;
+  #update(change: Partial<Parts["lifetime"]>): void {
+    this.store.update("lifetime", change);
   }
 }

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Answer, Question } from "../log/echo-request.ts";
 import { APPROVAL_FIELD } from "./meta.ts";
 

@@ -20,12 +20,12 @@ export interface Incoming {
 }
 
 /** One JSON-RPC message or a batch of them, checked as a whole before any is acted on. */
-export interface Delivery {
+export interface Inbound {
   batch: boolean;
   items: Incoming[];
 }
 
-export function deliveryOf({ value, argumentText }: RequestBody): Delivery {
+export function inboundOf({ value, argumentText }: RequestBody): Inbound {
   const batch = Array.isArray(value);
   const messages: unknown[] = batch ? value : [value];
   if (messages.length === 0 || messages.length > LIMITS.batchMessages) throw badBatch();
@@ -48,8 +48,8 @@ export const bodyOfValue = (value: unknown): RequestBody => ({
   },
 });
 
-/** The replies to a delivery that could not be served at all. */
-export const failAll = ({ items }: Delivery, failure: Failure): string[] =>
+/** The replies to messages that could not be served at all. */
+export const failAll = ({ items }: Inbound, failure: Failure): string[] =>
   items.flatMap(({ message }) => (isJSONRPCRequest(message) ? failureText(message, failure) : []));
 
 function checked(message: unknown, what: string): JSONRPCMessage {

@@ -1,6 +1,3 @@
-import { Refusal } from "../echo/errors.ts";
-import { LIMITS } from "../echo/limits.ts";
-
 /** Our keys in `_meta`. */
 export const META = {
   session: "echo-mcp/session",
@@ -22,13 +19,3 @@ export const PROPS = {
 
 /** The one field of the confirmation form. */
 export const APPROVAL_FIELD = "approve";
-
-/** A short text that the caller may choose, if it gave one. */
-export function label(value: unknown, what: string): string | undefined {
-  if (value === undefined) return undefined;
-  if (typeof value === "string" && value && value.length <= LIMITS.nameLength) return value;
-  throw new Refusal(
-    "INVALID_REQUEST",
-    `${what} must be a string of 1 to ${LIMITS.nameLength} characters.`,
-  );
-}

@@ -1,8 +1,9 @@
 import type { Catalog } from "../echo/catalog.ts";
 import { Refusal } from "../echo/errors.ts";
 import { LIMITS } from "../echo/limits.ts";
+import { shortText } from "../echo/short-text.ts";
 import { clip } from "../echo/text.ts";
-import { label, META } from "./meta.ts";
+import { META } from "./meta.ts";
 
 export const OPTION_NAMES = ["session_name", "naming", "tools", "schemas", "result", "view"];
 
@@ -63,4 +64,4 @@ function schemaIds(values: string[], { named }: Catalog): string[] {
 
 /** The name that a program chose for a request, which beats the model's. */
 export const chosenName = (meta: Record<string, unknown> | undefined, { sessionName }: Options) =>
-  label(meta?.[META.sessionName] ?? sessionName, "A session name");
+  shortText(meta?.[META.sessionName] ?? sessionName, "A session name");

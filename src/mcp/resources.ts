@@ -1,7 +1,7 @@
+import { shortText } from "../echo/short-text.ts";
 import { catalog } from "../platform/catalog.ts";
 import { failureOf } from "../platform/server-log.ts";
 import { INTERNAL_ERROR, INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } from "./json-rpc.ts";
-import { label } from "./meta.ts";
 import { chosenName, type Options } from "./options.ts";
 import { DAILY_LOG } from "./server-info.ts";
 import { VIEW_RESOURCE } from "./view.ts";
@@ -70,7 +70,7 @@ export async function readLatest(
   // A resource has no arguments, so a model that names its sessions says which in the URI.
   const inUri = new URLSearchParams(uri.slice(latest.uri.length)).get("session_name") || undefined;
   try {
-    const name = chosenName(params?._meta, options) ?? label(inUri, "session_name");
+    const name = chosenName(params?._meta, options) ?? shortText(inUri, "session_name");
     return { contents: [{ uri, mimeType: latest.mimeType, text: await read(name) }] };
   } catch (error) {
     const { code, message } = failureOf(error);

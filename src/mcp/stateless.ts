@@ -8,12 +8,13 @@ import {
   Server,
 } from "@modelcontextprotocol/server";
 import type { ErrorEnvelope } from "../echo/errors.ts";
-import type { Answer, Channel, Outcome } from "../log/echo-request.ts";
+import type { Answer, Channel } from "../log/echo-request.ts";
 import { actionOf, canAsk, elicitation } from "./elicitation.ts";
 import { type JsonRpcRequest, MISSING_CAPABILITY, ProtocolFault, resultText } from "./json-rpc.ts";
 import type { Options } from "./options.ts";
 import { NO_SUCH_RESOURCE, type Resource, readSchemaResource, resourceList } from "./resources.ts";
 import { CAPABILITIES, instructionsFor, SERVER_INFO } from "./server-info.ts";
+import type { EchoReply } from "./tool-result.ts";
 import { toolResultText } from "./tool-result.ts";
 import { toolbox } from "./tools/index.ts";
 import { canShow } from "./view.ts";
@@ -86,23 +87,23 @@ function answerIn({ params }: JsonRpcRequest): Answer | undefined {
 }
 
 /** The response to a `tools/call`. */
-export function outcomeText({ id }: JsonRpcRequest, outcome: Outcome, channel: Channel): string {
-  if ("question" in outcome) {
+export function replyText({ id }: JsonRpcRequest, reply: EchoReply, channel: Channel): string {
+  if ("question" in reply) {
     const asking = {
       resultType: "input_required",
-      inputRequests: { [QUESTION_KEY]: elicitation(outcome.question) },
-      requestState: outcome.question.token,
+      inputRequests: { [QUESTION_KEY]: elicitation(reply.question) },
+      requestState: reply.question.token,
       _meta: stamp,
     };
     return resultText(id, JSON.stringify(asking));
   }
-  const envelope: ErrorEnvelope | undefined = outcome.isError && JSON.parse(outcome.json);
+  const envelope: ErrorEnvelope | undefined = reply.isError && JSON.parse(reply.json);
   // This revision demands an error of its own here. Our envelope goes along in its data.
   if (envelope?.error.code === "NOT_CONFIRMED" && !channel.canAsk) {
     const data = { requiredCapabilities: { elicitation: { form: {} } }, ...envelope };
     const message = `NOT_CONFIRMED: ${envelope.error.message}`;
     throw new ProtocolFault(MISSING_CAPABILITY, message, { id, data });
   }
-  const stamped = { ...outcome, meta: { ...outcome.meta, ...stamp } };
+  const stamped = { ...reply, meta: { ...reply.meta, ...stamp } };
   return resultText(id, toolResultText(stamped, { resultType: "complete" }));
 }

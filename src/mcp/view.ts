@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Env } from "../platform/env.ts";
 import { callService } from "../platform/retry.ts";
 import { failureOf } from "../platform/server-log.ts";

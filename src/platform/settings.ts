@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import { entraTenant, isEntra } from "./entra.ts";
 

@@ -1,5 +1,5 @@
-import type { Answer, Outcome } from "../log/echo-request.ts";
-import type { ToolResult } from "../mcp/tool-result.ts";
+import type { Answer } from "../log/echo-request.ts";
+import type { EchoReply, ToolResult } from "../mcp/tool-result.ts";
 import { newMark, withRetries } from "../platform/retry.ts";
 import { namedRpcObject } from "../platform/rpc-names.ts";
 import type { DirectCall, DirectCaller } from "../session/connection/direct-entrance.ts";
@@ -78,7 +78,7 @@ export function echoSession<Payloads = Record<string, unknown>>(
 }
 
 interface DirectStub {
-  direct(caller: DirectCaller, call: DirectCall): Promise<Outcome>;
+  direct(caller: DirectCaller, call: DirectCall): Promise<EchoReply>;
 }
 
 export function sessionAt<Payloads>(
@@ -89,7 +89,7 @@ export function sessionAt<Payloads>(
   const { user, name, confirm } = options;
 
   /** Every call is safe to repeat. */
-  async function call(what: DirectCall): Promise<Outcome> {
+  async function call(what: DirectCall): Promise<EchoReply> {
     const target = await objectName();
     const mark = newMark();
     try {
@@ -113,9 +113,9 @@ export function sessionAt<Payloads>(
     async emit(schemaId, payload, { idempotencyKey = crypto.randomUUID() } = {}) {
       const message = { schemaId: `${schemaId}`, source: payloadText(payload), idempotencyKey };
       for (let answer: Answer | undefined; ; ) {
-        const outcome = await call({ action: "emit", message, canAsk: !!confirm, answer });
-        if (!("question" in outcome)) return receiptOf(JSON.parse(outcome.json), outcome.meta);
-        const { token, message: text } = outcome.question;
+        const reply = await call({ action: "emit", message, canAsk: !!confirm, answer });
+        if (!("question" in reply)) return receiptOf(JSON.parse(reply.json), reply.meta);
+        const { token, message: text } = reply.question;
         const isApproved = (await confirm?.({ message: text })) === true;
         answer = { token, action: isApproved ? "accept" : "decline" };
       }

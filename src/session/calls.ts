@@ -1,53 +1,24 @@
-import type { Message, RejectionRow } from "../contract/message.ts";
-import type { Details, Summary, Viewer } from "../contract/summary.ts";
-import type { Transport } from "../contract/transport.ts";
+import type { RejectionRow } from "../contract/message.ts";
+import type { Details, Summary } from "../contract/summary.ts";
 import type { DirectoryCalls } from "../directory/ask-sessions.ts";
 import type { Failure } from "../echo/errors.ts";
-import type { EchoRequest, Outcome } from "../log/echo-request.ts";
+import type { EchoRequest } from "../log/echo-request.ts";
 import type { ImportPart, ImportStep } from "../log/import.ts";
-import type { MessageQuery, Page } from "../log/store/log-reader.ts";
+import type { IssuedToken, MessagePage, Opening, Reader } from "../log/session.ts";
+import type { MessageQuery } from "../log/store/log-reader.ts";
 import type { Timeline } from "../log/store/log-statistics.ts";
-import type { SessionRecord } from "../log/store/store.ts";
 import type { Options } from "../mcp/options.ts";
+import type { EchoReply } from "../mcp/tool-result.ts";
 import type { Address } from "../platform/address.ts";
 import type { Env } from "../platform/env.ts";
 import { sessionCaller } from "../platform/objects.ts";
 import { newMark } from "../platform/retry.ts";
-
-export interface Opening {
-  user: string;
-  client?: string;
-  name?: string;
-  /** Of a named session: that of the message which opens it. */
-  transport?: Transport;
-}
-
-/** What `initialize` says of its client. Knowing it at the opening saves a write. */
-export type Client = Pick<SessionRecord, "client" | "can_ask" | "can_show">;
-
-export interface Reader extends Viewer {
-  /** Which log is meant, since an erased one's successor has the same id. */
-  created_at?: number;
-  /** A message that the reader has. A log that lacks it was restored from a backup since. */
-  seen?: { seq: number; time: number };
-}
+import type { Client } from "./connection/memory.ts";
 
 /** What the Worker answers to a POST. No body means 202. */
 export interface Posted {
   status?: number;
   body?: string | ReadableStream<Uint8Array>;
-}
-
-export interface MessagePage extends Omit<Page, "rows"> {
-  messages: Message[];
-  created_at: number;
-  /** The log's last `seq` as the page began. The first release leaves it out. */
-  last_seq?: number;
-}
-
-export interface IssuedToken {
-  token: string;
-  expires_at: number;
 }
 
 /** A refusal as data, since an error loses its class on the way to the caller. */
@@ -84,8 +55,8 @@ export interface SessionCalls extends DirectoryCalls {
   replyTicket(user: string): IfAllowed<string>;
 
   // For the owner of a named or daily session.
-  echo(user: string, request: EchoRequest): IfAllowed<Outcome>;
-  echoAgain(user: string, request: EchoRequest): IfAllowed<Outcome>;
+  echo(user: string, request: EchoRequest): IfAllowed<EchoReply>;
+  echoAgain(user: string, request: EchoRequest): IfAllowed<EchoReply>;
   reopen(user: string): IfAllowed<true>;
   latestMessages(user: string): IfAllowed<string>;
 

@@ -4,22 +4,23 @@ import type { EchoRequest } from "../log/echo-request.ts";
 import type { ImportPart } from "../log/import.ts";
 import { Lifetime } from "../log/lifetime.ts";
 import { reportOf } from "../log/listing.ts";
-import type { Session } from "../log/session.ts";
+import type { Opening, Reader, Session } from "../log/session.ts";
 import { LogErased, type MessageQuery } from "../log/store/log-reader.ts";
 import { Tails } from "../log/tails.ts";
 import type { Options } from "../mcp/options.ts";
 import { statefulServer } from "../mcp/stateful.ts";
-import { failedResult } from "../mcp/tool-result.ts";
+import { failedResult, replyOf } from "../mcp/tool-result.ts";
 import { mayRetry } from "../platform/retry.ts";
 import { isNamedRpcObject, isRpcConnection } from "../platform/rpc-names.ts";
 import { describeError, echoFailureOf, failureOf, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import { Sockets } from "../platform/sockets.ts";
-import type { Client, Opening, Post, Reader, SessionCalls } from "./calls.ts";
+import type { Post, SessionCalls } from "./calls.ts";
 import { Connection } from "./connection/connection.ts";
 import { Destinations } from "./connection/destinations.ts";
 import { type DirectCall, type DirectCaller, serveDirect } from "./connection/direct-entrance.ts";
 import { receivePost, TOO_MANY_UNREAD } from "./connection/http-entrance.ts";
+import type { Client } from "./connection/memory.ts";
 import { ReplyStream } from "./connection/reply-stream.ts";
 import { admitRpcCaller, receiveRpc } from "./connection/rpc-entrance.ts";
 import { LazyAgent } from "./lazy-agent.ts";
@@ -62,7 +63,11 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
   }
 
   open(opening: Opening) {
-    return this._enter(async () => (await this.#lifetime.open(opening)).seen());
+    return this._enter(async () => {
+      // An SSE client that reconnects to a new session sends no `initialize`, so it is tried.
+      const can_ask = Number(this.#lifetime.address.transport === "sse");
+      (await this.#lifetime.open(opening, { can_ask })).seen();
+    });
   }
 
   initialize(user: string, body: string, options?: Options, client?: Client) {
@@ -95,7 +100,8 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     return this._enter(() => {
       const session = this.#owned(user);
       session?.seen();
-      return session && this.#lifetime.echo(session, request);
+      const decided = session && this.#lifetime.submit(session, request);
+      return decided?.then((decision) => replyOf(this.#lifetime.address.id, decision));
     });
   }
 
@@ -251,8 +257,8 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
       const session = this.#openTo(user);
       if (!session) return undefined;
       const canPush = acceptsStream || stream !== undefined;
-      const line = { session, options, canPush, attempt: mark ? { mark, isRetry } : undefined };
-      const receive = () => receivePost(this.#connection, body, line, stream);
+      const context = { session, options, canPush, attempt: mark ? { mark, isRetry } : undefined };
+      const receive = () => receivePost(this.#connection, body, context, stream);
       return stream ? stream.once(mark, receive) : receive();
     });
   }

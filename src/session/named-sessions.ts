@@ -1,12 +1,14 @@
 import { Refusal } from "../echo/errors.ts";
-import type { EchoRequest, Outcome } from "../log/echo-request.ts";
+import type { EchoRequest } from "../log/echo-request.ts";
+import type { Opening } from "../log/session.ts";
+import type { EchoReply } from "../mcp/tool-result.ts";
 import { failedResult } from "../mcp/tool-result.ts";
 import type { Address } from "../platform/address.ts";
 import { type Env, RATE_PERIOD_MS } from "../platform/env.ts";
 import type { ObjectCall } from "../platform/objects.ts";
 import { callService, newMark } from "../platform/retry.ts";
 import { echoFailureOf } from "../platform/server-log.ts";
-import { callSession, type Opening, type SessionStub } from "./calls.ts";
+import { callSession, type SessionStub } from "./calls.ts";
 
 // The way to a session that no connection owns: a named one, or the daily one of MCP 2026-07-28.
 // It is the same from the Worker and from a connection's object.
@@ -40,12 +42,12 @@ export async function callOrOpen<T>(
   return first;
 }
 
-export function echoIn(
+export function forwardEcho(
   env: Env,
   address: Address,
   { user, name }: Opening,
   request: EchoRequest,
-): Promise<Outcome> {
+): Promise<EchoReply> {
   let attempt = request.attempt ?? { mark: newMark(), isRetry: false };
   return callOrOpen(env, address, { user, name, ...request.via }, (stub, isRetry) => {
     if (isRetry) attempt = { ...attempt, isRetry };

@@ -1,12 +1,9 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LIMITS } from "../echo/limits.ts";
 import type { Settings } from "../platform/settings.ts";
 
 // No key or address can have this name.
 const ANONYMOUS = "rpc:anonymous";
-
-export const SHARED_ADVICE =
-  'Callers with different users gave addMcpServer the same server name, and so share a session. Give each agent a name of its own, or use echoEmitter from "echo-mcp/rpc".';
 
 const text = z.union([z.string().min(1).max(LIMITS.nameLength), z.number().transform(String)]);
 const named = z.object({ user: text.optional(), userId: text.optional() }).optional();

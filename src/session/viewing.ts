@@ -1,11 +1,11 @@
 import { isoTime, type Message } from "../contract/message.ts";
 import type { Summary } from "../contract/summary.ts";
-import type { Session } from "../log/session.ts";
+import type { MessagePage, Opening, Reader, Session } from "../log/session.ts";
 import type { MessageQuery } from "../log/store/log-reader.ts";
 import type { PageQuery, ViewPage } from "../mcp/view-shapes.ts";
 import { type Address, parseId } from "../platform/address.ts";
 import type { Env } from "../platform/env.ts";
-import { callSession, type MessagePage, type Opening, type Reader } from "./calls.ts";
+import { callSession } from "./calls.ts";
 import { callOrOpen } from "./named-sessions.ts";
 
 // What the view's tools ask of a session, by calls that every release has.

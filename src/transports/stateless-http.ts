@@ -1,6 +1,6 @@
 import { classifyInboundRequest } from "@modelcontextprotocol/server";
 import type { Visit } from "../auth/principal.ts";
-import { deliveryOf } from "../mcp/inbound.ts";
+import { inboundOf } from "../mcp/inbound.ts";
 import type { JsonRpcRequest } from "../mcp/json-rpc.ts";
 import type { Options } from "../mcp/options.ts";
 import { assertShallow, invalidParams } from "../mcp/params.ts";
@@ -10,7 +10,7 @@ import {
   channelOf,
   clientOf,
   hasApps,
-  outcomeText,
+  replyText,
   STATELESS_VERSION,
   statelessHandler,
 } from "../mcp/stateless.ts";
@@ -19,7 +19,7 @@ import { answer, type Logs } from "../mcp/tools/inquiry.ts";
 import { asksForView, forHost, readView } from "../mcp/view.ts";
 import { derivedAddress, namedAddress } from "../platform/address.ts";
 import { jsonResponse, singleHeader } from "../platform/http.ts";
-import { echoIn, latestIn } from "../session/named-sessions.ts";
+import { forwardEcho, latestIn } from "../session/named-sessions.ts";
 import { openToView, viewReader } from "../session/viewing.ts";
 import { decodeHeader } from "./requests.ts";
 
@@ -45,7 +45,7 @@ export async function serveStateless(
     mcpNameHeader: name,
   });
   // Of a malformed envelope the SDK says only that it is one. This throws, and names the field.
-  if (route.kind !== "modern") deliveryOf(sent);
+  if (route.kind !== "modern") inboundOf(sent);
   if (route.kind === "legacy") return undefined;
 
   const message = route.kind === "modern" && route.messageKind === "request" && route.message;
@@ -82,14 +82,14 @@ async function callTool(
   const called = toolbox.call(request, options, (name) => argumentText(0, name));
   const channel = channelOf(request);
   if ("ask" in called) {
-    return outcomeText(request, await answer(called, logsOf(visit, request)), channel);
+    return replyText(request, await answer(called, logsOf(visit, request)), channel);
   }
-  if (!("message" in called)) return outcomeText(request, called, channel);
+  if (!("message" in called)) return replyText(request, called, channel);
   const { message, sessionName: name } = called;
   const address = addressFor(visit, request, name);
   const opening = { user: visit.principal.user, name };
-  const outcome = await echoIn(visit.env, address, opening, { ...message, ...channel });
-  return outcomeText(request, "question" in outcome ? outcome : called.present(outcome), channel);
+  const reply = await forwardEcho(visit.env, address, opening, { ...message, ...channel });
+  return replyText(request, "question" in reply ? reply : called.present(reply), channel);
 }
 
 function logsOf(visit: Visit, request: JsonRpcRequest): Logs {

@@ -8,8 +8,8 @@ import { newAddress } from "../platform/address.ts";
 import { jsonResponse, singleHeader } from "../platform/http.ts";
 import { echoFailureOf } from "../platform/server-log.ts";
 import { callSession, postTo } from "../session/calls.ts";
-import { clientIn } from "../session/connection/connection.ts";
 import { failedPost } from "../session/connection/http-entrance.ts";
+import { clientIn } from "../session/connection/memory.ts";
 import { admitNewSession } from "../session/named-sessions.ts";
 import {
   acceptsStream,

@@ -8,7 +8,7 @@ const KEPT_MS = 24 * 60 * 60_000;
 const ALL_COLUMNS = `${MESSAGE_COLUMNS}, log_bytes, webhook_seq`;
 
 /** Which log is being imported, and how far that has got. */
-export type Stage = {
+export type Staged = {
   created_at: number;
   /** The last `seq` that the session's own log had as the import began. */
   base: number;
@@ -32,14 +32,14 @@ export class Staging {
     this.#tables = tables;
   }
 
-  get stage(): (Stage & { expires_at: number }) | undefined {
+  get staged(): (Staged & { expires_at: number }) | undefined {
     const [row] = this.#tables.read<{ stage: string }>("staging", "SELECT stage FROM staging");
     return row && JSON.parse(row.stage);
   }
 
   /** Infinity if nothing is staged. */
   get expiresAt(): number {
-    return this.stage?.expires_at ?? Infinity;
+    return this.staged?.expires_at ?? Infinity;
   }
 
   at(seq: number): MessageRow | undefined {
@@ -47,21 +47,21 @@ export class Staging {
     return this.#tables.read<MessageRow>("staged_messages", query, seq)[0];
   }
 
-  add(rows: StagedRow[], stage: Stage): void {
+  add(rows: StagedRow[], staged: Staged): void {
     const insert = `INSERT INTO staged_messages (${ALL_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)`;
     this.#tables.atomically(() => {
       const sql = this.#tables.need("staged_messages");
       for (const { seq, time, schema_id, confirmed, payload, log_bytes, webhook_seq } of rows) {
         sql.exec(insert, seq, time, schema_id, confirmed, payload, log_bytes, webhook_seq);
       }
-      const json = JSON.stringify({ ...stage, expires_at: Date.now() + KEPT_MS });
+      const json = JSON.stringify({ ...staged, expires_at: Date.now() + KEPT_MS });
       this.#tables.need("staging").exec("INSERT OR REPLACE INTO staging VALUES (1, ?)", json);
     });
   }
 
   /** Puts the messages at the log's end. Call it within `atomically`. */
   commit(): void {
-    if (this.stage?.base) {
+    if (this.staged?.base) {
       const copy = `INSERT INTO messages (${ALL_COLUMNS}) SELECT ${ALL_COLUMNS} FROM staged_messages`;
       this.#tables.need("messages").exec(copy);
     } else {

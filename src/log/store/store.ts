@@ -1,99 +1,16 @@
-import type { Transport } from "../../contract/transport.ts";
 import { LogReader } from "./log-reader.ts";
 import { LogStatistics } from "./log-statistics.ts";
 import { MessageLog } from "./message-log.ts";
 import { Questions } from "./questions.ts";
 import { ReadTokens } from "./read-tokens.ts";
+import { BLANK_PARTS, BLANK_RECORD, type Parts, REPORTED, type SessionRecord } from "./record.ts";
 import { Rejections } from "./rejections.ts";
 import { Staging } from "./staging.ts";
 import type { Tables } from "./tables.ts";
 
-export type SessionRecord = {
-  user: string;
-  client: string | null;
-  name: string | null;
-  /** For an RPC session that a second user has joined: the last `seq` that is surely `user`'s. */
-  shared_after: number | null;
-  /** Whether the client can put a question to its person. */
-  can_ask: number;
-  /** Whether the client has MCP Apps. */
-  can_show: number;
-  created_at: number;
-  /** The last request, kept up only while the log is empty. */
-  seen_at: number;
-  ended_at: number | null;
-  /** The session is gone for every caller, and its storage is about to be. */
-  erased: number;
-  /** For a named session: that of its first message, if it is not the one in its id. */
-  transport: Transport | null;
-  /** For an RPC connection, which has no URL: its options, as a query. */
-  options: string | null;
-  /** For a connection whose calls name their sessions: the last one's id. Format 2 has its name. */
-  last_session: string | null;
-  /** The JSON of its `Refusals`. */
-  refusals: string | null;
-  /** Whether the directory may take its entry for the last word. It is set before it is told. */
-  filed: number;
-  /** Rises with each change of `REPORTED`, so that the directory can tell a late report. */
-  revision: number;
-  /** How many calls to the directory have failed in a row. */
-  report_failures: number;
-  /** The JSON of its `Progress`: how far the webhook has got. */
-  outbox: string | null;
-  /** Whether the last try at the webhook failed. */
-  undelivered: number;
-  /** When an import made the session here. Its `created_at` is the saved log's. */
-  imported_at: number | null;
-  /** The JSON of its `Imported`, once an import has made it or added to it. */
-  imported: string | null;
-};
-
-/** What the latest import said of a session, beyond its messages. */
-export interface Imported {
-  /** A backup has only their number. */
-  lost_rejections: number;
-  last_activity_at: number;
-  ended_at: number | null;
-  /** Of the call that finished the import. */
-  mark: string;
-}
-
-export const BLANK_RECORD: SessionRecord = {
-  user: "",
-  client: null,
-  name: null,
-  shared_after: null,
-  can_ask: 0,
-  can_show: 0,
-  created_at: 0,
-  seen_at: 0,
-  ended_at: null,
-  erased: 0,
-  transport: null,
-  options: null,
-  last_session: null,
-  refusals: null,
-  filed: 1,
-  revision: 0,
-  report_failures: 0,
-  outbox: null,
-  undelivered: 0,
-  imported_at: null,
-  imported: null,
-};
-
 type Column = keyof SessionRecord;
 
 const COLUMNS = Object.keys(BLANK_RECORD) as Column[];
-const REPORTED: Column[] = [
-  "client",
-  "shared_after",
-  "ended_at",
-  "transport",
-  "filed",
-  "undelivered",
-  "imported",
-];
 
 /** One session's record, and the log that goes with it. */
 export class Store {
@@ -106,6 +23,7 @@ export class Store {
   readonly #tables: Tables;
   #record: SessionRecord;
   #isReplaced = false;
+  #isGathering = false;
 
   /** The stored session, if there is one. A record of an earlier format lacks the later columns. */
   static load(tables: Tables): Store | undefined {
@@ -144,20 +62,38 @@ export class Store {
   }
 
   /** Writes nothing if nothing changes. */
-  update(change: Partial<SessionRecord>): void {
-    const changed = COLUMNS.filter(
-      (column) => column in change && change[column] !== this.#record[column],
+  update<Name extends keyof Parts>(part: Name, change: Partial<Parts[Name]>): void {
+    const changed = Object.entries(change).filter(
+      ([column, value]) => column in BLANK_PARTS[part] && value !== this.#record[column as Column],
     );
     if (changed.length === 0 || this.#isReplaced) return;
-    const revision = this.#record.revision + Number(changed.some((one) => REPORTED.includes(one)));
-    this.#write({ ...this.#record, ...change, revision });
+    const isReported = changed.some(([column]) => REPORTED.includes(column as Column));
+    const revision = this.#record.revision + Number(isReported);
+    const record = { ...this.#record, ...Object.fromEntries(changed), revision };
+    if (this.#isGathering) this.#record = record;
+    else this.#write(record);
   }
 
-  /** Adds what an import has staged. */
-  extend(change: Partial<SessionRecord>): void {
+  /** Lets the updates of several parts cost one row. */
+  inOneWrite(updates: () => void): void {
+    const before = this.#record;
+    let after: SessionRecord;
+    this.#isGathering = true;
+    try {
+      updates();
+      after = this.#record;
+    } finally {
+      this.#isGathering = false;
+      this.#record = before;
+    }
+    if (after !== before) this.#write(after);
+  }
+
+  /** Adds what an import has staged, together with the updates that go with it. */
+  extend(updates: () => void): void {
     this.#tables.atomically(() => {
       new Staging(this.#tables).commit();
-      this.update(change);
+      this.inOneWrite(updates);
     });
     this.log.reload();
   }

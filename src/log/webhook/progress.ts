@@ -19,7 +19,10 @@ export const progressOf = ({ record }: Store): Progress =>
 
 export function saveProgress(store: Store, change: Partial<Progress>): void {
   const progress = { ...progressOf(store), ...change };
-  store.update({ outbox: JSON.stringify(progress), undelivered: Number(!!progress.failing) });
+  store.update("webhook", {
+    outbox: JSON.stringify(progress),
+    undelivered: Number(!!progress.failing),
+  });
 }
 
 /** The last message that is for the webhook; 0 if none ever was. */

@@ -1,11 +1,12 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { type Failure, Refusal } from "../../echo/errors.ts";
 import { ANY_VALUE } from "../../echo/portable.ts";
+import { shortText } from "../../echo/short-text.ts";
 import { clip } from "../../echo/text.ts";
 import type { Json } from "../../echo/types.ts";
 import { isObject } from "../../echo/verdict/value.ts";
-import type { Emission } from "../../log/echo-request.ts";
-import { label, META } from "../meta.ts";
+import type { EchoMessage, MalformedEcho } from "../../log/echo-request.ts";
+import { META } from "../meta.ts";
 import { chosenName, type Options } from "../options.ts";
 import type { ToolResult } from "../tool-result.ts";
 import { badArguments, type Parameter, schemaIdIn, someKeys } from "./arguments.ts";
@@ -13,6 +14,15 @@ import { assertNoneMisplaced } from "./misplaced.ts";
 import { outputSchema, STRING, type ToolCall } from "./tool.ts";
 
 // What `echo` and the typed tools have in common.
+
+/** What a tool call asks to have logged, and where. */
+export interface Emission {
+  message: EchoMessage | MalformedEcho;
+  /** None means the caller's own session. */
+  sessionName: string | undefined;
+  /** Makes the tool's result of what the session answered. */
+  present(answer: ToolResult): ToolResult;
+}
 
 /** More than a rejection keeps. */
 const EXCERPT_LENGTH = 4000;
@@ -75,7 +85,9 @@ export function readEmission(call: ToolCall, catalog: Catalog, ownId?: string): 
     const [schema, text] = [catalog.find(schemaId), source];
     if (schema) attempt(() => assertNoneMisplaced(call, unknown, schema, text));
   }
-  const idempotencyKey = attempt(() => label(meta?.[META.idempotencyKey], "An idempotency key"));
+  const idempotencyKey = attempt(() =>
+    shortText(meta?.[META.idempotencyKey], "An idempotency key"),
+  );
   // If the call's own name is unusable, its refusal goes to the connection's.
   const fixedName =
     attempt(() => chosenName(meta, options)) ?? attempt(() => chosenName({}, options));
@@ -96,7 +108,7 @@ export function readEmission(call: ToolCall, catalog: Catalog, ownId?: string): 
 
 export function modelsName(args: unknown): string | undefined {
   const name: unknown = Object(args).session_name;
-  return name === null || name === "" ? undefined : label(name, "session_name");
+  return name === null || name === "" ? undefined : shortText(name, "session_name");
 }
 
 const receiptText = (schema_id: string, { meta }: ToolResult) =>

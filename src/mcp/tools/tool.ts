@@ -1,9 +1,9 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { ERROR_CODES } from "../../echo/errors.ts";
 import type { BuiltinSchema, Json } from "../../echo/types.ts";
-import type { Emission } from "../../log/echo-request.ts";
 import type { Options } from "../options.ts";
 import type { ToolResult } from "../tool-result.ts";
+import type { Emission } from "./emission.ts";
 import type { Inquiry } from "./inquiry.ts";
 
 export interface ToolCall {

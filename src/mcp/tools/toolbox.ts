@@ -1,11 +1,11 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { clip } from "../../echo/text.ts";
-import type { Emission } from "../../log/echo-request.ts";
 import { failureOf } from "../../platform/server-log.ts";
 import { INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } from "../json-rpc.ts";
 import type { Options } from "../options.ts";
 import { failedResult, type ToolResult } from "../tool-result.ts";
 import { echo } from "./echo.ts";
+import type { Emission } from "./emission.ts";
 import { getSchema } from "./get-schema.ts";
 import type { Inquiry } from "./inquiry.ts";
 import { listSchemas } from "./list-schemas.ts";

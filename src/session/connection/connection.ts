@@ -1,27 +1,24 @@
 import type { Server } from "@modelcontextprotocol/sdk/server/index.js";
-import type {
-  InitializeRequest,
-  JSONRPCRequest,
-  JSONRPCResponse,
-} from "@modelcontextprotocol/sdk/types.js";
-import type { Answer, Emission } from "../../log/echo-request.ts";
-import { clientName, type Session } from "../../log/session.ts";
-import { actionOf, canAsk, elicitation } from "../../mcp/elicitation.ts";
-import type { Delivery, Incoming } from "../../mcp/inbound.ts";
+import type { JSONRPCRequest, JSONRPCResponse } from "@modelcontextprotocol/sdk/types.js";
+import type { Answer } from "../../log/echo-request.ts";
+import type { Session } from "../../log/session.ts";
+import { actionOf, elicitation } from "../../mcp/elicitation.ts";
+import type { Inbound, Incoming } from "../../mcp/inbound.ts";
 import { errorText, failureText, ProtocolFault, resultText } from "../../mcp/json-rpc.ts";
 import type { Options } from "../../mcp/options.ts";
 import { invalidParams } from "../../mcp/params.ts";
 import { asksForLatest, readLatest } from "../../mcp/resources.ts";
 import { connect, type Exchange } from "../../mcp/stateful.ts";
 import { toolResultText } from "../../mcp/tool-result.ts";
+import type { Emission } from "../../mcp/tools/emission.ts";
 import { toolbox } from "../../mcp/tools/index.ts";
 import { answer } from "../../mcp/tools/inquiry.ts";
-import { asksForView, canShow, forHost, readView } from "../../mcp/view.ts";
+import { asksForView, forHost, readView } from "../../mcp/view.ts";
 import { READ_TOOL } from "../../mcp/view-shapes.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Attempt } from "../../platform/retry.ts";
-import type { Client } from "../calls.ts";
 import type { Destinations } from "./destinations.ts";
+import { clientIn, meet } from "./memory.ts";
 import { OpenQuestions, tooLate } from "./open-questions.ts";
 
 /** A batch's replies cross one RPC call, which carries 32 MiB at two bytes a character. */
@@ -33,14 +30,14 @@ export interface Replies {
   now: string[];
   /** For each of those questions, the response that will end its tool call. */
   later: Promise<string>[];
-  /** The responses to tool calls whose questions this delivery answered. */
+  /** The responses to tool calls whose questions these messages answered. */
   resumed: string[];
   /** Those of them whose questions were lost in a restart, so that `later` has none. */
   orphaned: string[];
 }
 
-/** What holds for one delivery. */
-export interface Line {
+/** What holds for all the messages that came together. */
+export interface Context {
   /** The connection's own session. */
   session: Session;
   options: Options;
@@ -63,27 +60,27 @@ export class Connection {
     this.#server = server;
   }
 
-  async receive({ items }: Delivery, whole: Line): Promise<Replies> {
+  async receive({ items }: Inbound, whole: Context): Promise<Replies> {
     const replies: Replies = { now: [], later: [], resumed: [], orphaned: [] };
     // The view's reads do not count as a use, since noting one writes a row.
     if (!items.every(isViewsRead)) whole.session.seen();
     let length = 0;
     for (const [index, item] of items.entries()) {
       const { message } = item;
-      const line = lineOfItem(whole, index);
+      const context = contextOfItem(whole, index);
       if (!("method" in message)) {
-        const reply = await this.#answered(message, line);
+        const reply = await this.#answered(message, context);
         if (reply) replies.resumed.push(reply);
         if (reply && !this.questions.askedHere(message.id)) replies.orphaned.push(reply);
       } else if ("id" in message) {
         const reply =
           length > BATCH_REPLY_LENGTH
             ? notRun(message)
-            : await this.#request(message, item, line, replies.later).catch(faultText(message));
+            : await this.#request(message, item, context, replies.later).catch(faultText(message));
         length += reply.length;
         replies.now.push(reply);
       } else if (message.method === "notifications/cancelled") {
-        replies.now.push(...this.#cancelled(message.params?.requestId, line));
+        replies.now.push(...this.#cancelled(message.params?.requestId, context));
       }
     }
     return replies;
@@ -92,14 +89,14 @@ export class Connection {
   async #request(
     request: JSONRPCRequest,
     { payloadSource }: Incoming,
-    line: Line,
+    context: Context,
     later: Replies["later"],
   ): Promise<string> {
-    const { session } = line;
-    const options = forHost(line.options, session.store.record.can_show === 1);
+    const { session } = context;
+    const options = forHost(context.options, session.store.record.can_show === 1);
     if (request.method === "tools/call") {
       const called = toolbox.call(request, options, payloadSource);
-      if ("message" in called) return this.#echo(request, called, line, later);
+      if ("message" in called) return this.#answerEmission(request, called, context, later);
       const result =
         "ask" in called ? await answer(called, this.#destinations.logs(session)) : called;
       return resultText(request.id, toolResultText(result));
@@ -118,31 +115,36 @@ export class Connection {
     return (await this.#exchange)(request, options);
   }
 
-  #echo({ id }: JSONRPCRequest, emission: Emission, line: Line, later: Replies["later"]) {
-    const { session, options, canPush, attempt } = line;
+  #answerEmission(
+    { id }: JSONRPCRequest,
+    emission: Emission,
+    context: Context,
+    later: Replies["later"],
+  ) {
+    const { session, options, canPush, attempt } = context;
     const channel = {
       carriesWideNumbers: session.address.transport !== "rpc",
       canAsk: canPush && session.store.record.can_ask === 1,
       attempt,
     };
     const call = async (answer?: Answer): Promise<string> => {
-      const outcome = await this.#destinations.echo(emission, { ...channel, answer }, options);
-      if (!("question" in outcome)) {
-        return resultText(id, toolResultText(emission.present(outcome)));
+      const reply = await this.#destinations.send(emission, { ...channel, answer }, options);
+      if (!("question" in reply)) {
+        return resultText(id, toolResultText(emission.present(reply)));
       }
-      const { token } = outcome.question;
+      const { token } = reply.question;
       const questionId = this.questions.idOf(token, id);
       const asker = { callId: id, mark: attempt?.mark };
       later.push(this.questions.wait(questionId, asker, (action) => call({ token, action })));
-      return JSON.stringify({ jsonrpc: "2.0", id: questionId, ...elicitation(outcome.question) });
+      return JSON.stringify({ jsonrpc: "2.0", id: questionId, ...elicitation(reply.question) });
     };
     return call();
   }
 
-  async #answered(response: JSONRPCResponse, line: Line): Promise<string | undefined> {
+  async #answered(response: JSONRPCResponse, context: Context): Promise<string | undefined> {
     const action = "result" in response ? actionOf(response.result) : "unsupported";
     return (
-      this.questions.answer(response.id, action) ?? tooLate(response.id, line.attempt?.isRetry)
+      this.questions.answer(response.id, action) ?? tooLate(response.id, context.attempt?.isRetry)
     );
   }
 
@@ -150,7 +152,7 @@ export class Connection {
    * Callers that share an RPC session cannot be told apart, and their request ids collide. So there
    * the questions are withdrawn from the caller that cancelled, and go on if they are another's.
    */
-  #cancelled(callId: unknown, { session }: Line): string[] {
+  #cancelled(callId: unknown, { session }: Context): string[] {
     const ids = this.questions.heldBy(callId);
     if (session.address.transport === "rpc") return ids.map(withdrawal);
     for (const id of ids) void this.questions.answer(id, "cancel");
@@ -162,26 +164,10 @@ const isViewsRead = ({ message }: Incoming) =>
   "method" in message && message.method === "tools/call" && message.params?.name === READ_TOOL;
 
 /** Each message of a batch has a mark of its own. */
-const lineOfItem = ({ attempt, ...line }: Line, index: number): Line => ({
-  ...line,
+const contextOfItem = ({ attempt, ...context }: Context, index: number): Context => ({
+  ...context,
   attempt: attempt && index > 0 ? { ...attempt, mark: `${attempt.mark}.${index}` } : attempt,
 });
-
-export function clientIn(initialize: JSONRPCRequest): Client {
-  const { clientInfo, capabilities } = initialize.params as InitializeRequest["params"];
-  return {
-    client: clientName(clientInfo.name),
-    can_ask: Number(canAsk(capabilities)),
-    can_show: Number(canShow(capabilities)),
-  };
-}
-
-/** Keeps what `initialize` said, which a client does not say again after an eviction. */
-function meet({ address, store }: Session, { client, can_ask, can_show }: Client): void {
-  // One RPC caller must not take this from another. One that cannot ask answers with an error.
-  const kept = address.transport === "rpc" ? store.record.can_ask : 0;
-  store.update({ client, can_show, can_ask: Math.max(kept, can_ask) });
-}
 
 const withdrawal = (requestId: string) =>
   JSON.stringify({ jsonrpc: "2.0", method: "notifications/cancelled", params: { requestId } });

@@ -1,14 +1,17 @@
-import type { Channel, Emission, Outcome } from "../../log/echo-request.ts";
+import type { Channel } from "../../log/echo-request.ts";
 import type { Lifetime } from "../../log/lifetime.ts";
 import type { Session } from "../../log/session.ts";
 import type { Options } from "../../mcp/options.ts";
-import { failedResult } from "../../mcp/tool-result.ts";
+import type { EchoReply } from "../../mcp/tool-result.ts";
+import { failedResult, replyOf } from "../../mcp/tool-result.ts";
+import type { Emission } from "../../mcp/tools/emission.ts";
 import type { Logs } from "../../mcp/tools/inquiry.ts";
 import { type Address, namedAddress, parseId } from "../../platform/address.ts";
 import type { Env } from "../../platform/env.ts";
 import { echoFailureOf } from "../../platform/server-log.ts";
-import { echoIn, latestIn } from "../named-sessions.ts";
+import { forwardEcho, latestIn } from "../named-sessions.ts";
 import { openToView, viewReader } from "../viewing.ts";
+import { remember } from "./memory.ts";
 
 /** Which log a connection's call goes to: a named session's, or else the connection's own. */
 export class Destinations {
@@ -20,20 +23,23 @@ export class Destinations {
     this.#lifetime = lifetime;
   }
 
-  async echo({ message, sessionName }: Emission, channel: Channel, options: Options) {
+  async send({ message, sessionName }: Emission, channel: Channel, options: Options) {
     try {
       // Looked up afresh, since a person's answer may come after the connection was erased.
       const own = this.#lifetime.live;
       if (!own) return ERASED;
-      const { user, store } = own;
+      const { user } = own;
       const named = sessionName === undefined ? undefined : addressOfName(own, sessionName);
       // Not the name, which is the model's text and would outlive the erasure of its log.
       const chosenByCall = sessionName !== options.sessionName;
-      store.update({ last_session: (chosenByCall && named?.id) || null });
-      if (!named) return await this.#lifetime.echo(own, { ...message, ...channel });
+      remember(own, { last_session: (chosenByCall && named?.id) || null });
+      if (!named) {
+        const decision = await this.#lifetime.submit(own, { ...message, ...channel });
+        return replyOf(own.address.id, decision);
+      }
 
       const request = { ...message, ...channel, via: viaOf(own) };
-      return await echoIn(this.#env, named, { user, name: sessionName }, request);
+      return await forwardEcho(this.#env, named, { user, name: sessionName }, request);
     } catch (error) {
       return failedResult(echoFailureOf(error, { session: this.#lifetime.address.id }));
     }
@@ -71,7 +77,7 @@ function lastAddress(own: Session): Address | undefined {
   return last.startsWith('"') ? addressOfName(own, JSON.parse(last)) : parseId(last);
 }
 
-const ERASED: Outcome = failedResult({
+const ERASED: EchoReply = failedResult({
   code: "INVALID_REQUEST",
   message: "This session was erased. Start a new one.",
 });

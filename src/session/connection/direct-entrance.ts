@@ -2,11 +2,12 @@ import { isoTime, messageJson } from "../../contract/message.ts";
 import { shownDetails } from "../../contract/summary.ts";
 import { Refusal } from "../../echo/errors.ts";
 import { LIMITS } from "../../echo/limits.ts";
-import type { Answer, EchoMessage, Outcome } from "../../log/echo-request.ts";
+import { shortText } from "../../echo/short-text.ts";
+import type { Answer, EchoMessage } from "../../log/echo-request.ts";
 import type { Lifetime } from "../../log/lifetime.ts";
 import { DEFAULT_TOKEN_SECONDS, RPC_ISSUER } from "../../log/read-token.ts";
 import type { Session } from "../../log/session.ts";
-import { label } from "../../mcp/meta.ts";
+import { type EchoReply, replyOf } from "../../mcp/tool-result.ts";
 import { namedAddress, rpcServerName } from "../../platform/address.ts";
 import type { Attempt } from "../../platform/retry.ts";
 import { isRpcConnection } from "../../platform/rpc-names.ts";
@@ -39,9 +40,9 @@ export async function serveDirect(
   lifetime: Lifetime,
   caller: DirectCaller,
   call: DirectCall,
-): Promise<Outcome> {
-  const user = (label(caller.user, "user") ?? "").toWellFormed();
-  const name = label(caller.name, "A session name");
+): Promise<EchoReply> {
+  const user = (shortText(caller.user, "user") ?? "").toWellFormed();
+  const name = shortText(caller.name, "A session name");
   const { objectName } = lifetime.address;
   const isMeant =
     name === undefined
@@ -59,9 +60,10 @@ export async function serveDirect(
       return { json: JSON.stringify(shownDetails(await session.details())) };
     case "emit": {
       const { message, canAsk, answer, attempt } = call;
-      const idempotencyKey = label(message.idempotencyKey, "An idempotency key");
+      const idempotencyKey = shortText(message.idempotencyKey, "An idempotency key");
       const channel = { carriesWideNumbers: false, canAsk, answer, attempt };
-      return lifetime.echo(session, { ...message, idempotencyKey, ...channel });
+      const decision = await lifetime.submit(session, { ...message, idempotencyKey, ...channel });
+      return replyOf(session.address.id, decision);
     }
     case "read-token": {
       const seconds = whole(call.ttl_seconds, "ttlSeconds", 1, LIMITS.readTokenSeconds);

@@ -1,10 +1,10 @@
 import type { Failure } from "../../echo/errors.ts";
-import { type Delivery, deliveryOf, failAll } from "../../mcp/inbound.ts";
+import { failAll, type Inbound, inboundOf } from "../../mcp/inbound.ts";
 import { errorText, ProtocolFault, SERVER_ERROR } from "../../mcp/json-rpc.ts";
 import { parseBody } from "../../mcp/request-body.ts";
 import { sseEvent } from "../../platform/sse.ts";
 import type { Posted } from "../calls.ts";
-import type { Connection, Line, Replies } from "./connection.ts";
+import type { Connection, Context, Replies } from "./connection.ts";
 import type { ReplyStream } from "./reply-stream.ts";
 
 // How a POST's body reaches the connection, and its replies the client.
@@ -22,18 +22,18 @@ export const TOO_MANY_UNREAD: Posted = {
 export async function receivePost(
   connection: Connection,
   body: string,
-  line: Line,
+  context: Context,
   stream: ReplyStream | undefined,
 ): Promise<Posted> {
-  let delivery: Delivery;
+  let inbound: Inbound;
   try {
-    delivery = deliveryOf(parseBody(body));
+    inbound = inboundOf(parseBody(body));
   } catch (error) {
     if (!(error instanceof ProtocolFault)) throw error;
     return { status: error.status, body: error.text };
   }
-  const replies = await connection.receive(delivery, line);
-  if (!stream) return streamableReply(replies, delivery.batch);
+  const replies = await connection.receive(inbound, context);
+  if (!stream) return streamableReply(replies, inbound.batch);
   for (const text of [...replies.now, ...replies.orphaned]) stream.send(text);
   for (const reply of replies.later) void reply.then((text) => stream.send(text));
   return {};
@@ -41,8 +41,8 @@ export async function receivePost(
 
 /** For the Worker, when the session could not answer: a failed write resets its object. */
 export function failedPost(body: string, failure: Failure): Posted {
-  const delivery = deliveryOf(parseBody(body));
-  return streamableReply({ now: failAll(delivery, failure), later: [] }, delivery.batch);
+  const inbound = inboundOf(parseBody(body));
+  return streamableReply({ now: failAll(inbound, failure), later: [] }, inbound.batch);
 }
 
 /** Plain JSON, unless a question must reach the client before its call can end. */

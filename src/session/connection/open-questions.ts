@@ -11,10 +11,10 @@ interface Asker {
   mark: string | undefined;
 }
 
-type Settle = (action: Answer["action"]) => Promise<string>;
+type Finish = (action: Answer["action"]) => Promise<string>;
 
 interface Open extends Asker {
-  settle: Settle;
+  end: Finish;
   drop(): void;
 }
 
@@ -53,7 +53,7 @@ export class OpenQuestions {
   }
 
   /** Resolves to what `finish` makes of the answer, or of its absence. */
-  wait(id: string, asker: Asker, finish: Settle): Promise<string> {
+  wait(id: string, asker: Asker, finish: Finish): Promise<string> {
     // The question of an earlier try never reached the client, and must not count as unanswered.
     for (const open of this.#open.values()) if (open.mark && open.mark === asker.mark) open.drop();
     return new Promise((resolve) => {
@@ -62,19 +62,19 @@ export class OpenQuestions {
         clearTimeout(timer);
         this.#open.delete(id);
       };
-      const settle: Settle = (action) => {
+      const end: Finish = (action) => {
         drop();
         const reply = finish(action);
         resolve(reply);
         return reply;
       };
-      this.#open.set(id, { ...asker, settle, drop });
+      this.#open.set(id, { ...asker, end, drop });
     });
   }
 
   /** The reply to the waiting call, if there is one. */
   answer(id: unknown, action: Answer["action"]): Promise<string> | undefined {
-    return this.#open.get(String(id))?.settle(action);
+    return this.#open.get(String(id))?.end(action);
   }
 
   /** The questions that calls of this id wait for. Callers that share a session share ids too. */
@@ -83,6 +83,6 @@ export class OpenQuestions {
   }
 
   cancelAll(): void {
-    for (const open of this.#open.values()) void open.settle("cancel");
+    for (const open of this.#open.values()) void open.end("cancel");
   }
 }
