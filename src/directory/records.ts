@@ -6,7 +6,7 @@ import type { Transport } from "../contract/transport.ts";
 /** What a session tells beside its summary. One of format 1 tells none of it. */
 export interface Report {
   tally: string;
-  /** Whether the session is filed. If not, it will report again within minutes, crash or not. */
+  /** `filed`, under its released name. If not, it reports again within minutes, crash or not. */
   settled: boolean;
   /** Since when it has been worth listing. */
   listed_since: number;

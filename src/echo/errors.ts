@@ -24,6 +24,8 @@ export interface Failure {
   message: string;
   schema_id?: string;
   details?: Detail[];
+  /** The parameter or field that the route does not know. */
+  unknown?: string;
   /** For a rate limit, or a failure of the platform: how long to wait. */
   retry_after_ms?: number;
   /** For `INTERNAL_ERROR`: what to search the server's log for. */

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { ROLES, type Role } from "../contract/roles.ts";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import { entraTenant, isEntra } from "./entra.ts";
 
@@ -29,9 +30,7 @@ const JURISDICTIONS = ["eu", "us", "fedramp", "fedramp-high"] as const;
 /** Where Cloudflare can keep a Durable Object. */
 export type Jurisdiction = (typeof JURISDICTIONS)[number];
 
-export const ROLES = ["agent", "reader", "operator"] as const;
-
-export type Role = (typeof ROLES)[number];
+export { ROLES, type Role };
 
 export interface AccessKey {
   name: string;
