@@ -5,8 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { setImmediate } from "node:timers/promises";
-import { Miniflare } from "miniflare";
-import { runtimeOptions } from "../../src/cli/serve/runtime.ts";
+import { startRuntime } from "../../src/cli/serve/runtime.ts";
 import { Violation } from "./violation.js";
 
 const START = Date.parse("2027-01-01T23:00:00Z");
@@ -105,11 +104,10 @@ export class World {
 
   async #boot(alarms) {
     const { worker, seed, sleepAfter, onNote } = this.#options;
-    this.#runtime = new Miniflare({
-      ...runtimeOptions(0, this.#data, [
-        { ...worker, unsafeDirectSockets: [{ host: "127.0.0.1" }] },
-      ]),
-      handleStructuredLogs: ({ message }) => onNote({ type: "log", at: this.now, text: message }),
+    this.#runtime = await startRuntime({
+      workers: [{ ...worker, unsafeDirectSockets: [{ host: "127.0.0.1" }] }],
+      data: this.#data,
+      onLog: (text) => onNote({ type: "log", at: this.now, text }),
     });
     this.#url = new URL("/stage", await this.#runtime.unsafeGetDirectURL(worker.name));
     this.command("boot", { seed: seed + this.now - START, now: this.now, alarms, sleepAfter });
