@@ -1,27 +1,14 @@
-import { evictDurableObject, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
+import { runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { namedAddress } from "../../src/platform/address.ts";
 import { settingsOf } from "../../src/platform/settings.ts";
-import { getJson, modernClient, request, streamableClient, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alarmOf,
-  alice,
-  bob,
-  DAY,
-  directoryObject,
-  eventually,
-  listedIds,
-  MINUTE,
-  objectOf,
-  olga,
-  STAGE,
-  sqlIn,
-  unique,
-  wakeAt,
-} from "./support/front-door.js";
+import { getJson, request, upTo } from "../support/wire.js";
+import { modernClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, bob, listedIds, olga, STAGE, unique } from "./support/front-door.js";
+import { alarmOf, directoryObject, evict, objectOf, sqlIn, wakeAt } from "./support/objects.js";
 import { aroundCalls } from "./support/outage.js";
+import { DAY, eventually, MINUTE } from "./support/time.js";
 
 /** More than one batch of the directory's calls. */
 const CROWD = 210;
@@ -51,7 +38,7 @@ async function allPages(who, query, between = () => {}) {
 
 test("hundreds of sessions are all listed and counted, by a directory that has slept", async () => {
   const counts = async () => {
-    await evictDurableObject(directoryObject());
+    await evict(directoryObject());
     return getJson(bob, "/api/faults");
   };
   await eventually(counts).toMatchObject({
@@ -185,7 +172,7 @@ test("the review is due within a day of a first report, and of an upgrade", asyn
   expect(await isDue()).toBe(true);
   // As an earlier release has left it.
   await inStorage((storage) => storage.deleteAlarm());
-  await evictDurableObject(directory);
+  await evict(directory);
   await directory.list({ user: "olga", role: "operator" }, { limit: 1 });
   await eventually(isDue).toBe(true);
 });
@@ -200,7 +187,7 @@ test("the daily review carries a shortened retention to every sleeping session",
   const { retentionMs } = settings;
   onTestFinished(() => void Object.assign(settings, { retentionMs }));
   // A new setting comes with a deploy, which resets every object.
-  for (const id of crowd) await evictDurableObject(objectOf(id));
+  for (const id of crowd) await evict(objectOf(id));
   settings.retentionMs = 3 * DAY;
   const review = await runInDurableObject(directoryObject(), (_, ctx) => ctx.storage.getAlarm());
   expect(review - start).toBeLessThanOrEqual(DAY);

@@ -9,10 +9,10 @@ import {
   post,
   request,
   rpcText,
-  sseClient,
-  streamableClient,
 } from "../support/wire.js";
-import { ANY, alice, bob, objectOf, rpcClient, TRANSPORTS } from "./support/front-door.js";
+import { rpcClient, sseClient, streamableClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, bob } from "./support/front-door.js";
+import { objectOf } from "./support/objects.js";
 
 const ECHO = echoText(1, `{"schema_id":"${ANY}","payload":1}`);
 

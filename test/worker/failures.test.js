@@ -1,4 +1,4 @@
-import { evictDurableObject, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
+import { runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { DIRECTORY_MIGRATIONS } from "../../src/directory/migrations.ts";
@@ -9,8 +9,10 @@ import { newAddress } from "../../src/platform/address.ts";
 import { migrate } from "../../src/platform/migrate.ts";
 import { callSession } from "../../src/session/calls.ts";
 import { assertJurisdiction } from "../../src/session/rpc-caller.ts";
-import { getJson, logOf, request, streamableClient } from "../support/wire.js";
-import { ANY, alice, objectOf, olga, sqlIn, TRANSPORTS } from "./support/front-door.js";
+import { getJson, logOf, request } from "../support/wire.js";
+import { streamableClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, olga } from "./support/front-door.js";
+import { evict, objectOf, sqlIn } from "./support/objects.js";
 
 afterEach(() => {
   vi.useRealTimers();
@@ -45,7 +47,7 @@ describe.each(TRANSPORTS)("%s", (_, connect) => {
     const client = await connect(alice);
     const { session } = await client.echo(ANY, 1);
     await sqlIn(objectOf(session), "INSERT INTO format VALUES (99)");
-    await evictDurableObject(objectOf(session));
+    await evict(objectOf(session));
     const logged = vi.spyOn(console, "error").mockImplementation(() => {});
     expect(
       (await client.ask("tools/call", { name: "echo" }, `{"schema_id":"${ANY}","payload":2}`)).raw,
@@ -87,7 +89,7 @@ test.each([
   const insert = `INSERT OR REPLACE INTO messages (seq, time, log_bytes, schema_id, confirmed, payload)
     VALUES (?, ?, ?, '${ANY}', 0, '0')`;
   await sqlIn(objectOf(client.id), insert, seq, Date.now(), bytes);
-  await evictDurableObject(objectOf(client.id));
+  await evict(objectOf(client.id));
   const key = { "echo-mcp/idempotency-key": "last" };
   expect((await client.echo(ANY, 1, key)).seq).toBe(seq + 1);
   const { error } = await client.echo(ANY, 2);

@@ -1,25 +1,11 @@
-import { evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, expect, test, vi } from "vitest";
 import { echoSession } from "../../src/rpc.ts";
-import { getJson, modernClient, streamableClient, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  bob,
-  DAY,
-  directoryObject,
-  erase,
-  eventually,
-  listedIds,
-  MINUTE,
-  objectOf,
-  olga,
-  STAGE,
-  sqlIn,
-  unique,
-  wakeAt,
-} from "./support/front-door.js";
+import { getJson, upTo } from "../support/wire.js";
+import { modernClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, bob, erase, listedIds, olga, STAGE, unique } from "./support/front-door.js";
+import { directoryObject, evict, objectOf, sqlIn, wakeAt } from "./support/objects.js";
+import { DAY, eventually, MINUTE } from "./support/time.js";
 
 afterEach(() => vi.useRealTimers());
 
@@ -93,7 +79,7 @@ test("refusals are grouped across sessions and clients, and an agent sees only i
   expect(await listedIds(alice, "refused=true")).toEqual([own.id, session]);
 
   for (const id of [session, own.id, his.id]) await wakeAt(Date.now() + 5 * MINUTE, id);
-  await evictDurableObject(directoryObject());
+  await evict(directoryObject());
   expect(await faults(olga, "user=alice")).toEqual(hers);
   expect(JSON.stringify(await sqlIn(directoryObject(), "SELECT * FROM sessions"))).not.toContain(
     "SECRET",
@@ -160,7 +146,7 @@ test("accepted counts stay right across their checkpoints and a sleep", async ()
   for (const round of upTo(3)) {
     await Promise.all(upTo(150).map((n) => (n % 3 ? job.emit(ANY, n) : job.emit("count-v1", n))));
     expect((await job.open()).counts).toEqual({ [ANY]: 100 * round, "count-v1": 50 * round });
-    await evictDurableObject(objectOf(id));
+    await evict(objectOf(id));
   }
   expect((await faults(olga, `user=${user}`)).schemas.map((row) => row.accepted)).toEqual([
     300, 150,

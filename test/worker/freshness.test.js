@@ -1,26 +1,20 @@
-import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, expect, test, vi } from "vitest";
-import { getJson, modernClient, post, streamableClient, upTo } from "../support/wire.js";
+import { getJson, post, upTo } from "../support/wire.js";
+import { modernClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, erase, listedIds, olga, STAGE, unique } from "./support/front-door.js";
 import {
-  ANY,
   alarmOf,
-  alice,
   crash,
   directoryObject,
-  erase,
-  eventually,
-  HOUR,
-  listedIds,
-  MINUTE,
+  evict,
   objectOf,
-  olga,
-  STAGE,
   sqlIn,
-  unique,
   wakeAt,
-} from "./support/front-door.js";
+} from "./support/objects.js";
 import { aroundCalls, OVERLOADED, outage } from "./support/outage.js";
+import { eventually, HOUR, MINUTE } from "./support/time.js";
 
 // What keeps the answers across sessions true when a report is lost.
 
@@ -80,7 +74,7 @@ test("a session is in the refused list after a crash that lost its first refusal
 
 test("a search finds the message that woke a filed session just before a crash", async () => {
   const client = await modernClient(alice);
-  await evictDurableObject(objectOf(await filed(client)));
+  await evict(objectOf(await filed(client)));
   const stage = unique("stage");
   const since = new Date().toISOString();
   const session = await withLostReport(() => client.echo(STAGE, { stage }));
@@ -132,7 +126,7 @@ test("a session backs off from an overloaded directory, also across sleeps", asy
   for (const end = Date.now() + HOUR; Date.now() < end; ) {
     await wakeAt(await alarmOf(session), session);
     waits.push((await alarmOf(session)) - Date.now());
-    await evictDurableObject(objectOf(session));
+    await evict(objectOf(session));
   }
   expect(waits.length).toBeLessThan(36);
   expect(Math.max(...waits)).toBeLessThanOrEqual(4 * MINUTE);

@@ -1,28 +1,14 @@
-import { evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { echoSession } from "../../src/rpc.ts";
-import { echoText, getJson, modernClient, post, postJson, request } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  DAY,
-  erase,
-  eventually,
-  listedIds,
-  objectOf,
-  olga,
-  rpcClient,
-  STAGE,
-  sqlIn,
-  TRANSPORTS,
-  tablesOf,
-  unique,
-  wakeAt,
-} from "./support/front-door.js";
+import { echoText, getJson, post, postJson, request } from "../support/wire.js";
+import { modernClient, rpcClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, erase, listedIds, olga, STAGE, unique } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
+import { evict, objectOf, sqlIn, tablesOf, wakeAt } from "./support/objects.js";
 import { failCalls } from "./support/outage.js";
 import { entryOf, exported, iso, save, savedLog, send, textOf } from "./support/saved-logs.js";
+import { DAY, eventually } from "./support/time.js";
 
 afterEach(() => vi.useRealTimers());
 
@@ -42,7 +28,7 @@ async function eraseAndRestore(id) {
   expect(await send(saved)).toEqual(IMPORTED);
   expect(await save(id)).toEqual(saved);
   await eventually(() => entryOf(id)).toEqual(saved.session);
-  await evictDurableObject(objectOf(id));
+  await evict(objectOf(id));
   expect([await save(id), await send(saved)]).toEqual([saved, UNCHANGED]);
 }
 
@@ -86,7 +72,7 @@ describe("a half-imported log", () => {
     expect(await send(log, 4, 6)).toEqual(held(0));
     expect(await send(log, 1, 3)).toEqual(held(3));
     await wakeAt(Date.now() + 60_000, log.id);
-    await evictDurableObject(objectOf(log.id));
+    await evict(objectOf(log.id));
     expect([await send(log, 2, 6), await send(log, 1, 3)]).toEqual([held(6), held(6)]);
     expect(await send(log, 8, 9)).toEqual(held(6));
     expect(await statusOf(log.id)).toBe(404);
@@ -250,7 +236,7 @@ test("a last part that cannot be stored leaves the log as it was", async () => {
   );
   expect((await send(later)).error.code).toBe("INTERNAL_ERROR");
   await sqlIn(objectOf(later.id), "DROP TRIGGER broken");
-  await evictDurableObject(objectOf(later.id));
+  await evict(objectOf(later.id));
   expect(await exported(later.id)).toBe(textOf(earlier));
   expect([await send(later, 4, 4), await exported(later.id)]).toEqual([IMPORTED, textOf(later)]);
 });

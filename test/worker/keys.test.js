@@ -1,21 +1,13 @@
-import { createExecutionContext, evictDurableObject } from "cloudflare:test";
+import { createExecutionContext } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { newKeySecret } from "../../src/auth/keys/key-secret.ts";
 import { getJson, post, request, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  directoryObject,
-  eventually,
-  listedIds,
-  olga,
-  rpcClient,
-  sqlIn,
-  TRANSPORTS,
-  unique,
-} from "./support/front-door.js";
+import { rpcClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, listedIds, olga, unique } from "./support/front-door.js";
+import { directoryObject, evict, sqlIn } from "./support/objects.js";
 import { aroundCalls, failCalls, outage } from "./support/outage.js";
+import { eventually } from "./support/time.js";
 import worker from "./support/worker.js";
 
 afterEach(() => vi.useRealTimers());
@@ -166,7 +158,7 @@ describe("at another instance", () => {
     const there = otherInstance();
     expect(await statusOf(await newKey(), there)).toBe(200);
     const key = await newKey();
-    await evictDurableObject(directoryObject());
+    await evict(directoryObject());
     expect(await statusOf(key, there)).toBe(200);
   });
 

@@ -1,31 +1,24 @@
-import { evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, test, vi } from "vitest";
 import {
   getJson,
   initializeText,
   logOf,
-  modernClient,
   modernRequest,
   post,
   request,
-  sseClient,
-  streamableClient,
   upTo,
 } from "../support/wire.js";
 import {
-  ANY,
-  alice,
-  bob,
-  eventually,
-  listedIds,
-  objectOf,
-  olga,
+  modernClient,
   rpcClient,
-  STAGE,
+  sseClient,
+  streamableClient,
   TRANSPORTS,
-  unique,
-} from "./support/front-door.js";
+} from "./support/clients.js";
+import { ANY, alice, bob, listedIds, olga, STAGE, unique } from "./support/front-door.js";
+import { evict, objectOf } from "./support/objects.js";
+import { eventually } from "./support/time.js";
 
 const HTTP = TRANSPORTS.slice(0, 3);
 const NAME = "echo-mcp/session-name";
@@ -147,7 +140,7 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
     ];
     const key = { "echo-mcp/idempotency-key": "k" };
     const { session } = await one.echo(ANY, "once", key);
-    await evictDurableObject(objectOf(session));
+    await evict(objectOf(session));
     expect(await two.echo(ANY, "once", key)).toMatchObject({ session, seq: 1 });
     await one.echo(STAGE, {});
     await two.call("echo", "{}");
@@ -168,7 +161,7 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
     expect(await count(`echo://messages/latest?session_name=${encodeURIComponent(early)}`)).toBe(2);
     expect(await count("echo://messages/latest?session_name=never")).toBe(0);
     // A connection remembers where its last message went; 2026-07-28 has none.
-    if (client.id) await evictDurableObject(objectOf(client.id));
+    if (client.id) await evict(objectOf(client.id));
     if (transport !== "stateless-http") expect(await count("echo://messages/latest")).toBe(1);
     await client.close();
   });

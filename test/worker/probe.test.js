@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
 import { PROBE } from "../../src/echo/probe.ts";
-import { modernClient, post, postJson, request } from "../support/wire.js";
-import { ANY, alice, olga, STAGE, tablesOf, wakeAt } from "./support/front-door.js";
+import { post, postJson, request } from "../support/wire.js";
+import { modernClient } from "./support/clients.js";
+import { ANY, alice, olga, STAGE } from "./support/front-door.js";
+import { tablesOf, wakeAt } from "./support/objects.js";
 import { newJob, soon, triesOf, turnOff, useReceiver } from "./support/receiver.js";
 
 useReceiver();

@@ -1,4 +1,3 @@
-import { evictDurableObject } from "cloudflare:test";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { checksum } from "../../src/platform/address.ts";
 import {
@@ -6,28 +5,16 @@ import {
   events,
   getJson,
   initializeText,
-  modernClient,
   post,
   postJson,
   request,
-  streamableClient,
   upTo,
 } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  bob,
-  DAY,
-  erase,
-  eventually,
-  HOUR,
-  listedIds,
-  objectOf,
-  olga,
-  unique,
-  wakeAt,
-} from "./support/front-door.js";
+import { modernClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, bob, erase, listedIds, olga, unique } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
+import { evict, objectOf, wakeAt } from "./support/objects.js";
+import { DAY, eventually, HOUR } from "./support/time.js";
 
 afterEach(() => vi.useRealTimers());
 
@@ -112,7 +99,7 @@ describe("ending", () => {
     const all = async (response) => Array.fromAsync(events(response));
     const [early, endless] = [all(await tail("?stop=end")), events(await tail("")).getReader()];
     for (const n of upTo(3)) await writer.echo(ANY, n);
-    await evictDurableObject(objectOf(id));
+    await evict(objectOf(id));
     await postJson(alice, `${base}/end`);
     for (const seen of [await early, await all(await tail("?stop=end"))]) {
       expect(seen.map(({ id: seq, event }) => event ?? seq)).toEqual(["1", "2", "3", "end"]);

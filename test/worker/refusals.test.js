@@ -1,7 +1,8 @@
 // What models and gateways really send. Each refusal says what arrived and what to send instead.
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { getJson, logOf, postJson, request } from "../support/wire.js";
-import { ANY, alice, olga, rpcClient, STAGE, TRANSPORTS, unique } from "./support/front-door.js";
+import { rpcClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, olga, STAGE, unique } from "./support/front-door.js";
 
 const STEP = "step-v1";
 const TYPED = "echo_zenlix_agent_stage_v1";

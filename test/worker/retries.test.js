@@ -1,33 +1,12 @@
-import { evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
 import { echoSession } from "../../src/rpc.ts";
-import {
-  echoText,
-  events,
-  getJson,
-  logOf,
-  modernClient,
-  post,
-  request,
-  sseClient,
-  streamableClient,
-  upTo,
-} from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  crash,
-  erase,
-  eventually,
-  listedIds,
-  objectOf,
-  olga,
-  STAGE,
-  sqlIn,
-  unique,
-} from "./support/front-door.js";
+import { echoText, events, getJson, logOf, post, request, upTo } from "../support/wire.js";
+import { modernClient, sseClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, erase, listedIds, olga, STAGE, unique } from "./support/front-door.js";
+import { crash, evict, objectOf, sqlIn } from "./support/objects.js";
 import { aroundCalls, failCalls, OVERLOADED, outage, RETRYABLE } from "./support/outage.js";
+import { eventually } from "./support/time.js";
 
 const named = (connect) => (who, options) =>
   connect(who, { query: `session_name=${unique("job")}`, ...options });
@@ -249,7 +228,7 @@ test("a search names the session that did not answer", async () => {
   const word = unique("word");
   const { session } = await (await modernClient(alice)).echo(ANY, word);
   await eventually(() => listedIds(olga)).toContain(session);
-  await evictDurableObject(objectOf(session));
+  await evict(objectOf(session));
   outage("ECHO");
   const { messages, unanswered } = await getJson(olga, `/api/search?q=${word}`);
   expect([messages, unanswered]).toEqual([[], expect.arrayContaining([session])]);

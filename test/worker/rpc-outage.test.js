@@ -2,7 +2,8 @@
 import { env } from "cloudflare:workers";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { echoEmitter } from "../../src/rpc.ts";
-import { ANY, newAgent } from "./support/front-door.js";
+import { newAgent } from "./support/clients.js";
+import { ANY } from "./support/front-door.js";
 import { aroundCalls, OVERLOADED, RETRYABLE } from "./support/outage.js";
 import { HELPERS } from "./support/rpc-helpers.js";
 

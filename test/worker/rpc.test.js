@@ -1,19 +1,12 @@
-import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, test, vi } from "vitest";
 import { echoEmitter } from "../../src/rpc.ts";
 import { getJson, logOf, request, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  eventually,
-  listedIds,
-  newAgent,
-  objectOf,
-  olga,
-  rpcClient,
-  STAGE,
-} from "./support/front-door.js";
+import { newAgent, rpcClient } from "./support/clients.js";
+import { ANY, alice, listedIds, olga, STAGE } from "./support/front-door.js";
+import { evict, objectOf } from "./support/objects.js";
+import { eventually } from "./support/time.js";
 
 const userOf = async (client) =>
   (await getJson(olga, `/api/sessions/${(await client.echo(ANY, 1)).session}`)).user;
@@ -25,10 +18,10 @@ describe("addMcpServer", () => {
     const first = await rpcClient(alice, { name: "echo", props: { user: "first" } });
     const { session } = await first.echo(ANY, 1);
     const users = async () => (await logOf(olga, session)).map(({ user }) => user);
-    await evictDurableObject(objectOf(session));
+    await evict(objectOf(session));
     const second = await rpcClient(alice, { name: "Echo", props: { user: "second" } });
     await second.echo(ANY, 2);
-    await evictDurableObject(objectOf(session));
+    await evict(objectOf(session));
     await first.echo(ANY, 3);
     expect(await users()).toEqual(["first", "rpc:shared", "rpc:shared"]);
     await eventually(() => listedIds(olga, "user=rpc:shared")).toEqual([session]);

@@ -1,26 +1,12 @@
-import { evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, expect, test, vi } from "vitest";
 import { echoSession } from "../../src/rpc.ts";
 import { seeded } from "../support/random.js";
-import { getJson, modernClient, request, streamableClient, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  bob,
-  directoryObject,
-  erase,
-  eventually,
-  HOUR,
-  listedIds,
-  MINUTE,
-  objectOf,
-  olga,
-  STAGE,
-  sqlIn,
-  unique,
-  wakeAt,
-} from "./support/front-door.js";
+import { getJson, request, upTo } from "../support/wire.js";
+import { modernClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, bob, erase, listedIds, olga, STAGE, unique } from "./support/front-door.js";
+import { directoryObject, evict, objectOf, sqlIn, wakeAt } from "./support/objects.js";
+import { eventually, HOUR, MINUTE } from "./support/time.js";
 
 afterEach(() => vi.useRealTimers());
 
@@ -97,7 +83,7 @@ test("paging repeats and misses nothing while sessions emit, end and are filed",
   const stir = async () => {
     const job = jobs[random.below(jobs.length)];
     await (random.below(2) ? job.end() : job.emit(ANY, "a later needle")).catch(() => {});
-    if (random.below(8) === 0) await evictDurableObject(directoryObject());
+    if (random.below(8) === 0) await evict(directoryObject());
   };
   for (const limit of [3, 1000]) {
     const { messages, places, pages } = await searchAll(
@@ -143,7 +129,7 @@ test("a session that cannot answer is reported, and one that was erased is passe
   const jobs = await jobsOf(user, 4);
   for (const job of jobs) await job.emit(ANY, 1);
   await sqlIn(objectOf(jobs[1].id), "INSERT INTO format VALUES (99)");
-  await evictDurableObject(objectOf(jobs[1].id));
+  await evict(objectOf(jobs[1].id));
   const { pages, places } = await searchAll(olga, `user=${user}&limit=1`, () =>
     erase(olga, jobs[2].id),
   );

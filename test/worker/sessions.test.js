@@ -1,4 +1,4 @@
-import { evictDurableObject, listDurableObjectIds } from "cloudflare:test";
+import { listDurableObjectIds } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { newAddress } from "../../src/platform/address.ts";
@@ -7,23 +7,14 @@ import {
   getJson,
   initializeText,
   logOf,
-  modernClient,
   modernRequest,
   post,
   request,
-  sseClient,
-  streamableClient,
 } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  bob,
-  eventually,
-  listedIds,
-  objectOf,
-  olga,
-  rpcClient,
-} from "./support/front-door.js";
+import { modernClient, rpcClient, sseClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, bob, listedIds, olga } from "./support/front-door.js";
+import { evict, objectOf } from "./support/objects.js";
+import { eventually } from "./support/time.js";
 
 const ECHO = echoText(1, `{"schema_id":"${ANY}","payload":1}`);
 const objectCount = async () => (await listDurableObjectIds(env.ECHO)).length;
@@ -79,8 +70,8 @@ describe.each([
     const client = await connect(alice);
     const { session } = await client.echo(ANY, "private");
     const unknown = newAddress("sse").id;
-    for (const evict of [false, true]) {
-      if (evict) await evictDurableObject(objectOf(session));
+    for (const sleeps of [false, true]) {
+      if (sleeps) await evict(objectOf(session));
       // An RPC session is closed even to the outside user of the same name.
       const stranger = transport === "rpc" ? alice : bob;
       expect(await overMcp(stranger, session)).toEqual(await overMcp(stranger, unknown));
@@ -127,7 +118,7 @@ test("DELETE ends a session and keeps its log", async () => {
   const headers = { "Mcp-Session-Id": client.id };
   expect((await request(alice, "/mcp", { headers })).status).toBe(405);
   expect((await request(alice, "/mcp", { method: "DELETE", headers })).status).toBe(204);
-  await evictDurableObject(objectOf(client.id));
+  await evict(objectOf(client.id));
   expect((await client.send(ECHO)).status).toBe(404);
   expect(await logOf(alice, client.id)).toHaveLength(1);
   await eventually(async () => (await getJson(alice, "/api/sessions")).sessions).toContainEqual(

@@ -1,32 +1,12 @@
-import { evictDurableObject, runDurableObjectAlarm } from "cloudflare:test";
+import { runDurableObjectAlarm } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { expect, test, vi } from "vitest";
 import { echoSession } from "../../src/rpc.ts";
-import {
-  getJson,
-  logOf,
-  modernClient,
-  postJson,
-  request,
-  streamableClient,
-  upTo,
-} from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  bob,
-  DAY,
-  directoryObject,
-  eventually,
-  listedIds,
-  objectOf,
-  olga,
-  rpcClient,
-  STAGE,
-  sqlIn,
-  TRANSPORTS,
-  unique,
-} from "./support/front-door.js";
+import { getJson, logOf, postJson, request, upTo } from "../support/wire.js";
+import { modernClient, rpcClient, streamableClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, bob, listedIds, olga, STAGE, unique } from "./support/front-door.js";
+import { directoryObject, evict, objectOf, sqlIn } from "./support/objects.js";
+import { DAY, eventually } from "./support/time.js";
 
 const pathOf = (user) => `/api/users/${encodeURIComponent(user)}`;
 const eraseUser = (who, user) => request(who, `${pathOf(user)}/sessions`, { method: "DELETE" });
@@ -82,7 +62,7 @@ test("it covers a log that the directory had not heard of yet", async () => {
   await listedIds(olga);
   await sqlIn(directoryObject(), "ALTER TABLE removed RENAME TO away");
   const { session } = await (await modernClient(bob)).echo(ANY, 1);
-  await evictDurableObject(objectOf(session));
+  await evict(objectOf(session));
   await sqlIn(directoryObject(), "ALTER TABLE away RENAME TO removed");
   expect(await listedIds(olga)).not.toContain(session);
   await eraseUser(olga, "bob");
@@ -97,7 +77,7 @@ test("a session that cannot answer holds up no other, and is tried until it does
     ids.push((await echoSession(env.ECHO, { user, name: `${n}` }).emit(ANY, n)).session);
   }
   await sqlIn(objectOf(ids[0]), "INSERT INTO format VALUES (99)");
-  await evictDurableObject(objectOf(ids[0]));
+  await evict(objectOf(ids[0]));
   await eraseUser(olga, user);
   await eventually(() => getJson(olga, pathOf(user))).toEqual({ user, sessions: 1, erasing: 1 });
   await sqlIn(objectOf(ids[0]), "DELETE FROM format WHERE version = 99");

@@ -1,32 +1,13 @@
 // The server's side of the view. The page itself is tested in test/browser/view.
-import { evictDurableObject } from "cloudflare:test";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { PROPS } from "../../src/mcp/meta.ts";
-import {
-  getJson,
-  modernClient,
-  postJson,
-  request,
-  sseClient,
-  streamableClient,
-  upTo,
-} from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  bob,
-  erase,
-  MINUTE,
-  objectOf,
-  olga,
-  rpcClient,
-  STAGE,
-  tablesOf,
-  unique,
-  wakeAt,
-} from "./support/front-door.js";
+import { getJson, postJson, request, upTo } from "../support/wire.js";
+import { modernClient, rpcClient, sseClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, bob, erase, olga, STAGE, unique } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
+import { evict, objectOf, tablesOf, wakeAt } from "./support/objects.js";
 import { failCalls } from "./support/outage.js";
+import { MINUTE } from "./support/time.js";
 
 const VIEW = "ui://echo/session";
 const THREE = ["list_schemas", "get_schema", "echo"];
@@ -65,7 +46,7 @@ test.each(OVER_HTTP)("on %s, reading writes no row, awake or asleep", async (_, 
   for (const { session } of logs) await wakeAt(Date.now() + 10 * MINUTE, session);
   const writes = await rowsWritten(async () => {
     for (const shown of logs) await read(client, shown);
-    await evictDurableObject(objectOf(logs[0].session));
+    await evict(objectOf(logs[0].session));
     for (const shown of logs) await read(client, shown);
   });
   expect(writes).toEqual([]);
@@ -83,7 +64,7 @@ describe.each(OVER_HTTP)("on %s", (transport, connect) => {
     ];
     for (const [options, added] of cases) {
       const client = await connect(alice, options);
-      if (client.id && transport !== "sse") await evictDurableObject(objectOf(client.id));
+      if (client.id && transport !== "sse") await evict(objectOf(client.id));
       expect(await namesOf(client)).toEqual([...THREE, ...added]);
       expect((await urisOf(client)).includes(VIEW)).toBe(added.length === 2);
       if (added.length > 0) {

@@ -1,20 +1,9 @@
 import { runInDurableObject } from "cloudflare:test";
 import { describe, expect, test, vi } from "vitest";
 import { getJson, request, upTo } from "../support/wire.js";
-import {
-  alice,
-  bob,
-  DAY,
-  directoryObject,
-  erase,
-  HOUR,
-  listedIds,
-  MINUTE,
-  objectOf,
-  olga,
-  wakeAt,
-} from "./support/front-door.js";
+import { alice, bob, erase, listedIds, olga } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
+import { directoryObject, objectOf, wakeAt } from "./support/objects.js";
 import {
   hang,
   newJob,
@@ -28,6 +17,7 @@ import {
   WEBHOOK_URL,
   watchLog,
 } from "./support/receiver.js";
+import { DAY, HOUR, MINUTE } from "./support/time.js";
 
 useReceiver();
 

@@ -1,21 +1,11 @@
-import { evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { Webhook } from "standardwebhooks";
 import { describe, expect, test } from "vitest";
 import { echoSession } from "../../src/rpc.ts";
 import { getJson, logOf, post, request, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  bob,
-  erase,
-  listedIds,
-  objectOf,
-  olga,
-  STAGE,
-  TRANSPORTS,
-  unique,
-} from "./support/front-door.js";
+import { TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, bob, erase, listedIds, olga, STAGE, unique } from "./support/front-door.js";
+import { evict, objectOf } from "./support/objects.js";
 import {
   hang,
   newJob,
@@ -180,7 +170,7 @@ describe("what is sent", () => {
       await job.end();
     }
     await job.nextTry();
-    await evictDurableObject(objectOf(job.id));
+    await evict(objectOf(job.id));
     job.answer(status(200));
     await job.redeliver();
     await soon(job.taken).toEqual([1, "end 1", 2, 3, "end 3", "end 3", 4, "end 4"]);

@@ -1,5 +1,5 @@
 import { runInDurableObject } from "cloudflare:test";
-import { directoryObject } from "./front-door.js";
+import { directoryObject } from "./objects.js";
 
 /**
  * What all objects write during `work`, as Cloudflare bills it: one entry for each row, index

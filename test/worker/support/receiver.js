@@ -1,20 +1,13 @@
 // The webhook's receiver, in the place of `fetch`. test/e2e/webhook.test.js has one on a socket.
-import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { Webhook } from "standardwebhooks";
 import { afterEach, beforeEach, expect, vi } from "vitest";
 import { settingsOf } from "../../../src/platform/settings.ts";
-import { getJson, modernClient, post, postJson, request } from "../../support/wire.js";
-import {
-  ANY,
-  alice,
-  directoryObject,
-  erase,
-  objectOf,
-  olga,
-  unique,
-  wakeAt,
-} from "./front-door.js";
+import { getJson, post, postJson, request } from "../../support/wire.js";
+import { modernClient } from "./clients.js";
+import { ANY, alice, erase, olga, unique } from "./front-door.js";
+import { directoryObject, evict, objectOf, wakeAt } from "./objects.js";
 
 export const secretOf = (letter) => `whsec_${btoa(letter.repeat(32))}`;
 export const SECRET = secretOf("a");
@@ -106,7 +99,7 @@ export async function newJob(answer) {
     /** Puts the object to sleep, and then the clock on to its alarm. */
     async ring() {
       const due = await job.alarm();
-      await evictDurableObject(objectOf(id));
+      await evict(objectOf(id));
       await wakeAt(Math.max(due, Date.now()), id);
     },
     /** Rings the alarm for as long as it is due by `time`. */

@@ -1,6 +1,7 @@
 import { env } from "cloudflare:workers";
 import { echoEmitter, echoSession } from "../../../src/rpc.ts";
-import { newAgent, unique } from "./front-door.js";
+import { newAgent } from "./clients.js";
+import { unique } from "./front-door.js";
 
 /** Runs each of the helper's calls inside an agent of its own. */
 export async function inAnAgent(options) {
