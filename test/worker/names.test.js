@@ -1,14 +1,6 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, test, vi } from "vitest";
-import {
-  getJson,
-  initializeText,
-  logOf,
-  modernRequest,
-  post,
-  request,
-  upTo,
-} from "../support/wire.js";
+import * as wire from "../support/wire.js";
 import {
   modernClient,
   rpcClient,
@@ -23,7 +15,7 @@ import { eventually } from "./support/time.js";
 const HTTP = TRANSPORTS.slice(0, 3);
 const NAME = "echo-mcp/session-name";
 
-const detailsOf = (session) => getJson(olga, `/api/sessions/${session}`);
+const detailsOf = (session) => wire.getJson(olga, `/api/sessions/${session}`);
 
 /** With no name in its header, unlike a plain `modernClient`. */
 const withOptions = (connect, who, query, more) =>
@@ -41,10 +33,10 @@ test("one name, fed at once over every HTTP transport, is one log with no gaps",
     await withOptions(streamableClient, alice, { session_name: name }),
     await withOptions(modernClient, alice, { session_name: name }),
   ];
-  const replies = await Promise.all(upTo(60).map((n) => clients[n % 3].echo(ANY, n)));
-  const log = await logOf(alice, session);
-  expect(log.map(({ seq }) => seq)).toEqual(upTo(61));
-  expect(replies.map(({ seq }) => log[seq - 1].payload)).toEqual(upTo(60));
+  const replies = await Promise.all(wire.upTo(60).map((n) => clients[n % 3].echo(ANY, n)));
+  const log = await wire.logOf(alice, session);
+  expect(log.map(({ seq }) => seq)).toEqual(wire.upTo(61));
+  expect(replies.map(({ seq }) => log[seq - 1].payload)).toEqual(wire.upTo(60));
   expect(await detailsOf(session)).toMatchObject({ name, transport: "sse", user: "alice" });
   // The id that the first release gave this name.
   expect((await (await modernClient(alice)).echo(ANY, 0, { [NAME]: name })).session).toBe(session);
@@ -70,13 +62,13 @@ test("two users with one name never meet, nor does an RPC caller who says that i
   await eventually(() => listedIds(olga, `name=${query.session_name}`)).toHaveLength(3);
   expect(await listedIds(alice, `name=${query.session_name}`)).toEqual([hers]);
   for (const other of [his, bound]) {
-    expect((await request(alice, `/api/sessions/${other}`)).status).toBe(404);
+    expect((await wire.request(alice, `/api/sessions/${other}`)).status).toBe(404);
   }
 });
 
 describe.each(HTTP)("%s", (_, connect) => {
   test("_meta beats the header, which beats the URL, which beats the argument", async () => {
-    const [inMeta, inHeader, inUrl, inArgument] = upTo(4).map(() => unique("job"));
+    const [inMeta, inHeader, inUrl, inArgument] = wire.upTo(4).map(() => unique("job"));
     const query = { naming: "model", session_name: inUrl };
     const headers = { "Echo-Session-Name": inHeader };
     const clients = [
@@ -172,7 +164,7 @@ test("a named session outlives an MCP DELETE", async () => {
   const client = await withOptions(streamableClient, alice, query);
   const { session } = await client.echo(ANY, 1);
   const headers = { "Mcp-Session-Id": client.id };
-  expect((await request(alice, "/mcp", { method: "DELETE", headers })).status).toBe(204);
+  expect((await wire.request(alice, "/mcp", { method: "DELETE", headers })).status).toBe(204);
   expect((await (await withOptions(streamableClient, alice, query)).echo(ANY, 2)).seq).toBe(2);
   expect((await detailsOf(session)).ended_at).toBeNull();
 });
@@ -199,10 +191,10 @@ test.each([
   [`schemas=${ANY}`, "schemas"],
 ])("?%s gets 400 and the name %s on every route", async (query, option) => {
   for (const response of [
-    await post(alice, `/mcp?${query}`, initializeText()),
-    await post(alice, `/mcp?${query}`, ...modernRequest("tools/list")),
-    await request(alice, `/sse?${query}`),
-    await post(alice, `/sse/message?${query}`, initializeText()),
+    await wire.post(alice, `/mcp?${query}`, wire.initializeText()),
+    await wire.post(alice, `/mcp?${query}`, ...wire.modernRequest("tools/list")),
+    await wire.request(alice, `/sse?${query}`),
+    await wire.post(alice, `/sse/message?${query}`, wire.initializeText()),
   ]) {
     expect(response.status).toBe(400);
     expect((await response.json()).error.message).toContain(`option ${option} `);

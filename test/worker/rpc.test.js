@@ -55,6 +55,14 @@ describe("addMcpServer", () => {
     expect(await logOf(olga, replies[0].session)).toHaveLength(20);
   });
 
+  test("goes on after both the agent and its session have slept", async () => {
+    const client = await rpcClient(alice);
+    const { session } = await client.echo(ANY, 1);
+    await evict(objectOf(session));
+    await evict(env.CALLER.getByName(client.agentName));
+    expect(await client.echo(ANY, 2)).toMatchObject({ session, seq: 2 });
+  });
+
   test("takes the user from props", async () => {
     expect(await userOf(await rpcClient(alice, { props: { userId: "u-1" } }))).toBe("u-1");
     expect(await userOf(await rpcClient(alice, { props: {} }))).toBe("rpc:anonymous");

@@ -9,14 +9,17 @@ export { modernClient, sseClient, streamableClient };
 
 /** Gives a function that runs its argument inside one new agent. */
 export async function newAgent(name = crypto.randomUUID()) {
-  const stub = await getAgentByName(env.CALLER, name);
-  return (work) => runInDurableObject(stub, work);
+  const started = () => getAgentByName(env.CALLER, name);
+  await started();
+  // The agent sleeps whenever a test takes 10 seconds, and `runInDurableObject` would not start it.
+  return async (work) => runInDurableObject(await started(), work);
 }
 
 /** A real agent, behind the same face as the wire clients. Options go through `echoEmitter`. */
 export async function rpcClient(_target, options = {}) {
   const { onElicit, name, query, props = { user: "alice" } } = options;
-  const inAgent = await newAgent();
+  const agentName = crypto.randomUUID();
+  const inAgent = await newAgent(agentName);
   const { id } = await inAgent(async (agent) => {
     if (onElicit)
       agent.mcp.configureElicitationHandlers({ form: async ({ params }) => onElicit(params) });
@@ -39,6 +42,7 @@ export async function rpcClient(_target, options = {}) {
       send(method, { ...params, ...(text && { arguments: JSON.parse(text) }) }),
     {
       inAgent,
+      agentName,
       serverId: id,
       echoValue: async (payload) => {
         const params = { name: "echo", arguments: { schema_id: ANY, payload } };
