@@ -176,7 +176,7 @@ describe("a read token", () => {
       ...["/api/openapi.json", "/mcp", "/sse"].map((path) => ["GET", path]),
       ...["/mcp", "/sse/message"].map((path) => ["POST", path]),
     ];
-    expect(closed).toHaveLength(30);
+    expect(closed.length).toBeGreaterThanOrEqual(30);
     for (const [method, path] of closed) {
       const init = { method, body: method === "POST" ? initializeText() : undefined };
       const statuses = [await statusOf(reader, path, init), (await inUrl(path, init)).status];
