@@ -131,8 +131,8 @@ export class Project {
       return ask();
     } catch (error) {
       const { message, location } = Object(error);
-      const place = location?.line ? `:${location.line}:${location.column}` : "";
-      throw new CliError(`${this.#file}${place}: ${message}`);
+      const where = location?.line ? `:${location.line}:${location.column}` : "";
+      throw new CliError(`${this.#file}${where}: ${message}`);
     }
   }
 }

@@ -37,7 +37,7 @@ export async function* linesOf(path: string): AsyncGenerator<Line[]> {
   yield numbered([rest + (decode?.() ?? "")]);
 }
 
-/** JSON has no bare NUL, so one marks the place of bytes that are not text. */
+/** JSON has no bare NUL, so one stands for bytes that are not text. */
 function decoderFor(head: Buffer) {
   const encoding = encodingOf(head).replace("utf-32", "utf-8");
   const strict = new TextDecoder(encoding, { fatal: true });
@@ -71,11 +71,11 @@ export async function examine(backup: Backup): Promise<{ session: Session; damag
       for (const { text, number } of lines) {
         // What lies past the record is from an export that was killed as it wrote.
         if (last.seq === backup.messages) break reading;
-        const place = `Line ${number}`;
-        if (text.includes("\0")) throw faultIn(place, "it has bytes that are not UTF-8 text");
+        const where = `Line ${number}`;
+        if (text.includes("\0")) throw faultIn(where, "it has bytes that are not UTF-8 text");
         const fault = syntaxFault(text);
-        if (fault) throw faultIn(place, `it ${fault}`);
-        const message = readMessage(text, place, last);
+        if (fault) throw faultIn(where, `it ${fault}`);
+        const message = readMessage(text, where, last);
         last = message;
         if (!isResized) continue;
         const json = messageJson(message);

@@ -3,7 +3,7 @@ import { serverUrl } from "../../../client/server-url.ts";
 import { printable } from "../../../echo/printable.ts";
 import { originOf } from "../connect.ts";
 import { CHECKS, examine, type Result } from "../doctor/examine.ts";
-import { Line } from "../doctor/target.ts";
+import { Target } from "../doctor/target.ts";
 import { type CommonOptions, logCommand, wholeNumber } from "../options.ts";
 import { note, plural, writeLines } from "../terminal/output.ts";
 
@@ -25,26 +25,26 @@ export const doctorCommand = logCommand("doctor")
   .option("--json", 'print {"url","ok","checks":[{"check","status","detail","mend"}]}')
   .action(async ({ url, timeout, json }: CommonOptions & { timeout: number }) => {
     originOf(url);
-    const line = new Line(serverUrl(url), timeout);
+    const target = new Target(serverUrl(url), timeout);
     const interrupt = new AbortController();
-    line.interrupted = interrupt.signal;
+    target.interrupted = interrupt.signal;
     process.once("SIGINT", () => interrupt.abort());
 
     const checks: Result[] = [];
-    const exitCode = await examine(line, async (result) => {
+    const exitCode = await examine(target, async (result) => {
       checks.push(result);
       if (!json) await writeLines(linesOf(result));
     });
     process.exitCode = interrupt.signal.aborted ? INTERRUPTED : exitCode;
     const ok = process.exitCode === 0;
     const failed = checks.filter(({ status }) => status === "fail").length;
-    if (json) await writeLines([printable(JSON.stringify({ url: line.url, ok, checks }))]);
+    if (json) await writeLines([printable(JSON.stringify({ url: target.url, ok, checks }))]);
     else if (ok) note("No check failed.");
     else if (failed > 0) note(`${plural(failed, "check")} failed.`);
   });
 
 function linesOf({ check, status, detail, mend }: Result): string[] {
-  const mark = styleText(COLOURS[status], status.padEnd(4));
-  const first = `${mark}  ${check.padEnd(WIDTH)}  ${printable(detail)}`;
+  const verdict = styleText(COLOURS[status], status.padEnd(4));
+  const first = `${verdict}  ${check.padEnd(WIDTH)}  ${printable(detail)}`;
   return mend ? [first, `${" ".repeat(WIDTH + 8)}${printable(mend)}`] : [first];
 }

@@ -2,7 +2,7 @@ import { discovery, health, operator, version } from "./entrance.ts";
 import { Finding, Skip } from "./finding.ts";
 import { erasure, listing, search, tail, webhook } from "./logs.ts";
 import { Probe } from "./probe.ts";
-import type { Line } from "./target.ts";
+import type { Target } from "./target.ts";
 
 export const CHECKS = [
   "health",
@@ -29,7 +29,7 @@ export interface Result {
 }
 
 /** Runs the checks in turn, and tells `report` of each. Gives the first failure's exit code, or 0. */
-export async function examine(line: Line, report: (result: Result) => Promise<void>) {
+export async function examine(target: Target, report: (result: Result) => Promise<void>) {
   let exitCode = 0;
 
   /** Tells whether all was well. */
@@ -41,10 +41,10 @@ export async function examine(line: Line, report: (result: Result) => Promise<vo
 
   async function resultOf(work: () => Promise<string>): Promise<Omit<Result, "check">> {
     try {
-      line.interrupted?.throwIfAborted();
+      target.interrupted?.throwIfAborted();
       return { status: "ok", detail: await work() };
     } catch (error) {
-      if (line.interrupted?.aborted) return { status: "skip", detail: "interrupted" };
+      if (target.interrupted?.aborted) return { status: "skip", detail: "interrupted" };
       if (error instanceof Skip) return { status: "skip", detail: error.message };
       if (!(error instanceof Finding)) throw error;
       if (error.level === "fail") exitCode ||= error.exitCode;
@@ -59,17 +59,17 @@ export async function examine(line: Line, report: (result: Result) => Promise<vo
     return exitCode;
   }
 
-  if (!(await run("health", () => health(line)))) return stopAfter("health");
-  await run("sign-in", () => discovery(line));
+  if (!(await run("health", () => health(target)))) return stopAfter("health");
+  await run("sign-in", () => discovery(target));
   let user = "";
   await run("key", async () => {
-    ({ user } = await operator(line));
+    ({ user } = await operator(target));
     return `${user} is an operator`;
   });
   if (!user) return stopAfter("key");
-  await run("version", () => version(line));
+  await run("version", () => version(target));
 
-  const probe = new Probe(line, user);
+  const probe = new Probe(target, user);
   try {
     let working: (() => Promise<void>) | undefined;
     for (const [check, emit] of [
@@ -82,17 +82,17 @@ export async function examine(line: Line, report: (result: Result) => Promise<vo
     }
     const withEcho = (work: (emit: () => Promise<void>) => Promise<string>) => () =>
       working ? work(working) : Promise.reject(new Skip("needs an echo"));
-    const followTail = withEcho((emit) => tail(line, probe, emit));
-    const findInList = withEcho(() => listing(line, probe));
-    const findBySearch = withEcho(() => search(line, probe));
+    const followTail = withEcho((emit) => tail(target, probe, emit));
+    const findInList = withEcho(() => listing(target, probe));
+    const findBySearch = withEcho(() => search(target, probe));
     await run("tail", followTail);
     await run("list", findInList);
     await run("search", findBySearch);
-    await run("webhook", () => webhook(line));
+    await run("webhook", () => webhook(target));
   } finally {
     // Also after Ctrl+C.
-    line.interrupted = undefined;
-    await run("erase", () => erasure(line, probe));
+    target.interrupted = undefined;
+    await run("erase", () => erasure(target, probe));
   }
   return exitCode;
 }

@@ -5,7 +5,7 @@ import type { WebhookTest } from "../../../contract/shapes.ts";
 import { PROBE } from "../../../echo/probe.ts";
 import { Finding, Skip } from "./finding.ts";
 import type { Probe } from "./probe.ts";
-import { type Answer, type Line, messageOf, parsed } from "./target.ts";
+import { type Answer, messageOf, parsed, type Target } from "./target.ts";
 
 // The checks of what becomes of the probe's messages. Each gives what it found to be well.
 
@@ -18,8 +18,8 @@ const DIRECTORY_MEND =
   "If a proxy or a cache rule stores /api, turn that off. Otherwise look for directory_down in the server's log, and check the DIRECTORY binding.";
 
 /** `emit` sends one more message while the tail is open. */
-export function tail(line: Line, probe: Probe, emit: () => Promise<void>): Promise<string> {
-  return line.stream(`${sessionPath(probe.id)}/tail?after=${probe.seq}`, async (next) => {
+export function tail(target: Target, probe: Probe, emit: () => Promise<void>): Promise<string> {
+  return target.stream(`${sessionPath(probe.id)}/tail?after=${probe.seq}`, async (next) => {
     await emit();
     const sentAt = Date.now();
     while (Object(parsed(await next("A new message"))).seq < probe.seq);
@@ -34,36 +34,36 @@ async function soon(isSo: () => Promise<boolean>): Promise<boolean> {
   return isSo();
 }
 
-const listed = async (line: Line, { name }: Probe) =>
-  (await line.json<SessionPage>(`/api/sessions?name=${name}`)).sessions;
+const listed = async (target: Target, { name }: Probe) =>
+  (await target.json<SessionPage>(`/api/sessions?name=${name}`)).sessions;
 
-export async function listing(line: Line, probe: Probe): Promise<string> {
-  const isListed = async () => (await listed(line, probe)).some(({ id }) => id === probe.id);
+export async function listing(target: Target, probe: Probe): Promise<string> {
+  const isListed = async () => (await listed(target, probe)).some(({ id }) => id === probe.id);
   if (await soon(isListed)) return "the session is listed";
   throw new Finding(`The session was not listed in ${FRESH_MS / 1000} s.`, DIRECTORY_MEND);
 }
 
-export async function search(line: Line, probe: Probe): Promise<string> {
-  const { created_at } = await line.json<{ created_at: string }>(sessionPath(probe.id));
+export async function search(target: Target, probe: Probe): Promise<string> {
+  const { created_at } = await target.json<{ created_at: string }>(sessionPath(probe.id));
   const query = new URLSearchParams({ q: PROBE.payload, user: probe.user, since: created_at });
   const isFound = async () => {
     // The latest created sessions come first, so the probe's is on the first page.
-    const { messages } = await line.json<SearchPage>(`/api/search?${query}`);
+    const { messages } = await target.json<SearchPage>(`/api/search?${query}`);
     return messages.some(({ session }) => session === probe.id);
   };
   if (await soon(isFound)) return "the message is found";
   throw new Finding(`The message was not found in ${FRESH_MS / 1000} s.`, DIRECTORY_MEND);
 }
 
-export async function webhook(line: Line): Promise<string> {
+export async function webhook(target: Target): Promise<string> {
   const call = { method: "POST", moreSeconds: RECEIVER_SECONDS } as const;
-  const answer = await line.ask("/api/webhook/test", call);
+  const answer = await target.ask("/api/webhook/test", call);
   if (/^(The webhook is off|There is no such route)/.test(messageOf(answer))) {
     throw new Skip("none is set");
   }
   const { delivered, error }: WebhookTest = Object(answer.json);
   if (delivered) return "the receiver took an echo.test event";
-  if (typeof error !== "string") throw line.unexpected(answer);
+  if (typeof error !== "string") throw target.unexpected(answer);
   throw new Finding(error, mendForReceiver(error));
 }
 
@@ -79,21 +79,21 @@ function mendForReceiver(error: string): string {
   return `Have the receiver answer with a 2xx to event types that it does not want, such as echo.test. ${signature}`;
 }
 
-export async function erasure(line: Line, probe: Probe): Promise<string> {
+export async function erasure(target: Target, probe: Probe): Promise<string> {
   const answers = await Promise.all(
-    [probe.id, ...probe.connections].map((id) => line.ask(sessionPath(id), { method: "DELETE" })),
+    [probe.id, ...probe.connections].map((id) => target.ask(sessionPath(id), { method: "DELETE" })),
   );
   const left = `The session ${probe.name} erases itself in ${PROBE.lifetimeMs / 60_000} minutes.`;
   const isAbsent = (answer: Answer) => messageOf(answer).startsWith("There is no such session");
   const refusal = answers.find((answer) => answer.status !== 204 && !isAbsent(answer));
   if (refusal) {
-    const { message, mend } = line.unexpected(refusal);
+    const { message, mend } = target.unexpected(refusal);
     throw new Finding(message, `${mend} ${left}`);
   }
   if (probe.seq === 0) throw new Skip("no echo was logged");
   const isGone = async () =>
-    isAbsent(await line.ask(sessionPath(probe.id))) &&
-    !(await listed(line, probe)).some(({ id }) => id === probe.id);
+    isAbsent(await target.ask(sessionPath(probe.id))) &&
+    !(await listed(target, probe)).some(({ id }) => id === probe.id);
   if (await soon(isGone)) return "the session is erased, and is no longer listed";
   throw new Finding("The session still shows after its erasure.", DIRECTORY_MEND);
 }

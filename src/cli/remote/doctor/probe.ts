@@ -3,7 +3,7 @@ import { PROBE } from "../../../echo/probe.ts";
 import { VERSION } from "../../../echo/version.ts";
 import { namedAddress } from "../../../platform/address.ts";
 import { Finding, strippedHeader } from "./finding.ts";
-import { type Answer, type Line, messageOf, parsed } from "./target.ts";
+import { type Answer, messageOf, parsed, type Target } from "./target.ts";
 
 const CLIENT = { name: "echo-mcp-doctor", version: VERSION };
 const STATEFUL = "2025-11-25";
@@ -25,23 +25,23 @@ export class Probe {
   readonly connections: string[] = [];
   /** The last `seq` that the server has acknowledged. */
   seq = 0;
-  readonly #line: Line;
+  readonly #target: Target;
 
-  constructor(line: Line, user: string) {
-    this.#line = line;
+  constructor(target: Target, user: string) {
+    this.#target = target;
     this.user = user;
     this.id = namedAddress(user, this.name, "stateless-http").id;
   }
 
   async streamable(): Promise<void> {
-    const line = this.#line;
-    const opened = await line.ask("/mcp", { method: "POST", body: initialize(STATEFUL) });
-    if (opened.status !== 200) throw line.unexpected(opened);
+    const target = this.#target;
+    const opened = await target.ask("/mcp", { method: "POST", body: initialize(STATEFUL) });
+    if (opened.status !== 200) throw target.unexpected(opened);
     const id = opened.headers.get("Mcp-Session-Id");
     if (!id) throw strippedHeader("Mcp-Session-Id", "responses");
     this.connections.push(id);
     const headers = { "Mcp-Session-Id": id, "MCP-Protocol-Version": STATEFUL };
-    const answer = await line.ask("/mcp", { method: "POST", headers, body: this.#call() });
+    const answer = await target.ask("/mcp", { method: "POST", headers, body: this.#call() });
     if (messageOf(answer).startsWith("Send initialize first")) {
       throw strippedHeader("Mcp-Session-Id", "requests");
     }
@@ -59,7 +59,7 @@ export class Probe {
       "io.modelcontextprotocol/clientInfo": CLIENT,
       "io.modelcontextprotocol/clientCapabilities": {},
     });
-    const answer = await this.#line.ask("/mcp", { method: "POST", headers, body });
+    const answer = await this.#target.ask("/mcp", { method: "POST", headers, body });
     const said = messageOf(answer).toLowerCase();
     const lost = Object.keys(headers).find((name) => said.includes(name.toLowerCase()));
     if (lost) throw strippedHeader(lost, "requests");
@@ -67,18 +67,18 @@ export class Probe {
   }
 
   sse(): Promise<void> {
-    const line = this.#line;
-    return line.stream("/sse", async (next) => {
+    const target = this.#target;
+    return target.stream("/sse", async (next) => {
       const id = /sessionId=([\w-]+)/.exec(await next("The first event"))?.[1] ?? "";
       if (id) this.connections.push(id);
       async function exchange(body: string): Promise<Answer> {
-        const answer = await line.ask(`/sse/message?sessionId=${id}`, { method: "POST", body });
-        if (answer.status !== 202) throw line.unexpected(answer);
+        const answer = await target.ask(`/sse/message?sessionId=${id}`, { method: "POST", body });
+        if (answer.status !== 202) throw target.unexpected(answer);
         return { ...answer, status: 200, json: parsed(await next("A reply")) };
       }
       await exchange(initialize("2024-11-05"));
       this.#accept(await exchange(this.#call()));
-      if (line.url === line.origin) return;
+      if (target.url === target.origin) return;
       throw new Finding(
         "An echo came back, but the stream tells clients to post to /sse/message, without the path.",
         "Have the proxy pass on /sse/message too, or give clients /mcp.",
@@ -96,7 +96,7 @@ export class Probe {
 
   #accept(answer: Answer): void {
     const { result } = Object(answer.json);
-    if (answer.status !== 200 || !result) throw this.#line.unexpected(answer);
+    if (answer.status !== 200 || !result) throw this.#target.unexpected(answer);
     const { structuredContent: json, _meta: meta } = result;
     if (result.isError) {
       throw new Finding(

@@ -21,10 +21,10 @@ export interface Answer {
 }
 
 /**
- * Requests to the server under test, and to no other address. Unlike the client's, they are never
- * repeated, and an answer of any status is given back.
+ * The server under test. Requests go to it and to no other address. Unlike the client's, they are
+ * never repeated, and an answer of any status is given back.
  */
-export class Line {
+export class Target {
   /** With any path that a proxy serves it under. */
   readonly url: string;
   readonly origin: string;

@@ -6,7 +6,7 @@ import { clip } from "../../../echo/text.ts";
 const WIDTH = 160;
 const LEAD = 50;
 
-/** Gives a line's worth of a payload, around its first match of `q`, with the matches marked. */
+/** Gives a line's worth of a payload, around its first match of `q`, with the matches in colour. */
 export function excerpts(q: string | undefined, ignoreCase?: boolean): (payload: string) => string {
   if (!q) return (payload) => printable(clip(payload, WIDTH));
   const search = { q, ignore_case: ignoreCase };
