@@ -22,7 +22,7 @@ const isInstalled = import.meta.url.includes("/node_modules/");
 if (nodeIsRecent(process.versions.node)) {
   if (process.env.ECHO_THROWAWAY) endWithInput(process.cwd());
   await import(isInstalled ? "../dist/cli/main.js" : "../src/cli/main.ts");
-} else if (isInstalled && process.argv[2] === "init") await import("../dist/cli/init/main.js");
+} else if (isInstalled && process.argv[2] === "init") await import("../dist/cli/main.js");
 else runUnderNewerNode();
 
 /** A server of `echo-mcp/testing` goes, with its folder, however the test's process ends. */

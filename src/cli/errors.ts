@@ -1,3 +1,6 @@
+/** Exit codes that a script can tell apart. Any other failure exits with 1. */
+export const EXIT = { unavailable: 2, denied: 3, notFound: 4 } as const;
+
 /** A failure that the person can mend: printed without a stack trace. */
 export class CliError extends Error {
   readonly exitCode: number;

@@ -1,8 +1,8 @@
 import { CliError } from "./errors.ts";
-import { program } from "./program.ts";
+import { COMMANDS, programOf } from "./program.ts";
 
 try {
-  await program.parseAsync();
+  await (await programOf(COMMANDS, process.argv[2])).parseAsync();
 } catch (error) {
   if (!(error instanceof CliError)) throw error;
   console.error(error.message);

@@ -1,13 +1,13 @@
 // `echo-mcp/testing`. It runs in users' test runners, on any Node from 20, so the server is a
 // process of its own: `echo-mcp serve`, which finds a Node that is new enough.
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
-import { randomBytes } from "node:crypto";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { SETTING_NAMES } from "../platform/settings.ts";
+import { newSecret } from "./dev-vars.ts";
 import { defaultSchemas, PACKAGE_ROOT } from "./paths.ts";
 import { freePort } from "./serve/port.ts";
 
@@ -55,7 +55,7 @@ async function start({ schemas = defaultSchemas(), env }: TestServerOptions): Pr
   const folder = mkdtempSync(join(tmpdir(), "echo-mcp-test-"));
   mkdirSync(join(folder, "schemas"));
   for (const { name, text } of files) writeFileSync(join(folder, "schemas", name), text);
-  const keys = { agent: secret(), operator: secret() };
+  const keys = { agent: newSecret(), operator: newSecret() };
   const ours = Object.entries(keys).map(([role, key]) => `${role}:${role}:${key}`);
   const flags = [
     "--port",
@@ -109,8 +109,6 @@ async function start({ schemas = defaultSchemas(), env }: TestServerOptions): Pr
   const url = `http://127.0.0.1:${port}`;
   return { url, keys, output: () => output, stop, [Symbol.asyncDispose]: stop };
 }
-
-const secret = () => randomBytes(24).toString("hex");
 
 /** Whether the server keeps this process from ending. One that a test forgot to stop must not. */
 function keepAlive(child: ChildProcessWithoutNullStreams, how: "ref" | "unref"): void {

@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { program } from "../../src/cli/program.ts";
+import { COMMANDS, programOf } from "../../src/cli/program.ts";
 import { ROOT } from "../support/server.js";
 
+const program = await programOf(COMMANDS);
 const PAGE = readFileSync(join(ROOT, "docs/reference/cli.md"), "utf8");
 const FENCE = /^```\w*\n([\s\S]*?)^```/gm;
 

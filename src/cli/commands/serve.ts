@@ -1,14 +1,6 @@
 import { isIP } from "node:net";
 import { Command, InvalidArgumentError } from "commander";
 
-interface Options {
-  port: number;
-  data?: string;
-  schemas?: string;
-  host?: string;
-  allowHost?: string[];
-}
-
 function port(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
   throw new InvalidArgumentError("Give a number from 1 to 65535, or 0 for any free port.");
@@ -37,9 +29,4 @@ export const serveCommand = new Command("serve")
   .option("--schemas <path>", "a folder of schemas, or one file (default: schemas)")
   .option("--host <address>", "also listen here, in plain HTTP; 0.0.0.0 is every network", address)
   .option("--allow-host <name>", "a name that callers may use for it; repeat for more", moreNames)
-  .action(async ({ host, allowHost, ...options }: Options) => {
-    const { serve } = await import("../serve/serve.ts");
-    const exposure =
-      host || allowHost ? { host: host ?? "127.0.0.1", names: allowHost ?? [] } : undefined;
-    await serve({ ...options, exposure });
-  });
+  .action(async (options) => (await import("../serve/serve.ts")).serve(options));

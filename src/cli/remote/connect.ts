@@ -1,10 +1,6 @@
-import { createClient, type EchoClient, EchoError } from "../../client/index.ts";
-import { serverUrl } from "../../client/server-url.ts";
-import { printable } from "../../echo/printable.ts";
-import { CliError } from "../errors.ts";
-import { localKey } from "../serve/local-settings.ts";
-import { EXIT, explained } from "./failures.ts";
-import { patientFetch } from "./patience.ts";
+import { localKey } from "../dev-vars.ts";
+import { CliError, EXIT } from "../errors.ts";
+import { quoted } from "./terminal/output.ts";
 
 export const DEFAULT_URL = "http://localhost:3000";
 
@@ -14,7 +10,7 @@ const LOOPBACK = new Set(["localhost", "127.0.0.1", "[::1]"]);
 export function originOf(url: string): string {
   const parsed = URL.parse(url);
   if (parsed?.protocol === "http:" || parsed?.protocol === "https:") return parsed.origin;
-  throw new CliError(`'${printable(url)}' is not a server's address, such as ${DEFAULT_URL}.`);
+  throw new CliError(`${quoted(url)} is not a server's address, such as ${DEFAULT_URL}.`);
 }
 
 /** `ECHO_KEY`, or else a key that `serve` saved here. A saved key never leaves this machine. */
@@ -30,15 +26,4 @@ export function keyFor(origin: string, role: "agent" | "operator"): string {
     throw new CliError("ECHO_KEY has a character that no access key has.", EXIT.denied);
   }
   return key;
-}
-
-/** Runs a command with a client of the server, and puts the client's failures in its words. */
-export async function withLogApi(url: string, work: (echo: EchoClient) => Promise<void>) {
-  const token = keyFor(originOf(url), "operator");
-  const server = serverUrl(url);
-  try {
-    await work(createClient({ url, token, fetch: patientFetch(server) }));
-  } catch (error) {
-    throw error instanceof EchoError ? explained(error, server) : error;
-  }
 }

@@ -1,10 +1,7 @@
-import { isUnknownParameter } from "../../client/errors.ts";
+import { isRetryable, isUnknownParameter } from "../../client/errors.ts";
 import type { EchoError } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
-import { CliError } from "../errors.ts";
-
-/** Exit codes that a script can tell apart. Any other failure exits with 1. */
-export const EXIT = { unavailable: 2, denied: 3, notFound: 4 } as const;
+import { CliError, EXIT } from "../errors.ts";
 
 /** The innermost reason that fetch gives for a failure. */
 export function reasonOf(error: unknown): string {
@@ -13,8 +10,10 @@ export function reasonOf(error: unknown): string {
   return error.cause ? reasonOf(error.cause) : printable(error.message.replace(/\.$/, ""));
 }
 
-/** As against one session that fails, which need not hold up the others. */
-export const isServerGone = (error: EchoError) => error.message.startsWith("Cannot reach");
+const isServerGone = (error: EchoError) => error.message.startsWith("Cannot reach");
+
+/** Whether one session is failing, which need not hold up the others as a server that is gone does. */
+export const isSessionFailing = (error: unknown) => isRetryable(error) && !isServerGone(error);
 
 /** The client's failure, with what the person can do about it. */
 export function explained(error: EchoError, server: string): CliError {

@@ -1,28 +1,9 @@
-import { Command, InvalidArgumentError, Option } from "commander";
-import { z } from "zod";
-import type { SessionQuery } from "../../client/index.ts";
-import { session } from "../../contract/shapes.ts";
-import { DEFAULT_URL } from "./connect.ts";
-import { EXIT } from "./failures.ts";
-
-export interface CommonOptions {
-  url: string;
-  json?: true;
-}
+import { InvalidArgumentError } from "commander";
+import * as z from "zod";
+import { TRANSPORTS } from "../../contract/transport.ts";
+import { Parameter, type RemoteCommand } from "./command.ts";
 
 export const SESSION_ARGUMENT = "a session's id, name or console link, or 'latest'";
-
-const HELP = `
-ECHO_KEY holds the access key. For a server on this machine it defaults to the
-operator key in .dev.vars.
-
-Exit codes: ${EXIT.unavailable} server unavailable, ${EXIT.denied} key refused, ${EXIT.notFound} no such session, key or grant, 1 anything else.`;
-
-/** A command that reads the log API. */
-export const logCommand = (name: string) =>
-  new Command(name)
-    .addOption(new Option("--url <url>", "the server").env("ECHO_URL").default(DEFAULT_URL))
-    .addHelpText("after", HELP);
 
 export const wholeNumber =
   (min: number, max = Infinity) =>
@@ -58,25 +39,12 @@ export function notEmpty(given: string): string {
   throw new InvalidArgumentError("It cannot be empty.");
 }
 
-export type SessionFilter = Omit<SessionQuery, "name_prefix" | "limit" | "cursor"> & {
-  namePrefix?: string;
-};
-
-export const sessionQuery = ({ namePrefix, ...filter }: SessionFilter): SessionQuery => ({
-  ...filter,
-  name_prefix: namePrefix,
-});
-
-/** Adds the options that make a `SessionFilter`, but for `--user`. */
-export const withSessionFilter = (command: Command) =>
+/** Adds the filters of the list of sessions, but for `--user`. */
+export const withSessionFilter = (command: RemoteCommand) =>
   command
     .option("--name <name>", "only those of this name", notEmpty)
     .option("--name-prefix <text>", "only those whose name starts with this", notEmpty)
-    .addOption(
-      new Option("--transport <name>", "only this transport's").choices(
-        session.shape.transport.options,
-      ),
-    )
+    .addOption(new Parameter("--transport <name>", "only this transport's").choices(TRANSPORTS))
     .option("--refused", "only those with a refused echo")
     .option("--undelivered", "only those whose delivery to the webhook is failing")
     .option("--since <time>", "last active at or after a time, a date or an age such as 2h", time)

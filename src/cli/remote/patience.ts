@@ -1,7 +1,7 @@
-import { sleep } from "../../client/backoff.ts";
+import { retrying } from "../../client/backoff.ts";
+import { EchoError } from "../../client/errors.ts";
 import { discard, retryAfterMs } from "../../client/http.ts";
 import { note } from "./terminal/output.ts";
-import { clearProgress } from "./terminal/progress.ts";
 
 const PATIENCE_MS = 30_000;
 
@@ -11,9 +11,9 @@ const PATIENCE_MS = 30_000;
  */
 export function patientFetch(server: string) {
   let downSince: number | undefined;
-  return async (url: string, init: RequestInit): Promise<Response> => {
+  return (url: string, init: RequestInit): Promise<Response> => {
     let deadline: number | undefined;
-    for (;;) {
+    async function attempt() {
       const response = await fetch(url, init);
       const wait = response.status === 503 ? retryAfterMs(response) : 0;
       if (response.ok) downSince = undefined;
@@ -22,11 +22,12 @@ export function patientFetch(server: string) {
       if (Date.now() + wait > deadline) return response;
       if (downSince === undefined) {
         downSince = Date.now();
-        clearProgress();
         note(`${server} is failing for now. Trying again for up to ${PATIENCE_MS / 1000} seconds.`);
       }
       await discard(response);
-      await sleep(wait, init.signal ?? undefined);
+      throw new EchoError({ code: "UNAVAILABLE", message: server, retry_after_ms: wait });
     }
+    const signal = init.signal ?? undefined;
+    return retrying(attempt, { waitMs: (_, { failure }) => failure.retry_after_ms, signal });
   };
 }

@@ -1,6 +1,6 @@
 import { printable } from "../../echo/printable.ts";
+import { DEV_VARS } from "../dev-vars.ts";
 import { type Exposure, isEveryAddress } from "./gateway.ts";
-import { DEV_VARS } from "./local-settings.ts";
 
 interface Started {
   origin: string;

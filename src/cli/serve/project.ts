@@ -6,9 +6,10 @@ import type { V4WorkerOptions } from "miniflare";
 import type { Unstable_Config as Config } from "wrangler";
 import { SETTING_NAMES } from "../../platform/settings.ts";
 import { bundleProject, type ProjectCode } from "../build/project.ts";
+import { DEV_VARS } from "../dev-vars.ts";
 import { CliError } from "../errors.ts";
 import { PACKAGE_ROOT } from "../paths.ts";
-import { DEV_VARS, type LocalSettings } from "./local-settings.ts";
+import type { LocalSettings } from "./local-settings.ts";
 import { fingerprint } from "./watch.ts";
 
 /** In the order in which Wrangler looks. */

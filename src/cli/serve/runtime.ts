@@ -1,20 +1,14 @@
 import { readFileSync } from "node:fs";
-import { extname, join } from "node:path";
+import { join } from "node:path";
+import { getMimeType } from "hono/utils/mime";
 import { parse } from "jsonc-parser";
 import { convertV4MiniflareOptions, Miniflare, Response, type V4WorkerOptions } from "miniflare";
+import type { Unstable_Config as Config } from "wrangler";
 import { printable } from "../../echo/printable.ts";
 import { PACKAGE_ROOT } from "../paths.ts";
 
 /** The parts of wrangler.jsonc that a local server needs, so that they are declared once. */
-interface WranglerConfig {
-  name: string;
-  compatibility_date: string;
-  compatibility_flags: string[];
-  assets: { binding: string };
-  durable_objects: { bindings: { name: string; class_name: string }[] };
-  kv_namespaces: { binding: string }[];
-  ratelimits: { name: string; namespace_id: string; simple: { limit: number; period: 60 } }[];
-}
+type WranglerConfig = Config & { name: string; assets: { binding: string } };
 
 export interface WorkerParts {
   script: string;
@@ -23,13 +17,6 @@ export interface WorkerParts {
   settings: Record<string, string>;
   machine?: { mostObjectsAwake: number | undefined; fault(): Promise<string> };
 }
-
-const MEDIA_TYPES: Record<string, string> = {
-  ".html": "text/html; charset=utf-8",
-  ".js": "text/javascript; charset=utf-8",
-  ".css": "text/css; charset=utf-8",
-  ".svg": "image/svg+xml",
-};
 
 export function workerOptions(parts: WorkerParts) {
   const config: WranglerConfig = parse(readFileSync(join(PACKAGE_ROOT, "wrangler.jsonc"), "utf8"));
@@ -62,7 +49,7 @@ export function workerOptions(parts: WorkerParts) {
       [config.assets.binding]: ({ url }: { url: string }) => {
         const name = new URL(url).pathname.slice(1);
         const bytes = parts.consoleFiles.get(name);
-        const type = MEDIA_TYPES[extname(name)] ?? "application/octet-stream";
+        const type = getMimeType(name) ?? "application/octet-stream";
         return new Response(bytes, {
           status: bytes ? 200 : 404,
           headers: { "Content-Type": type },

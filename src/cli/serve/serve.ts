@@ -1,21 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
-import { assertKnownSchemas, SettingsError, settingsOf } from "../../platform/settings.ts";
 import { buildCatalog } from "../build/catalog.ts";
 import { buildConsole } from "../build/console.ts";
 import { bundleWorker } from "../build/worker.ts";
+import { DEV_VARS, saveNewKeys } from "../dev-vars.ts";
 import { CliError } from "../errors.ts";
 import { defaultSchemas } from "../paths.ts";
 import { banner } from "./banner.ts";
 import { claimDataFolder } from "./data-folder.ts";
-import { type Exposure, openGateway } from "./gateway.ts";
-import {
-  DEV_VARS,
-  type LocalSettings,
-  localSettings,
-  misspeltSettings,
-  newKeys,
-  saveKeys,
-} from "./local-settings.ts";
+import { openGateway } from "./gateway.ts";
+import { checked, localSettings } from "./local-settings.ts";
 import { dataFolderFault, mostObjectsAwake } from "./machine.ts";
 import { freePort } from "./port.ts";
 import { findProject } from "./project.ts";
@@ -23,14 +16,17 @@ import { orStartFailure, projectWorkers } from "./project-options.ts";
 import { reloadRuntime, startRuntime, workerOptions } from "./runtime.ts";
 import { fingerprint, watch, watchImport } from "./watch.ts";
 
-interface Options {
+interface ServeOptions {
   port: number;
   data?: string;
   schemas?: string;
-  exposure?: Exposure;
+  host?: string;
+  allowHost?: string[];
 }
 
-export async function serve({ exposure, ...options }: Options) {
+export async function serve({ host, allowHost, ...options }: ServeOptions) {
+  const exposure =
+    host || allowHost ? { host: host ?? "127.0.0.1", names: allowHost ?? [] } : undefined;
   const port = await freePort(options.port);
   const workerPort = exposure ? await openGateway(exposure, port) : port;
   const project = await findProject();
@@ -46,7 +42,7 @@ export async function serve({ exposure, ...options }: Options) {
   const data = await claimDataFolder(options.data, port, workerPort);
 
   const settings = { ...own?.settings, ...localSettings() };
-  const madeKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? undefined : saveKeys(newKeys());
+  const madeKeys = settings.ECHO_KEYS || settings.OIDC_ISSUER ? undefined : saveNewKeys();
   if (madeKeys) settings.ECHO_KEYS = madeKeys;
 
   let running = { catalog, own, settings: checked(settings, catalog.ids) };
@@ -100,16 +96,4 @@ export async function serve({ exposure, ...options }: Options) {
     running = { ...next, own: lastGood };
     await orStartFailure(reloadRuntime(runtime, configured()));
   });
-}
-
-function checked(settings: LocalSettings, schemaIds: string[]): LocalSettings {
-  for (const warning of misspeltSettings()) console.error(warning);
-  try {
-    assertKnownSchemas(settingsOf(settings), schemaIds);
-    const { JURISDICTION, ...usable } = settings;
-    if (JURISDICTION) console.error("JURISDICTION has no effect here: local workerd lacks it.");
-    return usable;
-  } catch (error) {
-    throw error instanceof SettingsError ? new CliError(error.message) : error;
-  }
 }

@@ -1,14 +1,12 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { hasCode, isRetryable } from "../../../client/errors.ts";
+import { hasCode } from "../../../client/errors.ts";
 import type { EchoClient, LogExport, Session, SessionQuery } from "../../../client/index.ts";
-import { printable } from "../../../echo/printable.ts";
 import { CliError } from "../../errors.ts";
-import { isServerGone, reasonOf } from "../failures.ts";
+import { isSessionFailing, reasonOf } from "../failures.ts";
 import { allSessions, LATELY_MS, requireWhole } from "../sessions/all-sessions.ts";
 import { inParallel } from "../sessions/in-parallel.ts";
-import { note, plural, writeLines } from "../terminal/output.ts";
-import { clearProgress, mebibytes, share, withProgress } from "../terminal/progress.ts";
+import { mebibytes, note, plural, share, writeJson } from "../terminal/output.ts";
 import type { ExportChoices } from "./export-one.ts";
 import { writing } from "./save.ts";
 import { SavedLog } from "./saved-log.ts";
@@ -26,7 +24,6 @@ export async function exportMany(
   const erased: string[] = [];
   const failed: string[] = [];
   const replaced: { id: string; kept_as: string }[] = [];
-  let done = 0;
 
   /** What `saved` lacks. If the log does not go on from the file's last message, that is all of it. */
   async function rest({ id, created_at }: Session, saved: SavedLog): Promise<LogExport> {
@@ -44,11 +41,8 @@ export async function exportMany(
     if (after > 0) {
       const kept_as = await saved.setAside();
       replaced.push({ id, kept_as });
-      clearProgress();
       note(
-        printable(
-          `${id} is not the log that was saved, as after a restore. It is fetched afresh, and the old file is kept as ${kept_as}.`,
-        ),
+        `${id} is not the log that was saved, as after a restore. It is fetched afresh, and the old file is kept as ${kept_as}.`,
       );
     }
     return whole;
@@ -68,24 +62,15 @@ export async function exportMany(
       if (log.total > 0) added.updated++;
     } catch (error) {
       if (hasCode(error, "ERASED")) erased.push(id);
-      // One failing session does not hold up the rest, but a server that is gone does.
-      else if (isRetryable(error) && !isServerGone(error)) failed.push(id);
+      else if (isSessionFailing(error)) failed.push(id);
       else throw error;
-      clearProgress();
-      note(`${printable(id)} was not saved whole: ${reasonOf(error)}.`);
+      note(`${id} was not saved whole: ${reasonOf(error)}.`);
     }
   }
 
-  await withProgress(
-    progress || process.stderr.isTTY,
-    () =>
-      `${share(done, sessions.length, "session")}  ${plural(added.messages, "new message")}  ${mebibytes(added.bytes)}`,
-    () =>
-      inParallel(sessions, async (session) => {
-        await writing(dir, () => update(session));
-        done++;
-      }),
-  );
+  const describe = (done: number) =>
+    `${share(done, sessions.length, "session")}  ${plural(added.messages, "new message")}  ${mebibytes(added.bytes)}`;
+  await inParallel(sessions, progress, describe, (session) => writing(dir, () => update(session)));
   lock.close();
 
   const summary = {
@@ -98,7 +83,7 @@ export async function exportMany(
     replaced,
     uncounted,
   };
-  if (json) await writeLines([printable(JSON.stringify(summary))]);
+  if (json) await writeJson(summary);
   else if (sessions.length === 0) note("No session matches.");
   else {
     const news = `${plural(added.messages, "new message")} from ${added.updated.toLocaleString("en")}`;

@@ -1,23 +1,22 @@
-import {
-  type EchoClient,
-  EchoError,
-  type ExportFormat,
-  type LogExport,
-} from "../../../client/index.ts";
+import { EchoError } from "../../../client/errors.ts";
+import type { EchoClient, ExportFormat, LogExport } from "../../../client/index.ts";
 import { printable } from "../../../echo/printable.ts";
-import { CliError } from "../../errors.ts";
-import { EXIT, reasonOf } from "../failures.ts";
+import { CliError, EXIT } from "../../errors.ts";
+import type { Output } from "../command.ts";
+import { reasonOf } from "../failures.ts";
 import { withSession } from "../sessions/find-session.ts";
-import { harmless, note, plural, write, writeLines } from "../terminal/output.ts";
-import { mebibytes, share, withProgress } from "../terminal/progress.ts";
+import {
+  mebibytes,
+  note,
+  plural,
+  share,
+  withProgress,
+  write,
+  writeJson,
+} from "../terminal/output.ts";
 import { save } from "./save.ts";
 
-export interface ExportChoices {
-  format: ExportFormat;
-  bom?: true;
-  progress?: true;
-  json?: true;
-}
+export type ExportChoices = Output & { format: ExportFormat; bom?: true };
 
 /** Writes one session's log to standard output, or to the file `out`. */
 export async function exportOne(
@@ -31,7 +30,7 @@ export async function exportOne(
   }));
   const toTerminal = !out && process.stdout.isTTY;
   await withProgress(
-    progress || (process.stderr.isTTY && !toTerminal),
+    progress ?? (process.stderr.isTTY && !toTerminal),
     () => `${share(log.messages, log.total, "message")}  ${mebibytes(log.bytes)}`,
     async () => {
       const chunks = chunksOf(log);
@@ -41,7 +40,7 @@ export async function exportOne(
   );
   const { messages, bytes } = log;
   const summary = { id, file: out, format, messages, bytes };
-  if (out && json) await writeLines([printable(JSON.stringify(summary))]);
+  if (out && json) await writeJson(summary);
   else if (out) note(`Exported ${plural(messages, "message")} to ${out}.`);
 }
 
@@ -54,5 +53,14 @@ async function* chunksOf(log: LogExport): AsyncGenerator<Uint8Array> {
       `The export stopped after ${log.messages.toLocaleString("en")} of ${plural(log.total, "message")} (${reasonOf(error)}). Run it again.`,
       EXIT.unavailable,
     );
+  }
+}
+
+/** For a terminal. Pipes and files get the server's bytes untouched. */
+async function* harmless(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  for await (const chunk of chunks) {
+    const text = decoder.decode(chunk, { stream: true });
+    yield text.replaceAll("\r", "").split("\n").map(printable).join("\n");
   }
 }

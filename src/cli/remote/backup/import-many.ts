@@ -1,21 +1,18 @@
-import { hasCode, isRetryable } from "../../../client/errors.ts";
+import { hasCode } from "../../../client/errors.ts";
 import type { EchoClient } from "../../../client/index.ts";
-import { printable } from "../../../echo/printable.ts";
-import { CliError } from "../../errors.ts";
-import { EXIT, isServerGone, reasonOf } from "../failures.ts";
+import { CliError, EXIT } from "../../errors.ts";
+import type { Output } from "../command.ts";
+import { isSessionFailing, reasonOf } from "../failures.ts";
 import { inParallel } from "../sessions/in-parallel.ts";
-import { note, plural, writeLines } from "../terminal/output.ts";
-import { clearProgress, share, withProgress } from "../terminal/progress.ts";
+import { note, plural, quoted, share, writeJson } from "../terminal/output.ts";
 import { examine } from "./backup-file.ts";
 import { type Backup, createdAt, readFolder, type Skipped } from "./backup-folder.ts";
 import { importOne } from "./import-one.ts";
 
-export interface ImportChoices {
+interface ImportChoices extends Output {
   user?: string;
-  exceptUser?: string[];
+  except_user?: string[];
   partial?: true;
-  progress?: true;
-  json?: true;
 }
 
 /** Restores the logs in `dir`. One that cannot be restored does not hold up the others. */
@@ -32,13 +29,9 @@ export async function importMany(echo: EchoClient, dir: string, choices: ImportC
   const skipped: Skipped[] = [];
   const partial: { file: string; id: string; messages: number; reason: string }[] = [];
   const latest = new Map(backups.map((backup) => [backup.session.id, backup]));
-  const remark = (text: string) => {
-    clearProgress();
-    note(printable(text));
-  };
   function skip(one: Skipped) {
     skipped.push(one);
-    remark(`Skipped ${one.file} (${one.why}). ${one.reason}`);
+    note(`Skipped ${one.file} (${one.why}). ${one.reason}`);
   }
 
   async function restore(backup: Backup, onHeld: (messages: number) => void) {
@@ -56,45 +49,34 @@ export async function importMany(echo: EchoClient, dir: string, choices: ImportC
       return leave("damaged", damage + hint);
     }
     try {
-      const outcome = await importOne(echo, path, session, onHeld);
-      if ("reason" in outcome) return leave(outcome.status, outcome.reason);
-      counts[outcome.status]++;
-      if (outcome.status === "imported") counts.messages += sound;
+      const result = await importOne(echo, path, session, onHeld);
+      if ("reason" in result) return leave(result.status, result.reason);
+      counts[result.status]++;
+      if (result.status === "imported") counts.messages += sound;
       if (!damage) return;
       partial.push({ file, id, messages: sound, reason: damage });
-      remark(`Took only the first ${plural(sound, "message")} of ${file}. ${damage}`);
+      note(`Took only the first ${plural(sound, "message")} of ${file}. ${damage}`);
     } catch (error) {
       if (hasCode(error, "INVALID_REQUEST") || hasCode(error, "LIMIT_EXCEEDED")) {
         leave(error.retryable ? "failed" : "damaged", error.message);
-      } else if (isRetryable(error) && !isServerGone(error)) leave("failed", `${reasonOf(error)}.`);
+      } else if (isSessionFailing(error)) leave("failed", `${reasonOf(error)}.`);
       else throw error;
     }
   }
 
   folder.skipped.forEach(skip);
-  const total = backups.reduce((sum, { messages }) => sum + messages, 0);
-  const done = { logs: 0, messages: 0 };
-  await withProgress(
-    choices.progress || process.stderr.isTTY,
-    () =>
-      `${share(done.messages, total, "message")}  ${done.logs} of ${plural(backups.length, "log")}`,
-    () =>
-      inParallel(backups, async (backup) => {
-        let counted = 0;
-        const reach = (messages: number) => {
-          done.messages += messages - counted;
-          counted = messages;
-        };
-        await restore(backup, reach);
-        reach(backup.messages);
-        done.logs++;
-      }),
-  );
+  const total = sum(backups.map(({ messages }) => messages));
+  const held = new Map<Backup, number>();
+  const describe = (done: number) =>
+    `${share(sum(held.values()), total, "message")}  ${done} of ${plural(backups.length, "log")}`;
+  await inParallel(backups, choices.progress, describe, async (backup) => {
+    await restore(backup, (messages) => held.set(backup, messages));
+    held.set(backup, backup.messages);
+  });
 
   const left_out = folder.backups.length - backups.length;
-  if (choices.json) {
-    await writeLines([printable(JSON.stringify({ dir, ...counts, left_out, partial, skipped }))]);
-  } else {
+  if (choices.json) await writeJson({ dir, ...counts, left_out, partial, skipped });
+  else {
     const others = Object.entries({
       "already there": counts.unchanged,
       "left out": left_out,
@@ -106,17 +88,19 @@ export async function importMany(echo: EchoClient, dir: string, choices: ImportC
   requireSuccess(skipped);
 }
 
-function chosen(backups: Backup[], { user, exceptUser = [] }: ImportChoices): Backup[] {
+const sum = (counts: Iterable<number>) => [...counts].reduce((all, count) => all + count, 0);
+
+function chosen(backups: Backup[], { user, except_user = [] }: ImportChoices): Backup[] {
   const users = new Set(backups.map(({ session }) => session.user));
   // A misspelt name would bring back the very user who was to be left out.
-  const unknown = [user ?? [], exceptUser].flat().find((name) => !users.has(name));
+  const unknown = [user ?? [], except_user].flat().find((name) => !users.has(name));
   if (unknown !== undefined) {
     throw new CliError(
-      `The folder has no log of the user '${printable(unknown)}', so nothing was imported. Check the spelling, or leave the option out.`,
+      `The folder has no log of the user ${quoted(unknown)}, so nothing was imported. Check the spelling, or leave the option out.`,
     );
   }
   return backups.filter(
-    ({ session }) => session.user === (user ?? session.user) && !exceptUser.includes(session.user),
+    ({ session }) => session.user === (user ?? session.user) && !except_user.includes(session.user),
   );
 }
 

@@ -1,5 +1,4 @@
-import { backoff, sleep } from "../../../client/backoff.ts";
-import { isRetryable } from "../../../client/errors.ts";
+import { backoff, type Retries, retrying } from "../../../client/backoff.ts";
 import {
   type EchoClient,
   EchoError,
@@ -12,18 +11,13 @@ import { linesOf } from "./backup-file.ts";
 
 /** Echoes that share the server with an import wait for one part at most. */
 const PART_BYTES = 1024 * 1024;
-const RETRIES = 5;
+/** A 503 has been waited for already. */
+const RETRIES: Retries = {
+  retries: 5,
+  waitMs: (failures, error) => (error.status === 503 ? undefined : backoff(failures, error)),
+};
 /** How often a log is begun anew, when the server has dropped what it had of it. */
 const ROUNDS = 3;
-
-interface Part {
-  lines: string[];
-  /** The `seq` of the last of them. */
-  last: number;
-  after_time: string | undefined;
-}
-
-type Outcome = Exclude<ImportStep, { status: "incomplete" }>;
 
 /** Sends what the server lacks of a sound file. `onHeld` hears how many messages it has. */
 export async function importOne(
@@ -31,11 +25,14 @@ export async function importOne(
   path: string,
   session: Session,
   onHeld: (messages: number) => void,
-): Promise<Outcome> {
+): Promise<Exclude<ImportStep, { status: "incomplete" }>> {
   for (let round = 0; round < ROUNDS; round++) {
     const cursor = { from: 1 };
     for await (const { lines, last, after_time } of partsOf(path, session.message_count, cursor)) {
-      const step = await patiently(() => echo.importMessages(session, lines, { after_time }));
+      const step = await retrying(
+        () => echo.importMessages(session, lines, { after_time }),
+        RETRIES,
+      );
       if (step.status !== "incomplete") return step;
       onHeld(step.held);
       if (step.held < last) break;
@@ -48,11 +45,7 @@ export async function importOne(
 }
 
 /** The first `total` lines in parts, without those before `cursor.from`, which the caller moves. */
-async function* partsOf(
-  path: string,
-  total: number,
-  cursor: { from: number },
-): AsyncGenerator<Part, void, void> {
+async function* partsOf(path: string, total: number, cursor: { from: number }) {
   let lines: string[] = [];
   let bytes = 0;
   let seq = 0;
@@ -65,7 +58,7 @@ async function* partsOf(
     [lines, bytes] = [[], 0];
     return part;
   }
-  if (total === 0) return yield take();
+  if (total === 0) return void (yield take());
   for await (const batch of linesOf(path)) {
     for (const { text } of batch) {
       const size = Buffer.byteLength(text);
@@ -77,19 +70,7 @@ async function* partsOf(
       }
       lines.push(text);
       bytes += size;
-      if (seq === total) return yield take();
-    }
-  }
-}
-
-async function patiently<T>(request: () => Promise<T>): Promise<T> {
-  for (let failures = 0; ; failures++) {
-    try {
-      return await request();
-    } catch (error) {
-      // A 503 has been waited for already.
-      if (!isRetryable(error) || error.status === 503 || failures === RETRIES) throw error;
-      await sleep(backoff(failures, error));
+      if (seq === total) return void (yield take());
     }
   }
 }

@@ -1,21 +1,24 @@
 import { styleText } from "node:util";
 import { serverUrl } from "../../../client/server-url.ts";
 import { printable } from "../../../echo/printable.ts";
+import { type Output, RemoteCommand } from "../command.ts";
 import { originOf } from "../connect.ts";
-import { CHECKS, examine, type Result } from "../doctor/examine.ts";
+import { examine, type Result } from "../doctor/examine.ts";
 import { Target } from "../doctor/target.ts";
-import { type CommonOptions, logCommand, wholeNumber } from "../options.ts";
-import { note, plural, writeLines } from "../terminal/output.ts";
+import { wholeNumber } from "../options.ts";
+import { note, plural, writeJson, writeLines } from "../terminal/output.ts";
 
 const COLOURS = { ok: "green", warn: "yellow", fail: "red", skip: "dim" } as const;
-const WIDTH = Math.max(...CHECKS.map(({ length }) => length));
+const WIDTH = "streamable-http".length;
 /** As a shell reports a command that SIGINT has ended. */
 const INTERRUPTED = 130;
 /** Well within the life of the probe's session. */
 const LONGEST_TIMEOUT = 30;
 
-export const doctorCommand = logCommand("doctor")
-  .description("check that a server works at this address, and say how to mend what does not")
+export const doctorCommand = new RemoteCommand(
+  "doctor",
+  "check that a server works at this address, and say how to mend what does not",
+)
   .option(
     "--timeout <seconds>",
     `how long to wait for each answer, up to ${LONGEST_TIMEOUT}`,
@@ -23,7 +26,7 @@ export const doctorCommand = logCommand("doctor")
     5,
   )
   .option("--json", 'print {"url","ok","checks":[{"check","status","detail","mend"}]}')
-  .action(async ({ url, timeout, json }: CommonOptions & { timeout: number }) => {
+  .action(async ({ url, timeout, json }: Output & { url: string; timeout: number }) => {
     originOf(url);
     const target = new Target(serverUrl(url), timeout);
     const interrupt = new AbortController();
@@ -38,7 +41,7 @@ export const doctorCommand = logCommand("doctor")
     process.exitCode = interrupt.signal.aborted ? INTERRUPTED : exitCode;
     const ok = process.exitCode === 0;
     const failed = checks.filter(({ status }) => status === "fail").length;
-    if (json) await writeLines([printable(JSON.stringify({ url: target.url, ok, checks }))]);
+    if (json) await writeJson({ url: target.url, ok, checks });
     else if (ok) note("No check failed.");
     else if (failed > 0) note(`${plural(failed, "check")} failed.`);
   });

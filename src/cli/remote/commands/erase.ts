@@ -2,34 +2,26 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isRetryable } from "../../../client/errors.ts";
 import type { EchoClient } from "../../../client/index.ts";
-import { printable } from "../../../echo/printable.ts";
-import { CliError } from "../../errors.ts";
-import { withLogApi } from "../connect.ts";
-import { EXIT } from "../failures.ts";
-import { type CommonOptions, logCommand, notEmpty } from "../options.ts";
-import { note, plural, writeLines } from "../terminal/output.ts";
-import { PROGRESS_OPTION, share, withProgress } from "../terminal/progress.ts";
+import { CliError, EXIT } from "../../errors.ts";
+import { type Output, RemoteCommand } from "../command.ts";
+import { notEmpty } from "../options.ts";
+import { note, plural, quoted, share, withProgress, writeJson } from "../terminal/output.ts";
 
-interface Options extends CommonOptions {
-  user: string;
-  yes?: true;
-  progress?: true;
-}
+type Options = Output & { user: string; yes?: true };
 
 const POLL_MS = 500;
 /** How long to wait for an erasure that gains nothing, or for a server that is away. */
 const PATIENCE_MS = 120_000;
 
-export const eraseCommand = logCommand("erase")
-  .description("erase all of a user's logs, for good")
+export const eraseCommand = new RemoteCommand("erase", "erase all of a user's logs, for good")
   .requiredOption("--user <name>", "whose logs", notEmpty)
   .option("-y, --yes", "do not ask first")
-  .option(...PROGRESS_OPTION)
+  .progressOption()
   .option("--json", 'print {"user":...,"erased":...} when it is done')
-  .action((options: Options) => withLogApi(options.url, (echo) => erase(echo, options)));
+  .calls(erase);
 
 async function erase(echo: EchoClient, { user, yes, progress, json }: Options) {
-  const who = `'${printable(user)}'`;
+  const who = quoted(user);
   const { sessions } = await echo.getUser(user);
   console.error(
     `This erases ${plural(sessions, "session")} of ${who} on ${echo.url}, and any too new to be listed. It cannot be undone.`,
@@ -41,7 +33,7 @@ async function erase(echo: EchoClient, { user, yes, progress, json }: Options) {
   let left = (await echo.eraseUser(user)).erasing;
   let total = Math.max(sessions, left);
   await withProgress(
-    progress || process.stderr.isTTY,
+    progress,
     () => share(total - left, total, "session"),
     async () => {
       for (let movedAt = Date.now(); left > 0; ) {
@@ -63,7 +55,7 @@ async function erase(echo: EchoClient, { user, yes, progress, json }: Options) {
       }
     },
   );
-  if (json) await writeLines([printable(JSON.stringify({ user, erased: total }))]);
+  if (json) await writeJson({ user, erased: total });
   else note(`Erased ${plural(total, "session")} of ${who}.`);
 }
 

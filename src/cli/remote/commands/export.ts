@@ -1,64 +1,50 @@
-import { Option } from "commander";
-import type { ExportFormat } from "../../../client/index.ts";
+import type { EchoClient, ExportFormat, SessionQuery } from "../../../client/index.ts";
 import { CliError } from "../../errors.ts";
 import { exportMany } from "../backup/export-many.ts";
-import { exportOne } from "../backup/export-one.ts";
-import { withLogApi } from "../connect.ts";
-import {
-  type CommonOptions,
-  logCommand,
-  notEmpty,
-  SESSION_ARGUMENT,
-  type SessionFilter,
-  sessionQuery,
-  withSessionFilter,
-} from "../options.ts";
-import { PROGRESS_OPTION } from "../terminal/progress.ts";
+import { type ExportChoices, exportOne } from "../backup/export-one.ts";
+import { Parameter, RemoteCommand } from "../command.ts";
+import { notEmpty, SESSION_ARGUMENT, withSessionFilter } from "../options.ts";
 
-interface Options extends CommonOptions, SessionFilter {
-  format?: ExportFormat;
-  bom?: true;
-  out?: string;
-  dir?: string;
-  progress?: true;
-}
+type Options = Partial<ExportChoices> & SessionQuery & { out?: string; dir?: string };
 
 const FORMATS: ExportFormat[] = ["jsonl", "csv"];
 
 export const exportCommand = withSessionFilter(
-  logCommand("export")
-    .description("write a session's whole log, or keep many in a folder, as JSON Lines or CSV")
+  new RemoteCommand(
+    "export",
+    "write a session's whole log, or keep many in a folder, as JSON Lines or CSV",
+  )
     .argument("[id]", SESSION_ARGUMENT)
-    .addOption(new Option("--format <format>", "jsonl, unless --out ends in .csv").choices(FORMATS))
+    .addOption(
+      new Parameter("--format <format>", "jsonl, unless --out ends in .csv").choices(FORMATS),
+    )
     .option("--bom", "start a CSV with a byte-order mark, which Excel needs")
     .option("-o, --out <file>", "write to this file, whole or not at all")
     .addOption(
-      new Option("--dir <folder>", "save all sessions that match; a later run adds what is new")
+      new Parameter("--dir <folder>", "save all sessions that match; a later run adds what is new")
         .argParser(notEmpty)
         .conflicts("out"),
     )
-    .option(...PROGRESS_OPTION)
+    .progressOption()
     .option("--json", "keep standard output JSON: the messages, or with --out or --dir a summary")
     .option("--user <name>", "whose session of that name; with --dir, only this user's", notEmpty)
     .optionsGroup("Filters for --dir:"),
-).action((given: string | undefined, options: Options) => {
-  const { url, json, out, dir, bom, progress, format: asked, user, ...filter } = options;
+).calls(exportLogs);
+
+function exportLogs(echo: EchoClient, given: string | undefined, options: Options) {
+  const { json, out, dir, bom, progress, format: asked, user, ...filter } = options;
   const format = asked ?? (out?.toLowerCase().endsWith(".csv") ? "csv" : "jsonl");
   if (bom && format !== "csv") throw new CliError("--bom is for CSV. Add --format csv.");
   const choices = { format, bom, progress, json };
-  if (given === undefined && dir) {
-    return withLogApi(url, (echo) =>
-      exportMany(echo, dir, sessionQuery({ ...filter, user }), choices),
-    );
-  }
+  if (given === undefined && dir) return exportMany(echo, dir, { ...filter, user }, choices);
   if (given === undefined || dir) {
     throw new CliError("Give either one session, or --dir FOLDER for all that match.");
   }
-  const stray = Object.keys(filter)[0]?.replace(/[A-Z]/g, "-$&").toLowerCase();
+  const stray = Object.keys(filter)[0]?.replaceAll("_", "-");
   if (stray)
     throw new CliError(`--${stray} chooses sessions for --dir. One log is exported whole.`);
   if (json && format === "csv" && !out) {
     throw new CliError("--json and --format csv both claim standard output. Add --out FILE.");
   }
-  return withLogApi(url, (echo) => exportOne(echo, given, { ...choices, user, out }));
-});
+  return exportOne(echo, given, { ...choices, user, out });
+}

@@ -1,20 +1,13 @@
-import type { Fault, Faults } from "../../../client/index.ts";
-import { printable } from "../../../echo/printable.ts";
-import { clip } from "../../../echo/text.ts";
-import { withLogApi } from "../connect.ts";
-import { type CommonOptions, logCommand, notEmpty, time, wholeNumber } from "../options.ts";
-import { type Column, note, plural, shortTime, table, writeLines } from "../terminal/output.ts";
+import type { EchoClient, Fault, FaultQuery, Faults } from "../../../client/index.ts";
+import { type Output, RemoteCommand } from "../command.ts";
+import { notEmpty, time, wholeNumber } from "../options.ts";
+import { note, plural, writeJson, writeLines } from "../terminal/output.ts";
+import { type Column, shortTime, table } from "../terminal/table.ts";
 
-interface Options extends CommonOptions {
-  schema?: string;
-  user?: string;
-  since?: string;
-  until?: string;
-  limit: number;
-}
+type Options = Output & FaultQuery & { limit: number };
 
 const SCHEMAS: Column<Faults["schemas"][number]>[] = [
-  { title: "SCHEMA", cell: ({ schema_id }) => clip(schema_id, 40) },
+  { title: "SCHEMA", cell: ({ schema_id }) => schema_id, most: 40 },
   { title: "ACCEPTED", cell: ({ accepted }) => accepted },
   { title: "REFUSED", cell: ({ refused }) => refused },
   {
@@ -26,32 +19,31 @@ const SCHEMAS: Column<Faults["schemas"][number]>[] = [
 
 const FAULTS: Column<Fault>[] = [
   { title: "COUNT", cell: ({ count }) => count },
-  { title: "SCHEMA", cell: ({ schema_id }) => clip(schema_id ?? "-", 40) },
-  { title: "PATH", cell: ({ path }) => (path === "" ? "(root)" : clip(path ?? "-", 50)) },
+  { title: "SCHEMA", cell: ({ schema_id }) => schema_id, most: 40 },
+  { title: "PATH", cell: ({ path }) => (path === "" ? "(root)" : path), most: 50 },
   { title: "CODE", cell: ({ code }) => code },
   { title: "SESSIONS", cell: ({ sessions }) => sessions },
-  { title: "CLIENTS", cell: ({ clients }) => clip(clients.join(", ") || "-", 50) },
+  { title: "CLIENTS", cell: ({ clients }) => clients.join(", ") || null, most: 50 },
   { title: "LAST SEEN", cell: ({ last_seen }) => shortTime(last_seen) },
   { title: "EXAMPLE", cell: ({ example_session }) => example_session },
 ];
 
-export const faultsCommand = logCommand("faults")
-  .description("show what echoes are refused for, across sessions")
+export const faultsCommand = new RemoteCommand(
+  "faults",
+  "show what echoes are refused for, across sessions",
+)
   .option("--schema <id>", "only this schema's", notEmpty)
   .option("--user <name>", "only this user's", notEmpty)
   .option("--since <time>", "in sessions last active at or after a time, a date or an age", time)
   .option("--until <time>", "in sessions last active before it; a session counts whole", time)
   .option("--limit <count>", "how many problems the table shows", wholeNumber(1), 20)
   .option("--json", 'print {"faults":[...],"schemas":[...],...}')
-  .action(({ url, json, limit, schema, ...filter }: Options) =>
-    withLogApi(url, async (echo) => {
-      const report = await echo.getFaults({ ...filter, schema_id: schema });
-      if (json) await writeLines([printable(JSON.stringify(report))]);
-      else await print(report, limit);
-    }),
-  );
+  .calls(showFaults);
 
-async function print({ faults, schemas, truncated, uncounted }: Faults, limit: number) {
+async function showFaults(echo: EchoClient, { json, limit, ...filter }: Options) {
+  const report = await echo.getFaults(filter);
+  if (json) return writeJson(report);
+  const { faults, schemas, truncated, uncounted } = report;
   const tables = [
     ...(schemas.length > 0 ? [table(SCHEMAS, schemas)] : []),
     ...(faults.length > 0 ? [table(FAULTS, faults.slice(0, limit))] : []),

@@ -1,50 +1,42 @@
 import { Command } from "commander";
 import { hasCode } from "../../../client/errors.ts";
 import type { EchoClient, Grant } from "../../../client/index.ts";
-import { printable } from "../../../echo/printable.ts";
-import { clip } from "../../../echo/text.ts";
-import { CliError } from "../../errors.ts";
-import { withLogApi } from "../connect.ts";
-import { EXIT } from "../failures.ts";
-import { type CommonOptions, logCommand, notEmpty } from "../options.ts";
-import { type Column, note, plural, shortTime, table, writeLines } from "../terminal/output.ts";
+import { CliError, EXIT } from "../../errors.ts";
+import { type Output, RemoteCommand } from "../command.ts";
+import { notEmpty } from "../options.ts";
+import { note, plural, writeJson, writeLines } from "../terminal/output.ts";
+import { type Column, shortTime, table } from "../terminal/table.ts";
 
-type Options = CommonOptions & { user?: string };
+type Options = Output & { user?: string };
 
 const COLUMNS: Column<Grant>[] = [
   { title: "ID", cell: ({ id }) => id },
-  { title: "USER", cell: ({ user }) => clip(user ?? "-", 40) },
-  { title: "CLIENT", cell: ({ client }) => clip(client, 40) },
+  { title: "USER", cell: ({ user }) => user, most: 40 },
+  { title: "CLIENT", cell: ({ client }) => client, most: 40 },
   { title: "SCOPE", cell: ({ scope }) => scope },
   { title: "SIGNED IN", cell: ({ created_at }) => shortTime(created_at) },
 ];
 
-const list = logCommand("list")
-  .description("list the clients that have signed in, latest first")
+const list = new RemoteCommand("list", "list the clients that have signed in, latest first")
   .option("--user <name>", "only this user's", notEmpty)
   .option("--json", 'print {"grants":[...]}')
-  .action(({ url, user, json }: Options) =>
-    withLogApi(url, async (echo) => {
-      const grants = await echo.listGrants({ user });
-      if (json) await writeLines([printable(JSON.stringify({ grants }))]);
-      else if (grants.length > 0) await writeLines(table(COLUMNS, grants));
-      else note(`No client${user ? " of that user" : ""} is signed in.`);
-    }),
-  );
+  .calls(async (echo, { user, json }: Options) => {
+    const grants = await echo.listGrants({ user });
+    if (json) await writeJson({ grants });
+    else if (grants.length > 0) await writeLines(table(COLUMNS, grants));
+    else note(`No client${user ? " of that user" : ""} is signed in.`);
+  });
 
-const revoke = logCommand("revoke")
-  .description("sign out one client, or all of a user's")
+const revoke = new RemoteCommand("revoke", "sign out one client, or all of a user's")
   .argument("[id]", "a grant's id")
   .option("--user <name>", "all of this user's, instead", notEmpty)
   .option("--json", 'print {"revoked":[ids]}')
-  .action((id: string | undefined, options: Options) => {
-    if ((id === undefined) === (options.user === undefined)) {
-      throw new CliError("Give a grant's id or --user, and not both.");
-    }
-    return withLogApi(options.url, (echo) => signOut(echo, id, options));
-  });
+  .calls(signOut);
 
 async function signOut(echo: EchoClient, given: string | undefined, { user, json }: Options) {
+  if ((given === undefined) === (user === undefined)) {
+    throw new CliError("Give a grant's id or --user, and not both.");
+  }
   const ids = given === undefined ? (await echo.listGrants({ user })).map(({ id }) => id) : [given];
   const revoked: string[] = [];
   for (const id of ids) {
@@ -60,11 +52,11 @@ async function signOut(echo: EchoClient, given: string | undefined, { user, json
     const what = given === undefined ? "That user has no grant" : "There is no such grant";
     throw new CliError(`${what}. 'echo-mcp grants' lists them.`, EXIT.notFound);
   }
-  if (json) await writeLines([printable(JSON.stringify({ revoked }))]);
+  if (json) await writeJson({ revoked });
   else note(`Signed out ${plural(revoked.length, "client")}.`);
 }
 
 export const grantsCommand = new Command("grants")
   .description("list and sign out the clients that have signed in through OAuth")
-  .addCommand(list.showHelpAfterError("Try: echo-mcp grants --help"), { isDefault: true })
-  .addCommand(revoke.showHelpAfterError("Try: echo-mcp grants revoke --help"));
+  .addCommand(list, { isDefault: true })
+  .addCommand(revoke);

@@ -1,10 +1,11 @@
-import { type ImportChoices, importMany } from "../backup/import-many.ts";
-import { withLogApi } from "../connect.ts";
-import { type CommonOptions, logCommand, notEmpty } from "../options.ts";
-import { PROGRESS_OPTION } from "../terminal/progress.ts";
+import { importMany } from "../backup/import-many.ts";
+import { RemoteCommand } from "../command.ts";
+import { notEmpty } from "../options.ts";
 
-export const importCommand = logCommand("import")
-  .description("restore the logs that 'export --dir' saved; a later run adds what is missing")
+export const importCommand = new RemoteCommand(
+  "import",
+  "restore the logs that 'export --dir' saved; a later run adds what is missing",
+)
   .argument("<folder>", "a folder of JSONL logs", notEmpty)
   .option("--user <name>", "only this user's logs", notEmpty)
   .option(
@@ -13,8 +14,6 @@ export const importCommand = logCommand("import")
     (name, others: string[] = []) => [...others, notEmpty(name)],
   )
   .option("--partial", "take a damaged or unfinished file as far as it is sound")
-  .option(...PROGRESS_OPTION)
+  .progressOption()
   .option("--json", "print a summary, with each log that was skipped")
-  .action((folder: string, options: CommonOptions & ImportChoices) =>
-    withLogApi(options.url, (echo) => importMany(echo, folder, options)),
-  );
+  .calls(importMany);

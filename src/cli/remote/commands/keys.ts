@@ -1,16 +1,12 @@
-import { Command, Option } from "commander";
+import { Command } from "commander";
 import type { AccessKey, EchoClient, Role } from "../../../client/index.ts";
-import { printable } from "../../../echo/printable.ts";
-import { clip } from "../../../echo/text.ts";
-import { ROLES } from "../../../platform/settings.ts";
-import { CliError } from "../../errors.ts";
-import { DEV_VARS, localSettings, newKeys, saveKeys } from "../../serve/local-settings.ts";
-import { withLogApi } from "../connect.ts";
-import { EXIT } from "../failures.ts";
-import { type CommonOptions, laterTime, logCommand } from "../options.ts";
-import { type Column, note, plural, shortTime, table, writeLines } from "../terminal/output.ts";
-
-const quoted = (name: string) => `'${printable(name)}'`;
+import { ROLES } from "../../../contract/roles.ts";
+import { DEV_VARS, localVars, newKeys, saveNewKeys } from "../../dev-vars.ts";
+import { CliError, EXIT } from "../../errors.ts";
+import { type Output, Parameter, RemoteCommand } from "../command.ts";
+import { laterTime } from "../options.ts";
+import { note, plural, quoted, writeJson, writeLines } from "../terminal/output.ts";
+import { type Column, shortTime, table } from "../terminal/table.ts";
 
 function expiryOf({ expires_at }: AccessKey): string {
   if (expires_at === null) return "never";
@@ -19,56 +15,50 @@ function expiryOf({ expires_at }: AccessKey): string {
 
 const COLUMNS: Column<AccessKey>[] = [
   { title: "ID", cell: ({ id }) => id },
-  { title: "NAME", cell: ({ name }) => clip(name, 40) },
+  { title: "NAME", cell: ({ name }) => name, most: 40 },
   { title: "ROLE", cell: ({ role }) => role },
-  { title: "CREATED", cell: ({ created_at }) => (created_at ? shortTime(created_at) : "-") },
-  { title: "BY", cell: ({ created_by }) => clip(created_by ?? "(ECHO_KEYS)", 40) },
+  { title: "CREATED", cell: ({ created_at }) => shortTime(created_at) },
+  { title: "BY", cell: ({ created_by }) => created_by ?? "(ECHO_KEYS)", most: 40 },
   { title: "EXPIRES", cell: expiryOf },
 ];
 
-const add = logCommand("add")
-  .description("make a key on a running server, and print its secret")
+const add = new RemoteCommand("add", "make a key on a running server, and print its secret")
   .argument("<name>", "the user that its messages are logged under")
-  .addOption(new Option("--role <role>", "what it may do").choices(ROLES).default("agent"))
+  .addOption(new Parameter("--role <role>", "what it may do").choices(ROLES).default("agent"))
   .option("--expires <time>", "when it stops working: in 90d or 12h, or a date or time", laterTime)
   .option("--json", "print the whole key, with its secret")
-  .action((name: string, options: CommonOptions & { role: Role; expires?: string }) =>
-    withLogApi(options.url, async (echo) => {
-      const key = await echo.createKey({ name, role: options.role, expires_at: options.expires });
-      note(
-        `Made the ${key.role} key ${key.id} for ${quoted(name)}. Expires: ${expiryOf(key)}. Its secret is shown only now.`,
+  .calls(async (echo, name: string, options: Output & { role: Role; expires?: string }) => {
+    const key = await echo.createKey({ name, role: options.role, expires_at: options.expires });
+    note(
+      `Made the ${key.role} key ${key.id} for ${quoted(name)}. Expires: ${expiryOf(key)}. Its secret is shown only now.`,
+    );
+    if (key.inherited_sessions > 0) {
+      console.error(
+        `This key inherits the ${plural(key.inherited_sessions, "session")} that ${quoted(name)} has already. If it is for someone else, revoke it and choose another name.`,
       );
-      if (key.inherited_sessions > 0) {
-        console.error(
-          `This key inherits the ${plural(key.inherited_sessions, "session")} that ${quoted(name)} has already. If it is for someone else, revoke it and choose another name.`,
-        );
-      }
-      await writeLines([options.json ? printable(JSON.stringify(key)) : key.secret]);
-    }),
-  );
+    }
+    await (options.json ? writeJson(key) : writeLines([key.secret]));
+  });
 
-const list = logCommand("list")
-  .description("list a running server's keys")
+const list = new RemoteCommand("list", "list a running server's keys")
   .option("--json", 'print {"keys":[...]}')
-  .action(({ url, json }: CommonOptions) =>
-    withLogApi(url, async (echo) => {
-      const keys = await echo.listKeys();
-      if (json) await writeLines([printable(JSON.stringify({ keys }))]);
-      else if (keys.length > 0) await writeLines(table(COLUMNS, keys));
-      else note("There are no keys.");
-    }),
-  );
+  .calls(async (echo, { json }: Output) => {
+    const keys = await echo.listKeys();
+    if (json) await writeJson({ keys });
+    else if (keys.length > 0) await writeLines(table(COLUMNS, keys));
+    else note("There are no keys.");
+  });
 
-const revoke = logCommand("revoke")
-  .description("revoke a key, with every token and cookie that came from it")
+const revoke = new RemoteCommand(
+  "revoke",
+  "revoke a key, with every token and cookie that came from it",
+)
   .argument("<key>", "a key's id, or its name")
   .option("--all", "revoke every key of that name")
   .option("--json", 'print {"revoked":[ids]}')
-  .action((given: string, options: CommonOptions & { all?: true }) =>
-    withLogApi(options.url, (echo) => revokeKeys(echo, given, options)),
-  );
+  .calls(revokeKeys);
 
-async function revokeKeys(echo: EchoClient, given: string, options: { all?: true; json?: true }) {
+async function revokeKeys(echo: EchoClient, given: string, options: Output & { all?: true }) {
   const keys = await echo.listKeys();
   const byId = keys.filter(({ id }) => id === given);
   const meant = byId.length > 0 ? byId : keys.filter(({ name }) => name === given);
@@ -85,7 +75,7 @@ async function revokeKeys(echo: EchoClient, given: string, options: { all?: true
     await echo.revokeKey(id);
     note(`Revoked the ${role} key ${id} of ${quoted(name)}.`);
   }
-  if (options.json) await writeLines([JSON.stringify({ revoked: revoked.map(({ id }) => id) })]);
+  if (options.json) await writeJson({ revoked: revoked.map(({ id }) => id) });
   const fixed = meant.find((key) => key.fixed);
   if (fixed) {
     throw new CliError(
@@ -102,9 +92,8 @@ export const keysCommand = new Command("keys")
     `print the local keys instead, first saving new ones in ${DEV_VARS} if need be`,
   )
   .action(({ local }: { local?: true }) => {
-    console.log(local ? (localSettings().ECHO_KEYS ?? saveKeys(newKeys())) : newKeys());
-  });
-
-for (const command of [add, list, revoke]) {
-  keysCommand.addCommand(command.showHelpAfterError(`Try: echo-mcp keys ${command.name()} --help`));
-}
+    console.log(local ? localVars().ECHO_KEYS || saveNewKeys() : newKeys());
+  })
+  .addCommand(add)
+  .addCommand(list)
+  .addCommand(revoke);

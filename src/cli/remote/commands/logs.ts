@@ -1,42 +1,31 @@
 import { styleText } from "node:util";
-import { Option } from "commander";
 import type { EchoClient, Message, Rejection, SessionDetail } from "../../../client/index.ts";
 import { printable } from "../../../echo/printable.ts";
-import { withLogApi } from "../connect.ts";
-import {
-  type CommonOptions,
-  logCommand,
-  notEmpty,
-  SESSION_ARGUMENT,
-  time,
-  wholeNumber,
-} from "../options.ts";
+import { type Output, Parameter, RemoteCommand } from "../command.ts";
+import { notEmpty, SESSION_ARGUMENT, time, wholeNumber } from "../options.ts";
 import { withSession } from "../sessions/find-session.ts";
 import { follow } from "../sessions/follow.ts";
 import { type Filter, jsonLine, lastOf, matching, PAGE } from "../sessions/messages.ts";
-import { note, plural, writeLines } from "../terminal/output.ts";
+import { note, plural, writeJson, writeLines } from "../terminal/output.ts";
 
-interface Options extends CommonOptions {
+interface Options extends Output, Filter {
   user?: string;
   follow?: true;
-  toEnd?: true;
+  to_end?: true;
   after?: number;
   last?: number;
-  schema?: string;
-  search?: string;
-  ignoreCase?: true;
-  since?: string;
-  until?: string;
   rejections?: true;
 }
 
-export const logsCommand = logCommand("logs")
-  .description("print a session's messages, or why its echoes were refused")
+export const logsCommand = new RemoteCommand(
+  "logs",
+  "print a session's messages, or why its echoes were refused",
+)
   .argument("<id>", SESSION_ARGUMENT)
   .option("--user <name>", "whose session of that name", notEmpty)
-  .addOption(new Option("-f, --follow", "keep printing new messages").conflicts("until"))
+  .addOption(new Parameter("-f, --follow", "keep printing new messages").conflicts("until"))
   .addOption(
-    new Option("--to-end", "follow, and exit when the session has ended")
+    new Parameter("--to-end", "follow, and exit when the session has ended")
       .conflicts("until")
       .implies({ follow: true }),
   )
@@ -48,39 +37,35 @@ export const logsCommand = logCommand("logs")
   .option("--since <time>", "at or after a time, a date or an age such as 15m", time)
   .option("--until <time>", "before it", time)
   .addOption(
-    new Option("--rejections", "print refused echoes instead, oldest first").conflicts([
+    new Parameter("--rejections", "print refused echoes instead, oldest first").conflicts([
       "follow",
-      "toEnd",
+      "to_end",
       "after",
-      "schema",
-      "search",
-      "ignoreCase",
+      "schema_id",
+      "q",
+      "ignore_case",
       "since",
       "until",
     ]),
   )
   .option("--json", "print one JSON object a line")
-  .action((given: string, options: Options) =>
-    withLogApi(options.url, async (echo) => {
-      const found = <T>(ask: (id: string) => Promise<T>) =>
-        withSession(echo, given, options.user, ask);
-      if (options.rejections) await printRejections(await found(echo.getRejections), options);
-      else await printMessages(echo, await found(echo.getSession), options);
-    }),
-  );
+  .calls(async (echo, given: string, { user, rejections, ...options }: Options) => {
+    const found = <T>(ask: (id: string) => Promise<T>) => withSession(echo, given, user, ask);
+    if (rejections) await printRejections(await found(echo.getRejections), options);
+    else await printMessages(echo, await found(echo.getSession), options);
+  });
 
 async function printMessages(echo: EchoClient, session: SessionDetail, options: Options) {
-  const { json, last, since, until, schema, search, ignoreCase } = options;
-  const filter: Filter = { schema_id: schema, q: search, ignore_case: ignoreCase, since, until };
+  const { json, last, after = 0, follow: isFollowing, to_end, ...filter } = options;
   const format = json ? jsonLine : lineFormat(session);
 
-  let range = { after: options.after ?? 0, before: session.message_count + 1 };
+  let range = { after, before: session.message_count + 1 };
   if (last !== undefined) range = await lastOf(echo, session.id, filter, range, last);
 
-  if (options.follow) {
+  if (isFollowing) {
     const matches = matching(filter);
     // The tail carries the backlog too, so that a break at any point is resumed.
-    for await (const batch of follow(echo, session, range.after, options.toEnd ? "end" : "never")) {
+    for await (const batch of follow(echo, session, range.after, to_end ? "end" : "never")) {
       await writeLines(batch.filter(matches).map(format));
     }
     return;
@@ -113,7 +98,7 @@ function lineFormat({ message_count, counts }: SessionDetail) {
 
 async function printRejections(rejections: Rejection[], { json, last }: Options) {
   const shown = rejections.slice(0, last).reverse();
-  if (json) return writeLines(shown.map((rejection) => printable(JSON.stringify(rejection))));
+  if (json) return writeJson(...shown);
   if (rejections.length === 0) return note("No echo has been refused in this session.");
   await writeLines(shown.flatMap(describe));
 }

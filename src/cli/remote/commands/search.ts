@@ -1,27 +1,17 @@
 import { styleText } from "node:util";
-import type { EchoClient, Hit } from "../../../client/index.ts";
+import type { EchoClient, Hit, SearchQuery } from "../../../client/index.ts";
 import { printable } from "../../../echo/printable.ts";
-import { CliError } from "../../errors.ts";
-import { withLogApi } from "../connect.ts";
-import { EXIT } from "../failures.ts";
-import { type CommonOptions, logCommand, notEmpty, time, wholeNumber } from "../options.ts";
+import { CliError, EXIT } from "../../errors.ts";
+import { type Output, RemoteCommand } from "../command.ts";
+import { notEmpty, time, wholeNumber } from "../options.ts";
 import { jsonLine, PAGE } from "../sessions/messages.ts";
 import { excerpts } from "../terminal/excerpt.ts";
-import { note, plural, writeLines } from "../terminal/output.ts";
-import { clearProgress, PROGRESS_OPTION, share, withProgress } from "../terminal/progress.ts";
+import { note, plural, share, withProgress, writeLines } from "../terminal/output.ts";
 
-interface Options extends CommonOptions {
-  ignoreCase?: true;
-  schema?: string;
-  user?: string;
-  since?: string;
-  until?: string;
-  limit?: number;
-  progress?: true;
-}
-
-export const searchCommand = logCommand("search")
-  .description("find messages in all sessions, latest session first")
+export const searchCommand = new RemoteCommand(
+  "search",
+  "find messages in all sessions, latest session first",
+)
   .argument(
     "[text]",
     "a literal part of the payload's JSON; without it, all that the filters allow",
@@ -33,31 +23,27 @@ export const searchCommand = logCommand("search")
   .option("--since <time>", "sent at or after a time, a date or an age such as 2h", time)
   .option("--until <time>", "sent before it", time)
   .option("--limit <count>", "stop after this many", wholeNumber(1))
-  .option(...PROGRESS_OPTION)
+  .progressOption()
   .option("--json", "print one JSON object a line, with its whole payload")
-  .action((q: string | undefined, options: Options) =>
-    withLogApi(options.url, (echo) => search(echo, q, options)),
-  );
+  .calls(search);
 
-async function search(echo: EchoClient, q: string | undefined, options: Options) {
-  const { ignoreCase, schema, user, since, until, limit = Infinity, json } = options;
-  const filter = { q, ignore_case: ignoreCase, schema_id: schema, user, since, until };
-  const format = json ? jsonLine : grouped(excerpts(q, ignoreCase));
+async function search(echo: EchoClient, q: string | undefined, options: Output & SearchQuery) {
+  const { limit = Infinity, json, progress, ...filter } = options;
+  const format = json ? jsonLine : grouped(excerpts(q, filter.ignore_case));
   const unanswered: string[] = [];
   let [hits, searched, total, isWhole] = [0, 0, 0, false];
 
   await withProgress(
-    options.progress || process.stderr.isTTY,
+    progress,
     () =>
       total || isWhole
         ? `${share(searched, total, "session")}  ${plural(hits, "hit")}`
         : "Searching",
     async () => {
-      for await (const page of echo.searchPages({ ...filter, limit: Math.min(limit, PAGE) })) {
+      for await (const page of echo.searchPages({ ...filter, q, limit: Math.min(limit, PAGE) })) {
         const shown = page.messages.slice(0, limit - hits);
-        clearProgress();
         await writeLines(shown.map(format));
-        for (const id of page.unanswered) note(`${printable(id)} did not answer.`);
+        for (const id of page.unanswered) note(`${id} did not answer.`);
         unanswered.push(...page.unanswered);
         hits += shown.length;
         searched += page.searched;

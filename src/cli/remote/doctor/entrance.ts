@@ -1,8 +1,7 @@
 import type { Me } from "../../../client/index.ts";
 import { VERSION } from "../../../echo/version.ts";
-import { CliError } from "../../errors.ts";
+import { CliError, EXIT } from "../../errors.ts";
 import { keyFor } from "../connect.ts";
-import { EXIT } from "../failures.ts";
 import { Finding, strippedHeader } from "./finding.ts";
 import { messageOf, type Target } from "./target.ts";
 
@@ -53,7 +52,7 @@ export async function discovery(target: Target): Promise<string> {
 /** The server takes these two for one host. */
 const byName = (origin: string) => origin.replace("//127.0.0.1", "//localhost");
 
-export async function operator(target: Target): Promise<Me> {
+export async function operator(target: Target): Promise<string> {
   const exitCode = EXIT.denied;
   try {
     target.key = keyFor(target.origin, "operator");
@@ -71,7 +70,8 @@ export async function operator(target: Target): Promise<Me> {
   }
   const me: Me = Object(answer.json);
   if (answer.status !== 200 || !me.user) throw target.unexpected(answer);
-  if (me.role === "operator") return me;
+  target.user = me.user;
+  if (me.role === "operator") return `${me.user} is an operator`;
   const problem = `The key has the role ${me.role}, which could not erase the session of these checks.`;
   throw new Finding(problem, mend, { exitCode });
 }

@@ -1,3 +1,5 @@
+type Options = Partial<Pick<Finding, "level" | "exitCode">>;
+
 /** What a check has found wrong, and how to mend it. */
 export class Finding extends Error {
   readonly mend: string;
@@ -11,11 +13,6 @@ export class Finding extends Error {
     this.level = level;
     this.exitCode = exitCode;
   }
-}
-
-interface Options {
-  level?: Finding["level"];
-  exitCode?: number;
 }
 
 /** A check that has nothing to look at. */

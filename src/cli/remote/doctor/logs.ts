@@ -1,7 +1,6 @@
 import { sleep } from "../../../client/backoff.ts";
 import { sessionPath } from "../../../client/http.ts";
-import type { SearchPage, SessionPage } from "../../../client/index.ts";
-import type { WebhookTest } from "../../../contract/shapes.ts";
+import type { SearchPage, SessionPage, WebhookTest } from "../../../client/index.ts";
 import { PROBE } from "../../../echo/probe.ts";
 import { Finding, Skip } from "./finding.ts";
 import type { Probe } from "./probe.ts";
@@ -34,18 +33,19 @@ async function soon(isSo: () => Promise<boolean>): Promise<boolean> {
   return isSo();
 }
 
-const listed = async (target: Target, { name }: Probe) =>
-  (await target.json<SessionPage>(`/api/sessions?name=${name}`)).sessions;
+async function isListed(target: Target, probe: Probe): Promise<boolean> {
+  const { sessions } = await target.json<SessionPage>(`/api/sessions?name=${probe.name}`);
+  return sessions.some(({ id }) => id === probe.id);
+}
 
 export async function listing(target: Target, probe: Probe): Promise<string> {
-  const isListed = async () => (await listed(target, probe)).some(({ id }) => id === probe.id);
-  if (await soon(isListed)) return "the session is listed";
+  if (await soon(() => isListed(target, probe))) return "the session is listed";
   throw new Finding(`The session was not listed in ${FRESH_MS / 1000} s.`, DIRECTORY_MEND);
 }
 
 export async function search(target: Target, probe: Probe): Promise<string> {
   const { created_at } = await target.json<{ created_at: string }>(sessionPath(probe.id));
-  const query = new URLSearchParams({ q: PROBE.payload, user: probe.user, since: created_at });
+  const query = new URLSearchParams({ q: PROBE.payload, user: target.user, since: created_at });
   const isFound = async () => {
     // The latest created sessions come first, so the probe's is on the first page.
     const { messages } = await target.json<SearchPage>(`/api/search?${query}`);
@@ -92,8 +92,7 @@ export async function erasure(target: Target, probe: Probe): Promise<string> {
   }
   if (probe.seq === 0) throw new Skip("no echo was logged");
   const isGone = async () =>
-    isAbsent(await target.ask(sessionPath(probe.id))) &&
-    !(await listed(target, probe)).some(({ id }) => id === probe.id);
+    isAbsent(await target.ask(sessionPath(probe.id))) && !(await isListed(target, probe));
   if (await soon(isGone)) return "the session is erased, and is no longer listed";
   throw new Finding("The session still shows after its erasure.", DIRECTORY_MEND);
 }

@@ -18,19 +18,19 @@ const initialize = (protocolVersion: string) =>
 /** Sends the probe's message to one named session, by each HTTP transport. */
 export class Probe {
   readonly name = PROBE.namePrefix + crypto.randomUUID();
-  readonly user: string;
-  /** Worked out here, so that the session can be erased even if no reply gets through. */
-  readonly id: string;
   /** The sessions of the connections that were opened. */
   readonly connections: string[] = [];
   /** The last `seq` that the server has acknowledged. */
   seq = 0;
   readonly #target: Target;
 
-  constructor(target: Target, user: string) {
+  constructor(target: Target) {
     this.#target = target;
-    this.user = user;
-    this.id = namedAddress(user, this.name, "stateless-http").id;
+  }
+
+  /** Worked out here, so that the session can be erased even if no reply gets through. */
+  get id(): string {
+    return namedAddress(this.#target.user, this.name, "stateless-http").id;
   }
 
   async streamable(): Promise<void> {

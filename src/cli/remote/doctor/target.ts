@@ -1,6 +1,7 @@
 import { EventSourceParserStream } from "eventsource-parser/stream";
 import { clip } from "../../../echo/text.ts";
-import { EXIT, reasonOf } from "../failures.ts";
+import { EXIT } from "../../errors.ts";
+import { reasonOf } from "../failures.ts";
 import { buffered, Finding } from "./finding.ts";
 
 interface Call {
@@ -30,6 +31,8 @@ export class Target {
   readonly origin: string;
   readonly seconds: number;
   key: string | undefined;
+  /** Whose key that is. */
+  user = "";
   /** Aborts the requests that start while it is set. */
   interrupted: AbortSignal | undefined;
 

@@ -1,6 +1,5 @@
 import type { EchoClient, Session, SessionQuery } from "../../../client/index.ts";
-import { CliError } from "../../errors.ts";
-import { EXIT } from "../failures.ts";
+import { CliError, EXIT } from "../../errors.ts";
 import { plural } from "../terminal/output.ts";
 
 /** The list can lag behind a session that was active this lately. */

@@ -2,8 +2,7 @@ import { hasCode, isUnknownParameter } from "../../../client/errors.ts";
 import type { EchoClient, Session } from "../../../client/index.ts";
 import { LIMITS } from "../../../echo/limits.ts";
 import { printable } from "../../../echo/printable.ts";
-import { CliError } from "../../errors.ts";
-import { EXIT } from "../failures.ts";
+import { CliError, EXIT } from "../../errors.ts";
 import { note, plural } from "../terminal/output.ts";
 import { allSessions, incomplete } from "./all-sessions.ts";
 

@@ -1,7 +1,6 @@
 import { hasCode } from "../../../client/errors.ts";
 import type { Connection, EchoClient, Session } from "../../../client/index.ts";
-import { CliError } from "../../errors.ts";
-import { EXIT } from "../failures.ts";
+import { CliError, EXIT } from "../../errors.ts";
 import { note } from "../terminal/output.ts";
 
 /** A subscription that tells the person what becomes of its connection. */

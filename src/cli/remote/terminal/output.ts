@@ -1,7 +1,9 @@
 import { styleText } from "node:util";
-import stringWidth from "string-width";
 import { printable } from "../../../echo/printable.ts";
 import { CliError } from "../../errors.ts";
+
+const { stderr } = process;
+let isShowingProgress = false;
 
 /** Writes to standard output, at the reader's pace. A reader that has left ends the command. */
 export function write(chunk: string | Uint8Array): Promise<void> {
@@ -16,48 +18,54 @@ export function write(chunk: string | Uint8Array): Promise<void> {
   });
 }
 
-export const writeLines = (lines: string[]) => write(lines.map((line) => `${line}\n`).join(""));
+export function writeLines(lines: string[]): Promise<void> {
+  clearProgress();
+  return write(lines.map((line) => `${line}\n`).join(""));
+}
+
+/** Each value on a line of its own. */
+export const writeJson = (...values: object[]) =>
+  writeLines(values.map((value) => printable(JSON.stringify(value))));
 
 /** A remark for the person, kept out of a pipe. */
 export function note(text: string): void {
-  console.error(styleText("dim", text, { stream: process.stderr }));
+  clearProgress();
+  console.error(styleText("dim", printable(text), { stream: stderr }));
 }
+
+export const quoted = (name: string) => `'${printable(name)}'`;
 
 export const plural = (count: number, noun: string) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-/** To the second, for a table. */
-export const shortTime = (time: string) => `${time.slice(0, 19)}Z`;
+/** Makes room for other output. The next redraw brings the line back. */
+function clearProgress(): void {
+  if (isShowingProgress) stderr.write("\r\x1b[K");
+}
 
-/** For a terminal. Pipes and files get the server's bytes untouched. */
-export async function* harmless(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
-  const decoder = new TextDecoder();
-  for await (const chunk of chunks) {
-    const text = decoder.decode(chunk, { stream: true });
-    yield text.replaceAll("\r", "").split("\n").map(printable).join("\n");
+/** While `work` runs, redraws one line on a terminal. If `isWanted`, it adds lines elsewhere. */
+export async function withProgress<T>(
+  isWanted: boolean | undefined,
+  describe: () => string,
+  work: () => Promise<T>,
+): Promise<T> {
+  if (!(isWanted ?? stderr.isTTY)) return work();
+  const draw = () => stderr.write(stderr.isTTY ? `\r${describe()}\x1b[K` : `${describe()}\n`);
+  const timer = setInterval(draw, stderr.isTTY ? 200 : 2000);
+  isShowingProgress = stderr.isTTY;
+  try {
+    return await work();
+  } finally {
+    clearInterval(timer);
+    if (stderr.isTTY) clearProgress();
+    else draw();
+    isShowingProgress = false;
   }
 }
 
-export interface Column<Row> {
-  title: string;
-  cell(row: Row): string | number;
-  /** For text that is to be set as a number is. */
-  right?: true;
+export function share(done: number, total: number, noun: string): string {
+  const percent = total ? Math.floor((100 * done) / total) : 100;
+  return `${percent}%  ${done.toLocaleString("en")} of ${plural(total, noun)}`;
 }
 
-/** The lines of a table. Numbers are set to the right. */
-export function table<Row>(columns: Column<Row>[], rows: Row[]): string[] {
-  const padded = columns.map(({ title, cell, right }) => {
-    const values = rows.map(cell);
-    const texts = [title, ...values.map((value) => printable(String(value)))];
-    const width = texts.reduce((widest, text) => Math.max(widest, stringWidth(text)), 0);
-    return texts.map((text) => {
-      const gap = " ".repeat(width - stringWidth(text));
-      return right || typeof values[0] === "number" ? gap + text : text + gap;
-    });
-  });
-  return Array.from({ length: rows.length + 1 }, (_, index) => {
-    const line = padded.map((cells) => cells[index]).join("  ");
-    return index === 0 ? styleText("bold", line.trimEnd()) : line.trimEnd();
-  });
-}
+export const mebibytes = (bytes: number) => `${(bytes / 2 ** 20).toFixed(1)} MiB`;

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { patientFetch } from "../../../src/cli/remote/patience.ts";
+import { patientFetch } from "../../src/cli/remote/patience.ts";
 
 beforeEach(() => {
   vi.useFakeTimers({ now: 0 });
