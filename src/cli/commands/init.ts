@@ -5,7 +5,7 @@ import { printable } from "../../echo/printable.ts";
 export const initCommand = new Command("init")
   .description("write and install a deployable project that depends on this package")
   .argument("[dir]", "the project's folder", ".")
-  .option("--no-install", "only write the files")
+  .option("--no-install", "write the files, and install nothing")
   .action(async (dir: string, options: { install: boolean }) => {
     const { writeProject } = await import("../init/project.ts");
     const { install, usesNpm } = await import("../init/install.ts");

@@ -26,7 +26,7 @@ export const serveCommand = new Command("serve")
   .description("run the server in local workerd, on loopback unless --host is given")
   .option("--port <port>", "the port; 0 takes any free one", port, 3000)
   .option("--data <dir>", "where logs and sign-ins are kept (default: .echo/data)")
-  .option("--schemas <path>", "a folder of schemas, or one file (default: schemas)")
+  .option("--schemas <path>", "a folder of schemas, or one file (default: as for build)")
   .option("--host <address>", "also listen here, in plain HTTP; 0.0.0.0 is every network", address)
   .option("--allow-host <name>", "a name that callers may use for it; repeat for more", moreNames)
   .action(async (options) => (await import("../serve/serve.ts")).serve(options));

@@ -16,9 +16,11 @@ export const exportCommand = withSessionFilter(
   )
     .argument("[id]", SESSION_ARGUMENT)
     .addOption(
-      new Parameter("--format <format>", "jsonl, unless --out ends in .csv").choices(FORMATS),
+      new Parameter("--format <format>", "by default jsonl, or csv if --out ends so").choices(
+        FORMATS,
+      ),
     )
-    .option("--bom", "start a CSV with a byte-order mark, which Excel needs")
+    .option("--bom", "start a CSV with a byte-order mark, without which Excel garbles é")
     .option("-o, --out <file>", "write to this file, whole or not at all")
     .addOption(
       new Parameter("--dir <folder>", "save all sessions that match; a later run adds what is new")

@@ -20,7 +20,7 @@ const COLUMNS: Column<Session>[] = [
 ];
 
 const command = new RemoteCommand("sessions", "list sessions, latest activity first");
-const ORDER = new Parameter("--order <by>", "latest first by this; 'created' misses none");
+const ORDER = new Parameter("--order <by>", "list the latest first by this");
 
 export const sessionsCommand = withSessionFilter(command)
   .option("--user <name>", "only this user's")
