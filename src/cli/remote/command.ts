@@ -41,17 +41,20 @@ export class RemoteCommand extends Command {
     return this.option("--progress", "report progress even when standard error is not a terminal");
   }
 
-  /** `work` gets a client, the arguments and the other options. Its failures are put in our words. */
+  /** `work` gets a client, the arguments and the other options. */
   calls<Given extends unknown[]>(work: (echo: EchoClient, ...given: Given) => Promise<void>): this {
-    return this.action(async () => {
+    return this.action(() => {
       const { url, ...options } = this.opts();
-      const token = keyFor(originOf(url), "operator");
-      const echo = createClient({ url, token, fetch: patientFetch(serverUrl(url)) });
-      try {
-        await work(echo, ...([...this.processedArgs, options] as Given));
-      } catch (error) {
-        throw error instanceof EchoError ? explained(error, echo.url) : error;
-      }
+      return withClient(url, (echo) => work(echo, ...([...this.processedArgs, options] as Given)));
     });
   }
+}
+
+/** Runs `work` with a client of the server, and puts the client's failures in a command's words. */
+export function withClient<T>(url: string, work: (echo: EchoClient) => Promise<T>): Promise<T> {
+  const token = keyFor(originOf(url), "operator");
+  const echo = createClient({ url, token, fetch: patientFetch(serverUrl(url)) });
+  return work(echo).catch((error) => {
+    throw error instanceof EchoError ? explained(error, echo.url) : error;
+  });
 }
