@@ -76,7 +76,7 @@ async function measure({ server }, folder) {
 
 export async function backup() {
   const folder = tempFolder();
-  const server = () => startOurs({ inspectorPort: 0, handleStructuredLogs: () => {} });
+  const server = () => startOurs({ inspectorPort: 0, onLog() {} });
   try {
     return await withServers({ server }, (servers) => measure(servers, folder));
   } finally {

@@ -1,4 +1,5 @@
 // What a credential adds to an echo: a key of ECHO_KEYS, a key made at run time, and an OAuth token.
+// A token is read from KV on each call, so that no cache of ours can hide a revocation.
 import { createClient } from "../src/client/index.ts";
 import { oauthTokens } from "../test/support/oauth.js";
 import { ratio, throughput } from "./support/busy.js";
@@ -12,7 +13,7 @@ const SIZES = {
 };
 
 // Each new key is a line in the server's log.
-const start = () => startOurs({ handleStructuredLogs() {} });
+const start = () => startOurs({ onLog() {} });
 
 export const credentials = () => withServers({ ours: start }, ({ ours }) => compare(ours));
 

@@ -1,10 +1,9 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { Miniflare } from "miniflare";
 import { buildCatalog } from "../../src/cli/build/catalog.ts";
 import { bundleWorker, WORKER_ENTRY } from "../../src/cli/build/worker.ts";
 import { SHIPPED_SCHEMAS } from "../../src/cli/paths.ts";
-import { runtimeOptions, workerOptions } from "../../src/cli/serve/runtime.ts";
+import { startRuntime, workerOptions } from "../../src/cli/serve/runtime.ts";
 import { ECHO_KEYS, keys } from "../../test/support/keys.js";
 import { LAST_RELEASE, withSourceOf } from "../../test/support/releases.js";
 import { tempFolder } from "../../test/support/server.js";
@@ -35,10 +34,8 @@ async function other(name, durableObjects) {
 async function start(workers, more) {
   const data = tempFolder();
   // Some receivers fail on purpose.
-  const handleStructuredLogs = ({ message }) =>
-    message.includes('"webhook_failed"') || console.error(message);
-  const options = { ...runtimeOptions(0, data, workers), handleStructuredLogs, ...more };
-  const runtime = new Miniflare(options);
+  const onLog = (line) => line.includes('"webhook_failed"') || console.error(line);
+  const runtime = await startRuntime({ workers, data, onLog, ...more });
   const { origin: url } = await runtime.ready;
   const stop = () => runtime.dispose().then(() => rmSync(data, { recursive: true }));
   return { url, key: keys.olga, runtime, stop };

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { build } from "esbuild";
-import { Miniflare, Response } from "miniflare";
+import { Response } from "miniflare";
 import { expect, onTestFinished, test } from "vitest";
-import { runtimeOptions } from "../../src/cli/serve/runtime.ts";
+import { startRuntime } from "../../src/cli/serve/runtime.ts";
 import { job, useServer } from "../e2e/client/support.js";
 import { blocksIn } from "../support/guides.js";
 import { ROOT } from "../support/server.js";
@@ -30,7 +30,7 @@ async function answerOf(source) {
     serviceBindings: { ECHO: { external: { address: `127.0.0.1:${port}`, http: {} } } },
     outboundService: () => new Response("", { status: 418 }),
   };
-  const runtime = new Miniflare(runtimeOptions(0, folder, [worker]));
+  const runtime = await startRuntime({ workers: [worker], data: folder });
   onTestFinished(() => runtime.dispose());
   return (await fetch(await runtime.ready)).json();
 }

@@ -1,9 +1,9 @@
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { Miniflare, Response } from "miniflare";
+import { Response } from "miniflare";
 import { buildCatalog } from "../../src/cli/build/catalog.ts";
 import { freePort } from "../../src/cli/serve/port.ts";
-import { runtimeOptions, workerOptions } from "../../src/cli/serve/runtime.ts";
+import { reloadRuntime, startRuntime, workerOptions } from "../../src/cli/serve/runtime.ts";
 import { buildConsole, bundleWorker } from "./built-once.js";
 import { ECHO_KEYS, keys } from "./keys.js";
 import { ROOT, tempFolder } from "./server.js";
@@ -36,12 +36,13 @@ export async function startMockedServer({ web = {}, strictKv = false, laggingKv 
     if (!answer) return new Response(null, { status: 404 });
     return Response.json(typeof answer === "function" ? await answer(request) : answer);
   }
-  const options = (bindings) => ({
-    ...runtimeOptions(port, data, [{ ...worker, bindings, outboundService }]),
-    handleStructuredLogs: ({ message }) => log.push(message),
+  const partsWith = (bindings) => ({
+    workers: [{ ...worker, bindings, outboundService }],
+    port,
+    data,
+    onLog: (line) => log.push(line),
   });
-  const runtime = new Miniflare(options({ ECHO_KEYS }));
-  await runtime.ready;
+  const runtime = await startRuntime(partsWith({ ECHO_KEYS }));
   return {
     url: `http://127.0.0.1:${port}`,
     keys,
@@ -50,7 +51,7 @@ export async function startMockedServer({ web = {}, strictKv = false, laggingKv 
     output: () => log.join("\n"),
     /** A request to this server that the Worker sees under any URL, as a deployed one would. */
     fetchAs: (url, init) => runtime.dispatchFetch(url, { redirect: "manual", ...init }),
-    configure: (bindings) => runtime.setOptions(options(bindings)),
+    configure: (bindings) => reloadRuntime(runtime, partsWith(bindings)),
     /** Moves the expiry of every token and cookie issued so far into the past. */
     async expireCredentials() {
       const kv = await runtime.getKVNamespace("OAUTH_KV");

@@ -1,9 +1,8 @@
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { Miniflare } from "miniflare";
 import { buildCatalog } from "../../src/cli/build/catalog.ts";
 import { freePort } from "../../src/cli/serve/port.ts";
-import { runtimeOptions, workerOptions } from "../../src/cli/serve/runtime.ts";
+import { startRuntime, workerOptions } from "../../src/cli/serve/runtime.ts";
 import { bundleWorker } from "./built-once.js";
 import { ECHO_KEYS, keys } from "./keys.js";
 import { ROOT, tempFolder } from "./server.js";
@@ -30,9 +29,7 @@ export async function startWorkers(workers, seed) {
   let runtime;
   async function deploy(next = workers) {
     await runtime?.dispose();
-    const handleStructuredLogs = ({ message }) => log.push(message);
-    runtime = new Miniflare({ ...runtimeOptions(port, data, next), handleStructuredLogs });
-    await runtime.ready;
+    runtime = await startRuntime({ workers: next, port, data, onLog: (line) => log.push(line) });
   }
   await deploy();
   const url = `http://127.0.0.1:${port}`;
