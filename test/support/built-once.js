@@ -1,10 +1,13 @@
-// The Worker's and the console's bundles, made once for all the servers of a test run.
+// The Worker's and the console's bundles and the usual schemas, made once for all the servers of a test run.
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { deserialize, serialize } from "node:v8";
 
-const SOURCES = ["../../src/", "../"].map((path) => fileURLToPath(new URL(path, import.meta.url)));
+const beside = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+const SOURCES = ["../../src/", "../"].map(beside);
+const USUAL_SCHEMAS = ["../../schemas", "../fixtures/catalog"].map(beside);
 
 /** Outside Vitest there is no run to share with, so it builds each time. */
 async function once(name, build) {
@@ -25,6 +28,12 @@ export function bundleWorker(entry) {
   // An entry anywhere else was written by a test, which may write it again.
   const isSource = entry === undefined || SOURCES.some((folder) => entry.startsWith(folder));
   return isSource ? once(`worker ${entry}`, build) : build();
+}
+
+export function buildCatalog(path, watching) {
+  const build = async () =>
+    (await import("../../src/cli/build/catalog.ts")).buildCatalog(path, watching);
+  return USUAL_SCHEMAS.includes(resolve(path)) ? once(`catalog ${resolve(path)}`, build) : build();
 }
 
 export const buildConsole = () =>

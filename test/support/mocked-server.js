@@ -1,10 +1,9 @@
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Response } from "miniflare";
-import { buildCatalog } from "../../src/cli/build/catalog.ts";
 import { freePort } from "../../src/cli/serve/port.ts";
 import { reloadRuntime, startRuntime, workerOptions } from "../../src/cli/serve/runtime.ts";
-import { buildConsole, bundleWorker } from "./built-once.js";
+import { buildCatalog, buildConsole, bundleWorker } from "./built-once.js";
 import { ECHO_KEYS, keys } from "./keys.js";
 import { ROOT, tempFolder } from "./server.js";
 

@@ -1,9 +1,8 @@
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { buildCatalog } from "../../src/cli/build/catalog.ts";
 import { freePort } from "../../src/cli/serve/port.ts";
 import { startRuntime, workerOptions } from "../../src/cli/serve/runtime.ts";
-import { bundleWorker } from "./built-once.js";
+import { buildCatalog, bundleWorker } from "./built-once.js";
 import { ECHO_KEYS, keys } from "./keys.js";
 import { ROOT, tempFolder } from "./server.js";
 
