@@ -1,7 +1,7 @@
 // What a model reads before its first valid message, and after each one, with the shipped schemas.
-// Usage: npm run bench:bytes
 import { startServer } from "../test/support/server.js";
 import { streamableClient } from "../test/support/wire.js";
+import { withServers } from "./support/servers.js";
 
 const SCHEMA = "zenlix-agent-stage-v1";
 const PAYLOADS = {
@@ -9,8 +9,7 @@ const PAYLOADS = {
   "100 KB of text": { stage: "report", extra: { text: "x".repeat(100_000) } },
 };
 
-const server = await startServer();
-try {
+async function measure({ server }) {
   const rows = {};
   for (const query of ["", "tools=typed", `schemas=${SCHEMA}`]) {
     const client = await streamableClient({ url: server.url, key: server.keys.alice }, { query });
@@ -32,7 +31,6 @@ try {
       total: sizes.reduce((sum, [, size]) => sum + size, 0),
     };
   }
-  console.table(rows);
 
   const results = {};
   for (const query of ["", "result=receipt"]) {
@@ -44,7 +42,7 @@ try {
     }
     results[query || "no option"] = row;
   }
-  console.table(results);
-} finally {
-  await server.stop();
+  return { bytes_before_a_first_message: rows, bytes_of_a_result: results };
 }
+
+export const modelBytes = () => withServers({ server: startServer }, measure);

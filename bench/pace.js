@@ -1,4 +1,5 @@
 // What a session costs over its whole life, at a model's pace.
+
 import { bare, getJson, streamable } from "./support/callers.js";
 import { mapAwaited, mapValues, median, progress, sum, timesDuring } from "./support/measure.js";
 import {
@@ -12,6 +13,7 @@ import {
   total,
 } from "./support/meter.js";
 import { ECHOES, emitAtPace, GAP_MS, SESSIONS } from "./support/paced.js";
+import { atMost } from "./support/report.js";
 import { startFloor, startMetered, startOurs, startStock, withServers } from "./support/servers.js";
 
 const RETENTION_DAYS = 30;
@@ -111,15 +113,27 @@ async function measure(servers) {
   const extraRows = (name) => figures[name].rows_per_echo - figures.plain.rows_per_echo;
   const itemized = (bill) => mapValues(bill.rows, (rows) => rows / SESSIONS);
   return {
+    targets: {
+      "rows for an echo, over a session's whole life": atMost(
+        4.5,
+        figures.plain.rows_per_echo_whole_life,
+      ),
+      "an echo to a sleeping session, against the floor": atMost(
+        1.3,
+        asleep("timed_plain") / asleep("timed_floor"),
+      ),
+      "opening a session and its first echo, against stock": atMost(
+        0.75,
+        opening("timed_plain") / opening("timed_stock"),
+      ),
+    },
     pace: figures,
     pace_p50_ms: mapValues(TIMED, (_, name) => ({
       asleep: asleep(name),
       open_and_first_echo: opening(name),
     })),
     pace_ratios: {
-      asleep_vs_floor: asleep("timed_plain") / asleep("timed_floor"),
       asleep_vs_stock: asleep("timed_plain") / asleep("timed_stock"),
-      open_and_first_echo_vs_stock: opening("timed_plain") / opening("timed_stock"),
       named_vs_plain: asleep("named_by_url") / asleep("plain"),
       extra_rows_named_by_url: extraRows("named_by_url"),
       extra_rows_named_by_argument: extraRows("named_by_argument"),

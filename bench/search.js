@@ -1,10 +1,12 @@
 // A search across real sessions, each of which is asleep when it is asked.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { keys } from "../test/support/keys.js";
 import { echoText, upTo } from "../test/support/wire.js";
 import { argumentsOf, getJson, SMALL, streamable } from "./support/callers.js";
 import { mapAwaited, median, progress, timed, times, timesDuring } from "./support/measure.js";
 import { billFrom, SLEEP_MS, settle, total } from "./support/meter.js";
+import { atMost } from "./support/report.js";
 import { startMetered, withServers } from "./support/servers.js";
 
 const SIZES = { small: 100, large: 1000 };
@@ -88,13 +90,21 @@ async function measure(servers) {
   };
   const [small, large] = [figures("small"), figures("large")];
   await allAsleep();
+  const echo_during_search = await echoesBeside(servers.large, SIZES.large);
   return {
-    search: { small, large },
-    search_ratios: {
-      first_page_vs_whole: large.first_page_ms / large.whole_ms,
-      large_vs_small: large.whole_ms / small.whole_ms,
+    targets: {
+      "a search's first page, against the whole search": atMost(
+        0.1,
+        large.first_page_ms / large.whole_ms,
+      ),
+      "a search of 1,000 sessions, against one of 100": atMost(12, large.whole_ms / small.whole_ms),
+      "another user's echo during a search, against its usual time": atMost(
+        2,
+        echo_during_search.ratio,
+      ),
     },
-    echo_during_search: await echoesBeside(servers.large, SIZES.large),
+    search: { small, large },
+    echo_during_search,
   };
 }
 

@@ -1,3 +1,5 @@
+// Sessions that call as fast as they can, against the floor and stock, which have no authentication.
+
 import { authorization, oauthTokens, register } from "../test/support/oauth.js";
 import { echoText, upTo } from "../test/support/wire.js";
 import { ratio, throughput } from "./support/busy.js";
@@ -12,6 +14,7 @@ import {
   streamable,
 } from "./support/callers.js";
 import { latencies, mapValues, median, percentile, progress } from "./support/measure.js";
+import { atLeast, atMost } from "./support/report.js";
 import { startCaller, startFloor, startOurs, startStock } from "./support/servers.js";
 
 async function stockToken({ url }) {
@@ -100,15 +103,21 @@ async function compare(ours, stock, floor, caller) {
   const aged = mapValues(await loneCalls(ages, { all: SMALL }, 500), median);
 
   return {
+    targets: {
+      "calls a second on /mcp, against stock": atLeast(2, ratio(first.http, first.stock)),
+      "calls a second on /mcp, against the floor": atLeast(0.85, ratio(first.http, first.floor)),
+      "calls a second on MCP 2026-07-28, against the floor": atLeast(
+        0.7,
+        ratio(first.modern, first.floor),
+      ),
+      "an echo after 100,000 messages, against the first": atMost(1.15, aged.late / aged.early),
+      "an echo of 1 MB, against one of 100 KB": atMost(12, large.http_1mb / large.http),
+    },
     ratios: {
-      http_vs_stock: ratio(first.http, first.stock),
-      http_vs_floor: ratio(first.http, first.floor),
-      modern_vs_floor: ratio(first.modern, first.floor),
-      late_vs_early: aged.late / aged.early,
       oauth_vs_stock_oauth: ratio(second.http_oauth, second.stock_oauth),
       tails_vs_none: ratio(second.http_5_tails, second.http),
-      time_1mb_vs_100kb: large.http_1mb / large.http,
     },
+    // SSE, RPC and OAuth have rounds of their own, so their rates do not compare with the rest.
     small_calls: mapValues({ ...first, ...second, http: first.http }, (rates, name) => ({
       per_second: median(rates),
       ...(lone[name] && { p50_ms: median(lone[name]), p99_ms: percentile(lone[name], 0.99) }),

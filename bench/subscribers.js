@@ -1,9 +1,11 @@
 // How soon a subscriber has a message, and what one costs while none comes.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { subscribe } from "../src/client/index.ts";
 import { listen, SMALL, streamable } from "./support/callers.js";
 import { interleaved, mapValues, progress, spread, timed, times } from "./support/measure.js";
 import { billFrom, SLEEP_MS, total } from "./support/meter.js";
+import { atMost } from "./support/report.js";
 import { startMetered, startOurs, withServers } from "./support/servers.js";
 
 const ROUNDS = 300;
@@ -97,6 +99,10 @@ export function subscribers() {
       delivery(busy),
       idleSubscriber(quiet),
     ]);
-    return { echo_to_subscriber, idle_subscriber };
+    const { p50_vs_round_trip } = echo_to_subscriber.to_1_subscriber;
+    const targets = {
+      "an echo's way to a subscriber, against its round trip": atMost(2, p50_vs_round_trip),
+    };
+    return { targets, echo_to_subscriber, idle_subscriber };
   });
 }

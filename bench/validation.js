@@ -1,7 +1,7 @@
 // Shows that judging is linear: the time for a 1 MB payload over the time for a 100 KB one.
-// Usage: npm run bench:validation
+// That is near 10 if it is linear, and would be 100 if it were quadratic. The payload is already parsed.
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { compileSchemas, formatProblems } from "../src/compiler/compile.ts";
 import { readPayload } from "../src/echo/payload.ts";
@@ -84,13 +84,7 @@ async function compile(schemas) {
   }
 }
 
-const schemas = await compile(CASES.map(([schema_id, schema]) => ({ schema_id, schema })));
-console.log(
-  `Node ${process.versions.node}, ${cpus().length} x ${cpus()[0]?.model}; best of ${ROUNDS} interleaved rounds\n`,
-);
-console.log("| payload | 100 KB, ms | 1 MB, ms | ratio |\n|---|---|---|---|");
-
-function measure(name, text, work) {
+function measure(text, work) {
   const payloads = SIZES.map((bytes) => readPayload(text(bytes)));
   const best = SIZES.map(() => Infinity);
   for (let round = 0; round < ROUNDS; round++) {
@@ -101,15 +95,19 @@ function measure(name, text, work) {
     }
   }
   const [small, large] = best;
-  console.log(
-    `| ${name} | ${small.toFixed(2)} | ${large.toFixed(1)} | ${(large / small).toFixed(1)} |`,
-  );
+  return { at_100kb: small, at_1mb: large, ratio: large / small };
 }
 
-measure("for scale: JSON.parse of the objects", rows, ({ text }) => JSON.parse(text));
-for (const [at, [name, , text, expected]] of CASES.entries()) {
-  measure(name, text, (payload) => {
-    const { kind } = schemas[at].judge(payload);
-    if (kind !== expected) throw new Error(`${name} is ${kind}, not ${expected}.`);
-  });
+export async function validation() {
+  const schemas = await compile(CASES.map(([schema_id, schema]) => ({ schema_id, schema })));
+  const validation_best_ms = {
+    "for scale: JSON.parse of the objects": measure(rows, ({ text }) => JSON.parse(text)),
+  };
+  for (const [at, [name, , text, expected]] of CASES.entries()) {
+    validation_best_ms[name] = measure(text, (payload) => {
+      const { kind } = schemas[at].judge(payload);
+      if (kind !== expected) throw new Error(`${name} is ${kind}, not ${expected}.`);
+    });
+  }
+  return { validation_best_ms };
 }

@@ -1,4 +1,5 @@
 // What the webhook costs: when it is off, when it delivers, and when its receiver is down.
+
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
@@ -7,6 +8,7 @@ import { getJson, SMALL, streamable } from "./support/callers.js";
 import { latencies, mapAwaited, mapValues, median, progress } from "./support/measure.js";
 import { alarmsRung, billFrom, DAY_MS, meter, settle, skip, total } from "./support/meter.js";
 import { ECHOES, emitAtPace, SESSIONS } from "./support/paced.js";
+import { atMost } from "./support/report.js";
 import { startMetered, startVariant, withServers } from "./support/servers.js";
 
 const METERED = ["no_outbox", "off", "on"];
@@ -122,17 +124,31 @@ async function measure(servers, receiver) {
     awake: busy[name] / busy[other],
   });
   return {
+    targets: {
+      "further rows for an echo with the webhook off": atMost(
+        0,
+        +(total(rows.off) - total(rows.no_outbox)).toFixed(1),
+      ),
+      "further rows for a delivered message": atMost(2, total(rows.on) - total(rows.off)),
+      "rows of a session whose receiver is down for a day": atMost(60, total(down)),
+      "an echo's way to the receiver, against its round trip": atMost(
+        3,
+        median(delays) / p50.timed_on,
+      ),
+      // At a model's pace this flatters us: the waiting request keeps the object from sleeping.
+      "an echo whose receiver never answers, against none": atMost(
+        1.1,
+        busy.timed_silent / busy.timed_off,
+      ),
+    },
     webhook_rows: {
       per_echo_with_no_webhook_code: total(rows.no_outbox),
       per_echo_when_off: total(rows.off),
-      further_per_delivered_message: total(rows.on) - total(rows.off),
-      session_with_receiver_down_for_a_day: total(down),
-      tries_in_that_day: receiver.heard.down.length,
+      tries_in_a_day_down: receiver.heard.down.length,
     },
     webhook_p50_ratios: {
       off_vs_no_webhook_code: against("timed_off", "timed_no_outbox"),
       silent_receiver_vs_off: against("timed_silent", "timed_off"),
-      to_receiver_vs_round_trip: { at_pace: median(delays) / p50.timed_on },
     },
     ...(process.argv.includes("--statements") && {
       rows_per_echo_off: rows.off,

@@ -1,9 +1,11 @@
 // What one user's costliest requests do to the others: a search's hold, and a refused body's heap.
+
 import { keys } from "../test/support/keys.js";
 import { echoText, modernRequest } from "../test/support/wire.js";
 import { argumentsOf, getJson, SMALL, send, streamable } from "./support/callers.js";
 import { inspect } from "./support/inspector.js";
 import { median, progress, timed, timesDuring } from "./support/measure.js";
+import { atMost } from "./support/report.js";
 import { startOurs, withServers } from "./support/servers.js";
 
 const PAYLOADS = 15;
@@ -91,6 +93,10 @@ export function worstCases() {
     progress("The worst searches");
     const echo_during_worst_search = await searches(plain);
     progress("Refusing 4 MiB of tiny objects");
-    return { echo_during_worst_search, refusal_heap_mb: await refusedBodies(inspected) };
+    const waits = Object.values(echo_during_worst_search).map((row) => row.longest_echo_ms);
+    const targets = {
+      "ms that an echo waits for the worst search": atMost(100, Math.max(...waits)),
+    };
+    return { targets, echo_during_worst_search, refusal_heap_mb: await refusedBodies(inspected) };
   });
 }

@@ -1,34 +1,33 @@
 import { cpus } from "node:os";
-import { parseArgs } from "node:util";
-import { mapValues, progress } from "./measure.js";
+import { mapValues } from "./measure.js";
 
 function rounded(value) {
   if (typeof value === "object") return mapValues(value, rounded);
   return typeof value === "number" && !Number.isInteger(value) ? +value.toPrecision(3) : value;
 }
 
-/** Sections of figures, as tables, or with --json as one object. */
-export function report(sections) {
+/** Rows for a part's `targets`. */
+export const atMost = (most, measured) => ({
+  measured,
+  target: `${most} or less`,
+  met: measured <= most,
+});
+export const atLeast = (least, measured) => ({
+  measured,
+  target: `${least} or more`,
+  met: measured >= least,
+});
+
+/** Prints each part's sections as tables, and then all their targets as one. */
+export function report(parts, asJson) {
   const machine = `${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`;
-  const figures = rounded(sections);
-  if (process.argv.includes("--json")) return console.log(JSON.stringify({ ...figures, machine }));
+  const sections = Object.assign({}, ...parts.map(({ targets: _, ...rest }) => rest));
+  const targets = Object.assign({}, ...parts.map(({ targets }) => targets));
+  const figures = rounded({ ...sections, ...(Object.keys(targets).length > 0 && { targets }) });
+  if (asJson) return console.log(JSON.stringify({ ...figures, machine }));
   for (const [title, rows] of Object.entries(figures)) {
     console.log(`\n${title}`);
     console.table(rows);
   }
   console.log(machine);
-}
-
-/** Runs the parts that flags name, such as --pace, or else all of them, and reports. */
-export async function runParts(parts, otherFlags = []) {
-  const flags = [...Object.keys(parts), ...otherFlags, "json"];
-  const options = Object.fromEntries(flags.map((flag) => [flag, { type: "boolean" }]));
-  const { values } = parseArgs({ options });
-  const named = Object.keys(parts).filter((name) => values[name]);
-  const sections = {};
-  for (const name of named.length > 0 ? named : Object.keys(parts)) {
-    Object.assign(sections, await parts[name]());
-  }
-  progress("Done");
-  report(sections);
 }
