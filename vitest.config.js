@@ -60,10 +60,9 @@ export default defineConfig({
       project("hosts", atOnce(1)),
       project("inspector", atOnce(1)),
       // Next.js brings a second React, and the hook in src/ must share one with its tests.
-      project("readers", atOnce(1), { resolve: { dedupe: ["react", "react-dom"] } }),
+      project("readers", atOnce(2), { resolve: { dedupe: ["react", "react-dom"] } }),
       project("browser", atOnce(2)),
-      // Each of these builds the checkout's dist/.
-      project("package", atOnce(1)),
+      project("package", atOnce(3)),
       project("clients", { setupFiles: "test/clients/support/loopback-only.js", ...atOnce(2) }),
     ],
   },

@@ -3,7 +3,6 @@ import {
   existsSync,
   mkdirSync,
   readFileSync,
-  renameSync,
   rmSync,
   statSync,
   writeFileSync,
@@ -18,6 +17,7 @@ import { consoleVisitor } from "../support/oauth.js";
 import { run, tool } from "../support/run.js";
 import { ROOT, startServer, tempFolder } from "../support/server.js";
 import { streamableClient } from "../support/wire.js";
+import { packCheckout } from "./checkout.js";
 import { env, LONG, succeed } from "./user-shell.js";
 
 const scratch = tempFolder();
@@ -30,13 +30,15 @@ const REQUIRED = `require("node:test")("require works", async () => {
   await server.stop();
 });`;
 
-const pack = async (folder) =>
-  join(folder, (await succeed(ROOT, "npm", "pack", "-s", "--pack-destination", folder)).trim());
+let tarball;
+beforeAll(async () => {
+  tarball = await packCheckout(scratch);
+}, LONG);
 
 describe.each([
-  ["tarball", () => pack(scratch)],
+  ["tarball", () => tarball],
   // This installs the last commit, not the working tree.
-  ["git URL", async () => `git+${pathToFileURL(ROOT).href.replace(/\/$/, "")}`],
+  ["git URL", () => `git+${pathToFileURL(ROOT).href.replace(/\/$/, "")}`],
 ])("installed from a %s", { timeout: LONG }, (name, source) => {
   const cwd = join(scratch, `My ${name}`);
   const project = join(cwd, "my-echo");
@@ -46,7 +48,7 @@ describe.each([
 
   beforeAll(async () => {
     mkdirSync(cwd);
-    const spec = await source();
+    const spec = source();
     const [program, ...args] = guide("sh")[0]
       .split("\n")[0]
       .split(" ")
@@ -119,12 +121,14 @@ describe.each([
   test("docs/guides/nextjs.md takes the types and the client from the project", async () => {
     const [setUp] = blocksIn("docs/guides/nextjs.md", "sh");
     // The readers' tests have Next.js itself.
-    const withoutNext = setUp.replace(/ next@.* (?=\.\/)/, " ").replace(/^npm install -D.*/m, "");
+    const unneeded = "dependencies.next dependencies.react dependencies.react-dom devDependencies";
+    const withoutNext = setUp.replace("npm install", `npm pkg delete ${unneeded} && npm install`);
     await succeed(project, "sh", "-ec", withoutNext);
     const app = join(cwd, "job-app");
     expect(readFileSync(join(app, "lib/echo-types.ts"), "utf8")).toContain("order-status-v1");
     const check = 'require("echo-mcp-client").subscribe.name';
     expect(await succeed(app, "node", "-p", check)).toBe("subscribe\n");
+    expect(existsSync(join(app, "app/page.tsx"))).toBe(true);
   });
 
   test("the project builds for Cloudflare with its own schemas, or not at all", async () => {
@@ -147,7 +151,7 @@ test("a project from the first release's init takes this package", { timeout: LO
   const cwd = join(scratch, "released-project");
   cpSync(join(ROOT, "test/fixtures/released-project"), cwd, { recursive: true });
   cpSync(join(ROOT, "schemas"), join(cwd, "schemas"), { recursive: true });
-  renameSync(await pack(cwd), join(cwd, "echo-mcp.tgz"));
+  cpSync(tarball, join(cwd, "echo-mcp.tgz"));
   // Without its own copy of Wrangler, as a build machine installs it.
   await succeed(cwd, "npm", "install", "--prefer-offline", "--omit=dev");
   expect(existsSync(join(cwd, "node_modules/.bin/wrangler"))).toBe(true);

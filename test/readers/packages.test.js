@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { useServer } from "../e2e/client/support.js";
+import { packCheckout } from "../package/checkout.js";
 import { LONG, succeed } from "../package/user-shell.js";
 import { ROOT } from "../support/server.js";
 import { runTool, useFolder } from "./support.js";
@@ -10,12 +11,10 @@ const context = useServer();
 const scratch = useFolder();
 
 const packClient = () => succeed(ROOT, process.execPath, "scripts/pack-client.js", scratch);
-const packServer = async () =>
-  join(scratch, await succeed(ROOT, "npm", "pack", "-s", "--pack-destination", scratch));
 
 describe.each([
   ["echo-mcp-client", "echo-mcp-client", packClient],
-  ["echo-mcp", "echo-mcp/client", packServer],
+  ["echo-mcp", "echo-mcp/client", () => packCheckout(scratch)],
 ])("%s", (name, client, pack) => {
   const app = join(scratch, name);
   const write = (file, text) => writeFileSync(join(app, file), text);
