@@ -1,5 +1,7 @@
 // Lets every npm script work in a fresh clone, on any Node that runs npm. The argument says what
 // the script needs: `serving`, `development`, or the name of a package under test/ to add to that.
+// A script runs this in brackets. Otherwise its shell would remember where `node` was, and would
+// not take the newer one that has just been installed.
 import { spawnSync } from "node:child_process";
 import {
   copyFileSync,

@@ -5,10 +5,11 @@ import { nodeIsRecent } from "../../bin/newer-node.js";
 import { run } from "../support/run.js";
 import { ROOT, startServer, tempFolder } from "../support/server.js";
 import { streamableClient } from "../support/wire.js";
+import { copyCheckout } from "./checkout.js";
 import { env, LONG, succeed } from "./user-shell.js";
 
 const { scripts } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-const commands = Object.keys(scripts).filter((name) => !name.startsWith("pre"));
+const commands = Object.keys(scripts).filter((name) => name !== "prepare");
 
 const scratch = tempFolder();
 const clone = join(scratch, "my clone");
@@ -39,7 +40,9 @@ const outdate = (cwd) =>
 afterAll(() => rmSync(scratch, { recursive: true }), LONG);
 
 test.each(commands)("npm run %s first installs what it needs", (name) => {
-  expect(scripts[`pre${name}`]).toMatch(/^node scripts\/install-if-missing\.js \w+$/);
+  expect(scripts[name]).toMatch(
+    /^(\(node scripts\/install-if-missing\.js (serving|development)\) && |npm test -- )/,
+  );
 });
 
 // One clone goes through these in order.
@@ -47,13 +50,10 @@ describe("a fresh clone", { timeout: LONG }, () => {
   let server;
 
   beforeAll(async () => {
-    const files = await succeed(ROOT, "git", "ls-files", "-z", "-co", "--exclude-standard");
-    for (const file of files.split("\0").filter(Boolean)) {
-      if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(clone, file));
-    }
+    await copyCheckout(clone);
     server = await start();
   }, LONG);
-  afterAll(() => server.stop());
+  afterAll(() => server?.stop());
 
   test("npm start takes only what serving needs", async () => {
     await expectEcho(server);
@@ -61,6 +61,8 @@ describe("a fresh clone", { timeout: LONG }, () => {
     expect(tools.filter((name) => isInstalled(name))).toEqual([]);
     const recent = nodeIsRecent(await succeed(clone, "node", "-p", "process.versions.node"));
     expect(isInstalled("node")).toBe(!recent);
+    // The script went on under the Node that it had just installed.
+    expect(server.output()).not.toContain("running under Node 24");
     const megabytes = Number.parseInt(await succeed(clone, "du", "-sm", "."), 10);
     expect(megabytes).toBeLessThan(recent ? 380 : 500);
   });
@@ -108,11 +110,6 @@ describe("a fresh clone", { timeout: LONG }, () => {
     expect(second.output()).not.toContain("Installing");
     expect(await installs(["run", "deploy", "--", "--dry-run"])).toBe(false);
     expect(await installs(["run", "secret", "--", "--help"])).toBe(false);
-    const hasOwnPackage = (name) =>
-      existsSync(join(ROOT, name.replace(":", "/"), "package-lock.json"));
-    for (const name of commands.filter((name) => !hasOwnPackage(name))) {
-      expect(await installs(["run", `pre${name}`]), name).toBe(false);
-    }
   });
 });
 
