@@ -8,7 +8,7 @@ import { describeError, logEvent } from "../platform/server-log.ts";
 import { UNBUFFERED } from "../platform/sse.ts";
 import { addressOf, ask, meantBy, summaryOf } from "./ask.ts";
 import { csvLine } from "./csv.ts";
-import type { exportQuery } from "./queries.ts";
+import type { exportQuery } from "./input.ts";
 
 // Large enough that a full log stays within a Worker's 1,000 subrequests.
 const PAGE = { limit: 4000, maxBytes: 4 * 1024 * 1024 };

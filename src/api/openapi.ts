@@ -2,6 +2,7 @@ import { z } from "zod";
 import { importBody } from "../contract/saved.ts";
 import * as shapes from "../contract/shapes.ts";
 import { VERSION } from "../echo/version.ts";
+import * as queries from "./input.ts";
 import { ACCESS_PATHS, ACCESS_SCHEMAS } from "./openapi-access.ts";
 import {
   FAILURES,
@@ -13,7 +14,6 @@ import {
   operation,
   webhook,
 } from "./openapi-operations.ts";
-import * as queries from "./queries.ts";
 
 const event = (type: string, data: z.ZodType) =>
   z.object({ type: z.literal(type), timestamp: z.iso.datetime(), data });

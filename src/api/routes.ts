@@ -4,12 +4,12 @@ import type { Me } from "../contract/shapes.ts";
 import { Refusal } from "../echo/errors.ts";
 import { failureResponse, valueResponse } from "../platform/http.ts";
 import { failureOf } from "../platform/server-log.ts";
-import { accessRoutes } from "./access-routes.ts";
-import { directoryRoutes } from "./directory-routes.ts";
+import { accessRoutes } from "./keys.ts";
 import { openApiDocument } from "./openapi.ts";
-import { schemaRoutes } from "./schema-routes.ts";
-import { sessionRoutes } from "./session-routes.ts";
-import { testWebhook } from "./webhook-test.ts";
+import { schemaRoutes } from "./schemas.ts";
+import { sessionRoutes } from "./sessions.ts";
+import { directoryRoutes } from "./users.ts";
+import { testWebhook } from "./webhook.ts";
 
 export const apiRoutes = new Hono<Guarded>()
   .get("/openapi.json", (c) => valueResponse(openApiDocument(c.env.origin)))

@@ -9,7 +9,7 @@ import { within } from "../platform/objects.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { callSession } from "../session/calls.ts";
 import { addressOf, readerOf } from "./ask.ts";
-import type { searchQuery } from "./queries.ts";
+import type { searchQuery } from "./input.ts";
 import { cursorAt, type SearchPosition } from "./search-cursor.ts";
 
 // What bounds one page. It stays far below a Worker's limits on subrequests, memory and CPU.

@@ -7,7 +7,7 @@ import { callDirectory } from "../directory/session-directory.ts";
 import { Refusal } from "../echo/errors.ts";
 import { lacksMethod } from "../platform/retry.ts";
 import { readerOf } from "./ask.ts";
-import { cursorAfter, type sessionsQuery } from "./queries.ts";
+import { cursorAfter, type sessionsQuery } from "./input.ts";
 
 type Query = z.output<typeof sessionsQuery>;
 

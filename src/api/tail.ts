@@ -8,7 +8,7 @@ import { sseEvent } from "../platform/sse.ts";
 import { callSession } from "../session/calls.ts";
 import { relayStream } from "../transports/relay.ts";
 import { addressOf, meantBy, readerOf, summaryOf } from "./ask.ts";
-import { parseQuery, tailQuery } from "./queries.ts";
+import { parseQuery, tailQuery } from "./input.ts";
 
 /**
  * Code and settings that a deploy has replaced live on in an open stream. So each tail ends after

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { time as givenTime } from "../api/queries.ts";
+import { time as givenTime } from "../api/input.ts";
 import { ROLES } from "../platform/settings.ts";
 
 // What the routes for access take and answer.

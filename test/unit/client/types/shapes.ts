@@ -1,7 +1,7 @@
 // The client writes the API's types out by hand. This fails to compile when they part.
 import { expectTypeOf } from "vitest";
 import type { z } from "zod";
-import type * as queries from "../../../../src/api/queries.ts";
+import type * as queries from "../../../../src/api/input.ts";
 import type * as Client from "../../../../src/client/index.ts";
 import type * as Access from "../../../../src/contract/access-shapes.ts";
 import type * as Api from "../../../../src/contract/shapes.ts";

@@ -20,7 +20,7 @@ import { clip } from "../echo/text.ts";
 import { valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
-import { parseJsonBody, parseQuery } from "./queries.ts";
+import { parseJsonBody, parseQuery } from "./input.ts";
 
 /** An app must not be able to give itself a credential that outlives its grant. */
 async function requireKeyholder(visit: Visit): Promise<void> {

@@ -21,7 +21,7 @@ import {
   readTokenBody,
   redeliverBody,
   timelineQuery,
-} from "./queries.ts";
+} from "./input.ts";
 import { tail } from "./tail.ts";
 
 const PAGE_BYTES = 4 * 1024 * 1024;

@@ -6,7 +6,7 @@ import { callDirectory } from "../directory/session-directory.ts";
 import { jsonResponse, valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { readerOf, requireOperator } from "./ask.ts";
-import { faultsQuery, parseQuery, searchQuery, sessionsQuery } from "./queries.ts";
+import { faultsQuery, parseQuery, searchQuery, sessionsQuery } from "./input.ts";
 import { search } from "./search.ts";
 import { sessionPage } from "./session-list.ts";
 
