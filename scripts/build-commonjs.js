@@ -1,6 +1,7 @@
 import { cpSync, globSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { build } from "esbuild";
+import { spellOutTypes } from "./client-types.js";
 
 const ROOT = join(import.meta.dirname, "..");
 
@@ -16,6 +17,7 @@ const dropUnusedEncoder = {
 
 /** Adds `commonjs/` to a `dist` that has `client/`: the client and the hook, for `require`. */
 export async function buildCommonJs(dist) {
+  spellOutTypes(join(dist, "client"));
   const outdir = resolve(dist, "commonjs");
   const options = { absWorkingDir: ROOT, outdir, bundle: true, format: "cjs", target: "es2022" };
   // eventsource-parser comes only as an ES module, so it is built in.

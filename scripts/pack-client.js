@@ -62,6 +62,7 @@ try {
   execSync(`"${tsc}" -p src/client ${emit}`, { cwd: ROOT, stdio: ["ignore", 2, 2] });
   // The client runs a few helpers of the pure core, and its types use none.
   for (const file of globSync("dist/echo/**/*.d.ts", { cwd: folder })) rmSync(join(folder, file));
+  rmSync(join(folder, "dist/contract"), { recursive: true });
   await buildCommonJs(join(folder, "dist"));
   writeFileSync(join(folder, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
   writeFileSync(join(folder, "README.md"), readme);

@@ -1,7 +1,8 @@
 import { seesAllLogs, type Visit } from "../auth/principal.ts";
-import { Refusal } from "../echo/errors.ts";
+import { type Failure, Refusal } from "../echo/errors.ts";
 import type { Reader } from "../log/session.ts";
 import { type Address, notFound, parseId } from "../platform/address.ts";
+import { passingError } from "../platform/retry.ts";
 import { callSession, type SessionStub } from "../session/calls.ts";
 
 export function addressOf(id: string): Address {
@@ -52,7 +53,17 @@ export async function summaryOf(visit: Visit, id: string, meant: Meant = {}) {
   return summary;
 }
 
-export function requireOperator({ principal }: Visit, toDo: string): void {
-  if (principal.role !== "operator")
-    throw new Refusal("FORBIDDEN", `Only an operator can ${toDo}.`);
+/** A session returns its refusals, since one that is thrown would arrive as a plain error. */
+export function unlessRefused<T extends object>(answer: T) {
+  if (!("failure" in answer)) return answer as Exclude<T, { failure: unknown }>;
+  const { code, message, ...more } = answer.failure as Failure;
+  throw new Refusal(code, message, more);
+}
+
+/** During a deploy, the directory may be of a release that has ignored some filter. */
+export function requireFilters(filter: object, known: string[]): void {
+  for (const [name, value] of Object.entries(filter)) {
+    if (value === undefined || value === false || known.includes(name)) continue;
+    throw passingError(`The directory does not know the filter ${name} yet.`, "overloaded");
+  }
 }

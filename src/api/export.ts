@@ -1,5 +1,3 @@
-import type { z } from "zod";
-import type { Visit } from "../auth/principal.ts";
 import { isoTime, type Message, messageJson } from "../contract/message.ts";
 import { Refusal } from "../echo/errors.ts";
 import { escapeLineBreaks } from "../echo/line-breaks.ts";
@@ -8,7 +6,7 @@ import { describeError, logEvent } from "../platform/server-log.ts";
 import { UNBUFFERED } from "../platform/sse.ts";
 import { addressOf, ask, meantBy, summaryOf } from "./ask.ts";
 import { csvLine } from "./csv.ts";
-import type { exportQuery } from "./input.ts";
+import type { Handler } from "./handler.ts";
 
 // Large enough that a full log stays within a Worker's 1,000 subrequests.
 const PAGE = { limit: 4000, maxBytes: 4 * 1024 * 1024 };
@@ -29,7 +27,7 @@ const FORMATS = {
 };
 
 /** The messages that are there now, a page at a time as the reader takes them. */
-export async function exportLog(visit: Visit, id: string, query: z.output<typeof exportQuery>) {
+export const exportMessages: Handler<"exportMessages"> = async (visit, { id, query }) => {
   const { format, bom, before = Infinity, max_bytes } = query;
   // RFC 8259 §8.1 forbids one in JSON.
   if (bom && format !== "csv") throw new Refusal("INVALID_REQUEST", "bom needs format=csv.");
@@ -93,4 +91,4 @@ export async function exportLog(visit: Visit, id: string, query: z.output<typeof
       "Echo-Created-At": isoTime(created_at),
     },
   });
-}
+};

@@ -1,8 +1,6 @@
-import type { z } from "zod";
-import type { Visit } from "../auth/principal.ts";
+import type * as z from "zod";
 import type { Message } from "../contract/message.ts";
 import { checked, faultIn, importBody, readMessage, type savedSession } from "../contract/saved.ts";
-import type { ImportStep } from "../contract/shapes.ts";
 import { SHARED_USER, type Summary } from "../contract/summary.ts";
 import { Refusal } from "../echo/errors.ts";
 import { countValues } from "../echo/json-syntax.ts";
@@ -16,33 +14,32 @@ import {
   parseId,
   rpcServerName,
 } from "../platform/address.ts";
-import { failureResponse, readBody, valueResponse } from "../platform/http.ts";
+import { readBody } from "../platform/http.ts";
 import { roomToSweep } from "../platform/local-host.ts";
 import { newMark } from "../platform/retry.ts";
 import { isRpcConnection } from "../platform/rpc-names.ts";
 import { logEvent } from "../platform/server-log.ts";
-import { ask, requireOperator } from "./ask.ts";
+import { ask, unlessRefused } from "./ask.ts";
+import type { Handler } from "./handler.ts";
 
 /** The most that a body has beside its messages. */
 const HEAD_LENGTH = 32 * 1024;
 
 /** One part of a saved log. All that can be checked without the session is checked here. */
-export async function importPart(visit: Visit, id: string, request: Request): Promise<Response> {
-  requireOperator(visit, "import a log");
+export const importMessages: Handler<"importMessages"> = async (visit, { id, request }) => {
   const address = parseId(id);
   if (!address || addressOfObject(address.objectName)?.id !== id) {
     throw faultIn("The session", "its id is not one that a server has made");
   }
   const part = partOf(await textOf(request), address);
   await roomToSweep(visit.env, address.objectName);
-  const step = await ask(visit, id, (stub, reader) => stub.importPart(reader, part));
-  if ("failure" in step) return failureResponse(step.failure);
+  const step = unlessRefused(await ask(visit, id, (stub, reader) => stub.importPart(reader, part)));
   if (step.status === "imported") {
     const { user, message_count: count } = part.session;
     logEvent("info", "session_imported", { session: id, by: visit.principal.user, user, count });
   }
-  return valueResponse<ImportStep>(step);
-}
+  return step;
+};
 
 async function textOf(request: Request): Promise<string> {
   const bytes = await readBody(request);

@@ -1,74 +1,158 @@
-import { z } from "zod";
-import { importBody } from "../contract/saved.ts";
+import * as z from "zod";
+import { type Answer, partsOf, type Route, type ShapeName } from "../contract/route.ts";
+import { ROUTES } from "../contract/routes.ts";
 import * as shapes from "../contract/shapes.ts";
 import { VERSION } from "../echo/version.ts";
-import * as queries from "./input.ts";
-import { ACCESS_PATHS, ACCESS_SCHEMAS } from "./openapi-access.ts";
-import {
-  FAILURES,
-  header,
-  inPath,
-  jsonContent,
-  jsonSchema,
-  onSession,
-  operation,
-  webhook,
-} from "./openapi-operations.ts";
 
-const event = (type: string, data: z.ZodType) =>
-  z.object({ type: z.literal(type), timestamp: z.iso.datetime(), data });
+const RETRY_AFTER: Answer["headers"] = { "Retry-After": ["integer", "How many seconds to wait."] };
 
-const SCHEMAS = {
-  SessionPage: shapes.sessionPage,
-  SessionDetail: shapes.sessionDetail,
-  MessagePage: shapes.messagePage,
-  Message: shapes.message,
-  RejectionList: shapes.rejectionList,
-  Timeline: shapes.timeline,
-  ReadToken: shapes.readToken,
-  SearchPage: shapes.searchPage,
-  FaultReport: shapes.faultReport,
-  UserStatus: shapes.userStatus,
-  ImportStep: shapes.importStep,
-  WebhookTest: shapes.webhookTest,
-  Me: shapes.me,
-  SchemaList: shapes.schemaList,
-  SchemaDetail: shapes.schemaDetail,
-  ...ACCESS_SCHEMAS,
-  Error: shapes.errorEnvelope,
-  MessageEvent: event("echo.message", shapes.hit),
-  SessionEndedEvent: event("echo.session_ended", shapes.session),
-  TestEvent: event("echo.test", z.object({})),
+/** The answers that carry the error envelope, by status. */
+const FAILURES = {
+  400: "INVALID_REQUEST: an unknown or wrong parameter or field, which it names.",
+  401: "UNAUTHORIZED: no credential, or one that is wrong or has expired.",
+  403: "FORBIDDEN: the caller's role or the page's origin is not allowed this.",
+  404: "NOT_FOUND: no such thing, another user's session, or not the log that was meant. For a schema it is SCHEMA_NOT_FOUND.",
+  413: "LIMIT_EXCEEDED: the body is too large.",
+  429: "LIMIT_EXCEEDED: too many requests.",
+  500: "INTERNAL_ERROR, with a `reference` that is also in the server's log.",
+  503: "INTERNAL_ERROR: the platform is failing. Try again later.",
 };
 
-const json = (description: string, name: keyof typeof SCHEMAS, status = 200) => ({
-  [status]: { description, content: jsonContent(name) },
+const ONLY = {
+  user: "",
+  token: "",
+  operator: "; operators only",
+  keyholder: "; for an operator's access key, never an OAuth token",
+};
+
+const EVENTS = {
+  "echo.message": { name: "Message", summary: "A message was accepted", data: shapes.hit },
+  "echo.session_ended": {
+    name: "SessionEnded",
+    summary: "A session has ended",
+    data: shapes.session,
+  },
+  "echo.test": { name: "Test", summary: "An operator is testing the webhook", data: z.object({}) },
+};
+
+const WEBHOOK_HEADERS = {
+  "webhook-id": "The same on each try of one event.",
+  "webhook-timestamp": "The time of this try, in seconds since 1970.",
+  "webhook-signature": "One `v1,` signature for each secret, with spaces between.",
+};
+
+const TEXT = { schema: { type: "string" } };
+
+const mapValues = <From, To>(object: Record<string, From>, map: (value: From) => To) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value)]));
+
+// As input, so that no object is closed: later releases add fields.
+function jsonSchema(schema: z.ZodType) {
+  const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: "input" });
+  return rest;
+}
+
+const componentOf = (shape: ShapeName) => shape.replace(/^./, (first) => first.toUpperCase());
+
+const jsonContent = (name: string) => ({
+  "application/json": { schema: { $ref: `#/components/schemas/${name}` } },
 });
 
-const stream = (description: string, types: string[], headers: object) => ({
-  200: {
-    description,
-    headers: { "Echo-Created-At": header("The session's `created_at`."), ...headers },
-    content: Object.fromEntries(types.map((type) => [type, { schema: { type: "string" } }])),
+const response = ({ description, shape, types, headers }: Answer) => ({
+  description,
+  headers:
+    headers && mapValues(headers, ([type, text]) => ({ description: text, schema: { type } })),
+  content: shape
+    ? jsonContent(componentOf(shape))
+    : types && Object.fromEntries(types.map((type) => [type, TEXT])),
+});
+
+const queryParameters = (query: z.ZodObject) =>
+  Object.entries(jsonSchema(query).properties ?? {}).map(([name, property]) => {
+    const { description, ...schema } = Object(property);
+    return { name, in: "query", description, schema };
+  });
+
+function operation(operationId: string, route: Route) {
+  const { request, who, summary, query, body, answer, failures = [] } = route;
+  const statuses = [401, 403, 429, 500, 503, ...failures];
+  if (request.includes(":id")) statuses.push(404);
+  if (query || body) statuses.push(400);
+  if (body) statuses.push(413);
+  const schema = body && jsonSchema(body);
+  return {
+    operationId,
+    summary: summary + ONLY[who],
+    security: who === "token" ? [{ bearer: [] }, { readToken: [] }] : undefined,
+    parameters: query && queryParameters(query),
+    requestBody: schema && {
+      required: schema.required !== undefined,
+      content: { "application/json": { schema } },
+    },
+    responses: {
+      [answer.status ?? 200]: response(answer),
+      ...Object.fromEntries(
+        statuses.map((status) => [status, { $ref: `#/components/responses/Status${status}` }]),
+      ),
+      default: response({ description: "Any other failure.", shape: "error" }),
+    },
+  };
+}
+
+function paths() {
+  const items: Record<string, object> = {};
+  for (const [name, route] of Object.entries<Route>(ROUTES)) {
+    const [method, path] = partsOf(route);
+    const template = path.replace(/:(\w+)/g, "{$1}");
+    const parameters = path
+      .match(/(?<=:)\w+/g)
+      ?.map((name) => ({ name, in: "path", required: true, ...TEXT }));
+    const served = { [method.toLowerCase()]: operation(name, route) };
+    items[template] = { parameters, ...items[template], ...served };
+  }
+  return items;
+}
+
+/** A request that the server makes, signed as Standard Webhooks says. */
+const webhook = ({ name, summary }: { name: string; summary: string }) => ({
+  post: {
+    operationId: `on${name}`,
+    summary,
+    security: [],
+    parameters: Object.entries(WEBHOOK_HEADERS).map(([name, description]) => ({
+      name,
+      in: "header",
+      required: true,
+      description,
+      ...TEXT,
+    })),
+    requestBody: { required: true, content: jsonContent(`${name}Event`) },
+    responses: { "2XX": { description: "Delivered. After any other answer it is sent again." } },
   },
 });
 
-const TAIL = stream(
-  "Unnamed events whose id is `seq` and whose data is a Message.",
-  ["text/event-stream"],
-  {
-    "Echo-After-Time": header("The `time` of the message at `after`, if that is the last one."),
-    "Retry-After": header(
-      "The platform is failing: the stream has no event, and closes.",
-      "integer",
-    ),
-  },
-);
-
-const EXPORT = stream("A Message a line, or CSV.", ["application/x-ndjson", "text/csv"], {
-  "Echo-Message-Count": header("How many messages this answer has.", "integer"),
-  "Echo-Last-Seq": header("The log's last `seq`.", "integer"),
-});
+function components() {
+  const responses: Record<string, object> = {};
+  for (const [status, description] of Object.entries(FAILURES)) {
+    const headers = status === "429" || status === "503" ? RETRY_AFTER : undefined;
+    responses[`Status${status}`] = response({ description, headers, shape: "error" });
+  }
+  const schemas: Record<string, object> = {};
+  const answers = Object.values<Route>(ROUTES).flatMap(({ answer }) => answer.shape ?? []);
+  for (const shape of [...answers, "message", "error"] as const) {
+    schemas[componentOf(shape)] = jsonSchema({ ...shapes }[shape]);
+  }
+  for (const [type, { name, data }] of Object.entries(EVENTS)) {
+    const event = z.object({ type: z.literal(type), timestamp: z.iso.datetime(), data });
+    schemas[`${name}Event`] = jsonSchema(event);
+  }
+  const description = "An access key, an OAuth token or a read token.";
+  const securitySchemes = {
+    bearer: { type: "http", scheme: "bearer", description },
+    readToken: { type: "apiKey", in: "query", name: "token", description: "A read token." },
+  };
+  return { securitySchemes, responses, schemas };
+}
 
 export const openApiDocument = (origin: string) => ({
   openapi: "3.1.0",
@@ -80,172 +164,7 @@ export const openApiDocument = (origin: string) => ({
   },
   servers: [{ url: origin }],
   security: [{ bearer: [] }],
-  paths: {
-    "/api/me": { get: operation("getMe", "Who the caller is", json("The caller.", "Me")) },
-    "/api/schemas": {
-      get: operation(
-        "listSchemas",
-        "The schemas that `echo` accepts",
-        json("Those.", "SchemaList"),
-      ),
-    },
-    "/api/schemas/{id}": {
-      parameters: inPath("id"),
-      get: operation("getSchema", "One schema", json("It.", "SchemaDetail"), {}, [404]),
-    },
-    "/api/sessions": {
-      get: operation(
-        "listSessions",
-        "Sessions with a name, a message or a refusal, latest first",
-        json("One page.", "SessionPage"),
-        { query: queries.sessionsQuery },
-      ),
-      post: operation(
-        "openSession",
-        "The caller's session of that name, made empty if need be",
-        json("It.", "SessionDetail"),
-        { body: queries.newSessionBody },
-      ),
-    },
-    "/api/sessions/{id}": {
-      parameters: inPath("id"),
-      get: onSession(
-        "getSession",
-        "One session, with counts by schema",
-        json("It.", "SessionDetail"),
-        { byToken: true },
-      ),
-      delete: onSession("deleteSession", "Erase a session's log; operators only", {
-        204: { description: "Erased." },
-      }),
-    },
-    "/api/sessions/{id}/read-tokens": {
-      parameters: inPath("id"),
-      post: onSession(
-        "issueReadToken",
-        "A token that reads this one log, from any origin",
-        json("It.", "ReadToken"),
-        { body: queries.readTokenBody },
-      ),
-    },
-    "/api/sessions/{id}/end": {
-      parameters: inPath("id"),
-      post: onSession("endSession", "End a session, and keep its log", {
-        204: { description: "Ended, now or before." },
-      }),
-    },
-    "/api/sessions/{id}/messages": {
-      parameters: inPath("id"),
-      get: onSession(
-        "listMessages",
-        "Messages, ascending",
-        json("One page, of at most about 4 MiB of payloads.", "MessagePage"),
-        { query: queries.messagesQuery, byToken: true },
-      ),
-    },
-    "/api/sessions/{id}/rejections": {
-      parameters: inPath("id"),
-      get: onSession(
-        "listRejections",
-        "The latest 100 refused echoes",
-        json("Those.", "RejectionList"),
-      ),
-    },
-    "/api/sessions/{id}/timeline": {
-      parameters: inPath("id"),
-      get: onSession(
-        "getTimeline",
-        "Counts by schema over time; reads the whole log",
-        json("The buckets.", "Timeline"),
-        { query: queries.timelineQuery },
-      ),
-    },
-    "/api/sessions/{id}/tail": {
-      parameters: inPath("id"),
-      get: onSession(
-        "tailMessages",
-        "Follow the log for up to a minute; a Last-Event-ID header wins over `after`",
-        TAIL,
-        { query: queries.tailQuery, byToken: true },
-      ),
-    },
-    "/api/sessions/{id}/export": {
-      parameters: inPath("id"),
-      get: onSession("exportMessages", "The log or a part of it, streamed", EXPORT, {
-        query: queries.exportQuery,
-      }),
-    },
-    "/api/sessions/{id}/import": {
-      parameters: inPath("id"),
-      post: onSession(
-        "importMessages",
-        "Restore a saved log, in parts of up to 4 MiB that are safe to repeat; operators only",
-        json("How far it has got. Nothing of the log shows before `imported`.", "ImportStep"),
-        { body: importBody },
-      ),
-    },
-    "/api/webhook/test": {
-      post: operation(
-        "testWebhook",
-        "Send the receiver one `echo.test` event; operators only",
-        json("What came of it.", "WebhookTest"),
-        {},
-        [400],
-      ),
-    },
-    "/api/search": {
-      get: operation(
-        "searchMessages",
-        "Messages across sessions",
-        json("One page, bounded in work.", "SearchPage"),
-        { query: queries.searchQuery },
-      ),
-    },
-    "/api/faults": {
-      get: operation(
-        "listFaults",
-        "Refusals by schema, code and path, in the sessions that were last active in that time",
-        json("Those.", "FaultReport"),
-        { query: queries.faultsQuery },
-      ),
-    },
-    "/api/users/{user}": {
-      parameters: inPath("user"),
-      get: operation(
-        "getUser",
-        "How many sessions a user has; operators only",
-        json("That.", "UserStatus"),
-      ),
-    },
-    "/api/users/{user}/sessions": {
-      parameters: inPath("user"),
-      delete: operation(
-        "eraseUser",
-        "Erase all of a user's logs; operators only",
-        json("Begun, and certain to go on.", "UserStatus", 202),
-      ),
-    },
-    ...ACCESS_PATHS,
-  },
-  webhooks: {
-    "echo.message": webhook("onMessage", "A message was accepted", "MessageEvent"),
-    "echo.session_ended": webhook("onSessionEnded", "A session has ended", "SessionEndedEvent"),
-    "echo.test": webhook("onTest", "An operator is testing the webhook", "TestEvent"),
-  },
-  components: {
-    securitySchemes: {
-      bearer: {
-        type: "http",
-        scheme: "bearer",
-        description: "An access key, an OAuth token or a read token.",
-      },
-      readToken: { type: "apiKey", in: "query", name: "token", description: "A read token." },
-    },
-    responses: Object.fromEntries(
-      Object.entries(FAILURES).map(([status, answer]) => [`Status${status}`, answer]),
-    ),
-    schemas: Object.fromEntries(
-      Object.entries(SCHEMAS).map(([name, schema]) => [name, jsonSchema(schema)]),
-    ),
-  },
+  paths: paths(),
+  webhooks: mapValues(EVENTS, webhook),
+  components: components(),
 });

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import * as z from "zod";
 import type { Visit } from "../auth/principal.ts";
 import { messageJson } from "../contract/message.ts";
 import type { Cursor } from "../directory/records.ts";
@@ -9,8 +9,8 @@ import { within } from "../platform/objects.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { callSession } from "../session/calls.ts";
 import { addressOf, readerOf } from "./ask.ts";
-import type { searchQuery } from "./input.ts";
-import { cursorAt, type SearchPosition } from "./search-cursor.ts";
+import { cursorOf, readCursor } from "./cursor.ts";
+import type { Call, Handler } from "./handler.ts";
 
 // What bounds one page. It stays far below a Worker's limits on subrequests, memory and CPU.
 const SESSIONS = 40;
@@ -21,13 +21,25 @@ const PAGE_MS = 5000;
 const SHARE = { maxBytes: 1024 * 1024, maxSlices: 32 };
 const SHARE_MS = 10_000;
 
-type Query = z.output<typeof searchQuery>;
+const count = z.int().min(0);
+
+/** What a cursor holds. */
+const position = z.object({
+  scope: z.object({ total: count, oldest: count }),
+  /** The last session that was begun. */
+  from: z.tuple([count, z.string().regex(/^[\w-]{1,1024}$/)]),
+  /** What is left of that session: its messages between these two. */
+  rest: z.object({ after: count, before: count, name: z.string().nullable() }).optional(),
+});
+
+type Query = Call<"searchMessages">["query"];
 
 type Part = Candidate & { after?: number; before?: number };
 
-/** One page of `/api/search`, as JSON text. The directory says whom to ask, and in which order. */
-export async function search(visit: Visit, query: Query): Promise<string> {
-  const { cursor, limit, user, schema_id, since, until } = query;
+/** The directory says whom to ask, and in which order. */
+export const searchMessages: Handler<"searchMessages"> = async (visit, { query }) => {
+  const cursor = readCursor(query.cursor, (text) => position.parse(JSON.parse(text)));
+  const { limit, user, schema_id, since, until } = query;
   const step = { from: cursor?.from, scope: cursor?.scope, limit: SESSIONS };
   const { scope, sessions, next } = await callDirectory(visit.env, (directory) =>
     directory.planSearch(readerOf(visit), { user, schema_id, since, until }, step),
@@ -45,8 +57,8 @@ export async function search(visit: Visit, query: Query): Promise<string> {
   let size = 0;
   const deadline = Date.now() + PAGE_MS;
   const lastPart = waves.at(-1)?.at(-1);
-  const page = (position: Omit<SearchPosition, "scope"> | null) => {
-    const next_cursor = position && cursorAt({ scope, ...position });
+  const page = (at: Omit<z.output<typeof position>, "scope"> | null) => {
+    const next_cursor = at && cursorOf(JSON.stringify({ scope, ...at }));
     const rest = JSON.stringify({ searched, total: scope.total, unanswered, next_cursor });
     return `{"messages":[${hits}],${rest.slice(1)}`;
   };
@@ -85,7 +97,7 @@ export async function search(visit: Visit, query: Query): Promise<string> {
     }
   }
   return page(next && { from: next as Cursor });
-}
+};
 
 /** Nothing if the log has been erased since. */
 async function searchIn(visit: Visit, part: Part, query: Query, limit: number) {

@@ -1,47 +1,56 @@
-import type { z } from "zod";
-import type { Visit } from "../auth/principal.ts";
-import type { SessionPage } from "../contract/shapes.ts";
-import type { Summary } from "../contract/summary.ts";
-import { shownSummary } from "../contract/summary.ts";
+import type { SessionFilter } from "../contract/inputs.ts";
+import { type Summary, shownSummary } from "../contract/summary.ts";
+import type { Cursor } from "../directory/records.ts";
 import { callDirectory } from "../directory/session-directory.ts";
+import { TIME_OF } from "../directory/session-list.ts";
 import { Refusal } from "../echo/errors.ts";
 import { lacksMethod } from "../platform/retry.ts";
-import { readerOf } from "./ask.ts";
-import { cursorAfter, type sessionsQuery } from "./input.ts";
+import { readerOf, requireFilters } from "./ask.ts";
+import { cursorOf, readCursor } from "./cursor.ts";
+import type { Handler } from "./handler.ts";
 
-type Query = z.output<typeof sessionsQuery>;
+// Directories before 0.4.0 do not say which filters they know.
+const FILTERS_OF_0_2 = ["user", "name", "transport", "refused", "since", "until"];
+const FILTERS_OF_0_3 = [...FILTERS_OF_0_2, "name_prefix", "undelivered"];
 
-/** One page of `/api/sessions`. */
-export async function sessionPage(visit: Visit, query: Query): Promise<SessionPage> {
-  const { cursor, limit, order } = query;
-  if (cursor && cursor.order !== order) {
-    throw new Refusal("INVALID_REQUEST", `This cursor is from a list with order=${cursor.order}.`);
-  }
-  const viewer = readerOf(visit);
-  const asked = { ...query, cursor: cursor?.place, limit: limit + 1 };
-  const { sessions, uncounted } = await callDirectory(visit.env, async (directory) => {
-    try {
-      return await directory.page(viewer, asked);
-    } catch (error) {
-      // During a deploy the directory may be of a release that would ignore a part of the query.
-      if (!lacksMethod(error) || !isKnownToAllReleases(query)) throw error;
-      return { sessions: await directory.list(viewer, asked), uncounted: 0 };
-    }
-  });
-  const last = sessions.length > limit ? sessions[limit - 1] : undefined;
-  return {
-    sessions: sessions.slice(0, limit).filter(fits(query)).map(shownSummary),
-    uncounted,
-    next_cursor: last ? cursorAfter(last, order) : null,
-  };
+// A cursor by creation is marked, since the two orders' times cannot be told apart.
+function positionIn(text: string) {
+  if (!/^\d{1,15} [\w-]+( created)?$/.test(text)) throw new SyntaxError();
+  const [time, id = "", order = "activity"] = text.split(" ");
+  return { last: [Number(time), id] satisfies Cursor, order };
 }
 
-const isKnownToAllReleases = ({ order, name_prefix, undelivered }: Query) =>
-  order === "activity" && name_prefix === undefined && !undelivered;
+export const listSessions: Handler<"listSessions"> = async (visit, { query }) => {
+  const { cursor, limit, order, ...filter } = query;
+  const position = readCursor(cursor, positionIn);
+  if (position && position.order !== order) {
+    const why = `This cursor is from a list with order=${position.order}.`;
+    throw new Refusal("INVALID_REQUEST", why);
+  }
+  const viewer = readerOf(visit);
+  const asked = { ...query, cursor: position?.last, limit: limit + 1 };
+  const { sessions, uncounted, filters } = await callDirectory(visit.env, async (directory) => {
+    try {
+      return { filters: FILTERS_OF_0_3, ...(await directory.page(viewer, asked)) };
+    } catch (error) {
+      if (!lacksMethod(error) || order !== "activity") throw error;
+      const sessions = await directory.list(viewer, asked);
+      return { filters: FILTERS_OF_0_2, sessions, uncounted: 0 };
+    }
+  });
+  requireFilters(filter, filters);
+  const last = sessions.length > limit && sessions[limit - 1];
+  const mark = order === "created" ? " created" : "";
+  return {
+    sessions: sessions.slice(0, limit).filter(fits(filter)).map(shownSummary),
+    uncounted,
+    next_cursor: last ? cursorOf(`${last[TIME_OF[order]]} ${last.id}${mark}`) : null,
+  };
+};
 
 /** The first release's directory lacks these two filters. */
 const fits =
-  ({ name, refused }: Query) =>
+  ({ name, refused }: SessionFilter) =>
   (session: Summary) =>
     session.name === (name?.toWellFormed() ?? session.name) &&
     (!refused || session.rejection_count > 0);

@@ -1,4 +1,4 @@
-import type { Visit } from "../auth/principal.ts";
+import { tailQuery } from "../contract/inputs.ts";
 import { isoTime } from "../contract/message.ts";
 import { shownSummary } from "../contract/summary.ts";
 import { END_FRAME } from "../log/tails.ts";
@@ -8,30 +8,24 @@ import { sseEvent } from "../platform/sse.ts";
 import { callSession } from "../session/calls.ts";
 import { relayStream } from "../transports/relay.ts";
 import { addressOf, meantBy, readerOf, summaryOf } from "./ask.ts";
-import { parseQuery, tailQuery } from "./input.ts";
+import type { Handler } from "./handler.ts";
+import { parseQuery } from "./input.ts";
 
 /**
  * Code and settings that a deploy has replaced live on in an open stream. So each tail ends after
  * this long, and its reader's next request meets the current ones.
  */
-export const TAIL_LIFETIME_MS = 60_000;
+const TAIL_LIFETIME_MS = 60_000;
 
 /** Always reads on from its own cursor, so history and live messages meet with no gap or repeat. */
-export async function tail(
-  visit: Visit,
-  id: string,
-  request: Request,
-  given: Record<string, unknown>,
-) {
+export const tailMessages: Handler<"tailMessages"> = async (visit, { id, query, request }) => {
   // An EventSource reconnects to its first URL, so the header must win over `after`.
   const lastEventId = singleHeader(request, "Last-Event-ID");
-  const asked = parseQuery(tailQuery, given);
-  const query = lastEventId ? parseQuery(tailQuery, { ...given, after: lastEventId }) : asked;
-  const meant = meantBy(asked);
+  let seq = (lastEventId ? parseQuery(tailQuery, { after: lastEventId }) : query).after ?? 0;
+  const meant = meantBy(query);
   const { created_at, message_count, last_message_at } = await summaryOf(visit, id, meant);
   const reader = readerOf(visit, { ...meant, created_at });
   const address = addressOf(id);
-  let seq = query.after ?? 0;
   const afterTime = seq === message_count ? last_message_at : null;
 
   const response = await relayStream(visit, address, {
@@ -63,7 +57,7 @@ export async function tail(
   // A reader that has had no message yet learns what to send as `after_time`.
   if (afterTime !== null) response.headers.set("Echo-After-Time", isoTime(afterTime));
   return response;
-}
+};
 
 /**
  * Sets the reader back to 0, so that it enters a later log of the same name at its start. Some

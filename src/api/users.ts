@@ -1,44 +1,14 @@
-import { Hono } from "hono";
-import type { Guarded } from "../auth/principal.ts";
-import { isoTime } from "../contract/message.ts";
-import type * as Shape from "../contract/shapes.ts";
 import { callDirectory } from "../directory/session-directory.ts";
-import { jsonResponse, valueResponse } from "../platform/http.ts";
 import { logEvent } from "../platform/server-log.ts";
-import { readerOf, requireOperator } from "./ask.ts";
-import { faultsQuery, parseQuery, searchQuery, sessionsQuery } from "./input.ts";
-import { search } from "./search.ts";
-import { sessionPage } from "./session-list.ts";
+import type { Handler } from "./handler.ts";
 
-/** The questions that span sessions. */
-export const directoryRoutes = new Hono<Guarded>()
-  .get("/sessions", async (c) =>
-    valueResponse(await sessionPage(c.env, parseQuery(sessionsQuery, c.req.query()))),
-  )
+export const getMe: Handler<"getMe"> = async ({ principal: { user, role } }) => ({ user, role });
 
-  .get("/search", async (c) =>
-    jsonResponse(await search(c.env, parseQuery(searchQuery, c.req.query()))),
-  )
+export const getUser: Handler<"getUser"> = ({ env }, { user }) =>
+  callDirectory(env, (stub) => stub.userStatus(user));
 
-  .get("/faults", async ({ req, env: visit }) => {
-    const query = parseQuery(faultsQuery, req.query());
-    const report = await callDirectory(visit.env, (stub) => stub.faults(readerOf(visit), query));
-    return valueResponse<Shape.FaultReport>({
-      ...report,
-      faults: report.faults.map((fault) => ({ ...fault, last_seen: isoTime(fault.last_seen) })),
-    });
-  })
-
-  .get("/users/:user", async (c) => {
-    requireOperator(c.env, "count a user's logs");
-    const status = await callDirectory(c.env.env, (stub) => stub.userStatus(c.req.param("user")));
-    return valueResponse<Shape.UserStatus>(status);
-  })
-
-  .delete("/users/:user/sessions", async (c) => {
-    requireOperator(c.env, "erase a user's logs");
-    const status = await callDirectory(c.env.env, (stub) => stub.eraseUser(c.req.param("user")));
-    const { user, erasing } = status;
-    logEvent("info", "user_erased", { user, sessions: erasing, by: c.env.principal.user });
-    return valueResponse<Shape.UserStatus>(status, 202);
-  });
+export const eraseUser: Handler<"eraseUser"> = async ({ env, principal }, { user }) => {
+  const status = await callDirectory(env, (stub) => stub.eraseUser(user));
+  logEvent("info", "user_erased", { user, sessions: status.erasing, by: principal.user });
+  return status;
+};

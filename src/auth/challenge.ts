@@ -2,7 +2,7 @@ import { failureResponse } from "../platform/http.ts";
 import { lacksAdminScope } from "./credentials.ts";
 import { ADMIN_SCOPE, AGENT_SCOPE } from "./oauth/provider.ts";
 import { metadataUrl } from "./oauth/resource.ts";
-import { isAccessRoute } from "./paths.ts";
+import { KEYHOLDER_PATHS } from "./rights.ts";
 import type { Site } from "./site.ts";
 import { bearerOf } from "./web.ts";
 
@@ -30,7 +30,7 @@ export function challenge(request: Request, site: Site, error?: "invalid_token")
  */
 export async function explainForbidden(request: Request, site: Site, refusal: Response) {
   const bearer = bearerOf(request);
-  if (isAccessRoute(new URL(request.url).pathname)) return refusal;
+  if (KEYHOLDER_PATHS.test(new URL(request.url).pathname)) return refusal;
   if (!bearer || !(await lacksAdminScope(site, bearer))) return refusal;
   const response = failureResponse({
     code: "FORBIDDEN",

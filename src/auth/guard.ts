@@ -3,25 +3,13 @@ import { challenge } from "./challenge.ts";
 import { signInOfCookie } from "./cookies/console-sessions.ts";
 import { hasSameRights, judgeBearer, judgeSignIn, type Verdict } from "./credentials.ts";
 import type { Source } from "./origins.ts";
-import { isUnder } from "./paths.ts";
 import type { Principal, Visit } from "./principal.ts";
+import { holdReaderToReads } from "./rights.ts";
 import type { Site } from "./site.ts";
 import { countFailure, logRefusal } from "./throttle.ts";
 import { bearerOf, isRead } from "./web.ts";
 
 type Judge = () => Verdict | Promise<Verdict>;
-
-/** Objects are told only whose logs a caller sees, so all that stops a reader's changes is here. */
-function holdReaderToReads(request: Request): void {
-  const { pathname } = new URL(request.url);
-  const mayRead = ["/api", "/console", "/inspector"].some((base) => isUnder(pathname, base));
-  if (mayRead && isRead(request)) return;
-  logRefusal(request, "read_only");
-  throw new Refusal(
-    "FORBIDDEN",
-    "A reader can read and export logs through /api, and cannot emit or change anything.",
-  );
-}
 
 function visitOf(request: Request, site: Site, principal: Principal, judge: Judge): Visit {
   if (principal.role === "reader") holdReaderToReads(request);

@@ -1,6 +1,7 @@
+import type { Role } from "../contract/roles.ts";
 import type { StoredKey } from "../directory/stored-keys.ts";
 import type { Env } from "../platform/env.ts";
-import { type AccessKey, type Role, type Settings, settingsOf } from "../platform/settings.ts";
+import { type AccessKey, type Settings, settingsOf } from "../platform/settings.ts";
 import { fingerprintOf, userOfKey } from "./keys/access-keys.ts";
 import { hasExpired, keyringOf } from "./keys/keyring.ts";
 

@@ -14,8 +14,4 @@ export const isUnder = (path: string, base: string): boolean =>
 /** The routes that an MCP client is given as its server's URL. */
 export const isMcpEndpoint = (path: string): boolean => path === "/mcp" || path === "/sse";
 
-/** The API's routes that no OAuth token opens, whatever its scope. */
-export const isAccessRoute = (path: string): boolean =>
-  isUnder(path, "/api/keys") || isUnder(path, "/api/grants");
-
 export const SSE_MESSAGE_PATH = "/sse/message";

@@ -1,5 +1,5 @@
+import type { Role } from "../contract/roles.ts";
 import type { Env } from "../platform/env.ts";
-import type { Role } from "../platform/settings.ts";
 import type { Identity } from "./identity.ts";
 
 /** Who is calling, and with what rights on this request. */

@@ -6,14 +6,11 @@ import { type Denial, hasSameRights, judgeIdentity } from "./credentials.ts";
 import type { Identity } from "./identity.ts";
 import { findKey } from "./keys/access-keys.ts";
 import { isRevoked } from "./oauth/revocation.ts";
-import { plainPath } from "./paths.ts";
 import type { Principal, Visit } from "./principal.ts";
+import { TOKEN_PATHS } from "./rights.ts";
 import type { Site } from "./site.ts";
 import { logRefusal } from "./throttle.ts";
 import { bearerOf, isRead } from "./web.ts";
-
-/** All that a read token opens. */
-const ROUTES = /^\/api\/sessions\/([\w-]+)(?:\/messages|\/tail)?$/;
 
 /** What a log keeps of whoever issued a token. Their rights are looked up at each use. */
 interface Issuer {
@@ -27,7 +24,7 @@ export function issuerOf({ credential, role }: Principal): string {
   return JSON.stringify({ ...credential, mayOperate: role === "operator" } satisfies Issuer);
 }
 
-export const takesReadToken = (url: URL): boolean => ROUTES.test(plainPath(url.pathname));
+export const takesReadToken = (url: URL): boolean => TOKEN_PATHS.test(url.pathname);
 
 /** The read token of a request that may have one. No other credential is taken from a URL. */
 export function readTokenOf(request: Request, url: URL, { settings }: Site): string | undefined {
@@ -43,7 +40,7 @@ export async function admitReadToken(request: Request, url: URL, site: Site, tok
     logRefusal(request, reason);
     return challenge(request, site, "invalid_token");
   }
-  const address = parseId(ROUTES.exec(plainPath(url.pathname))?.[1] ?? "");
+  const address = parseId(/^\/api\/sessions\/([^/]+)/.exec(url.pathname)?.[1] ?? "");
   const terms = address && termsOf(token, address.id);
   if (!terms) return refuse("unknown_read_token");
   if (terms.expiresAt <= Date.now()) return refuse("token_expired_or_revoked");

@@ -56,8 +56,8 @@ export const erased = () =>
 /** How a server that is older than this client refuses a parameter that it lacks. */
 export const isUnknownParameter = (error: unknown) => unknownParameter(error) !== undefined;
 
-/** The name of that parameter, or of such a field of a body. */
+/** The name of that parameter, or of such a field of a body. Before 0.4.0 only the words say it. */
 export const unknownParameter = (error: unknown) =>
   hasCode(error, "INVALID_REQUEST")
-    ? /^Unknown (?:parameter|field) '(.*?)'/.exec(error.message)?.[1]
+    ? (error.failure.unknown ?? /^Unknown (?:parameter|field) '(.*?)'/.exec(error.message)?.[1])
     : undefined;

@@ -1,3 +1,4 @@
+import type { Shape } from "../contract/route.ts";
 import { elementTexts, textAt } from "../echo/json-text.ts";
 import { unescapeLineBreaks } from "../echo/line-breaks.ts";
 
@@ -14,41 +15,23 @@ export type Echoed<Payloads = AnyPayloads> = {
   [Id in SchemaId<Payloads>]: { schema_id: Id; payload: PayloadOf<Payloads, Id> };
 }[SchemaId<Payloads>];
 
-export type Message<Payloads = AnyPayloads> = Echoed<Payloads> & {
-  /** 1, 2, 3… with no gaps. */
-  seq: number;
-  time: string;
-  user: string;
-  /** Present when a person approved the message. */
-  confirmed?: true;
-  /** The payload's JSON as it was sent. In `payload`, a number too wide for a double is rounded. */
-  payload_text: string;
-};
+export type Message<Payloads = AnyPayloads> = Echoed<Payloads> &
+  Omit<Shape<"message">, keyof Echoed> & {
+    /** The payload's JSON as it was sent. In `payload`, a number too wide for a double is rounded. */
+    payload_text: string;
+  };
 
-export interface MessagePage<Payloads = AnyPayloads> {
+export interface MessagePage<Payloads = AnyPayloads>
+  extends Omit<Shape<"messagePage">, "messages"> {
   /** Ascending. A page is also bounded in bytes, so a short one is not the end. */
   messages: Message<Payloads>[];
-  /** Send as `after` for the next page; null at the end. */
-  next_after: number | null;
-  /** On a backward page: send as `before` for earlier messages; null at the start. */
-  next_before: number | null;
 }
 
-export type Hit<Payloads = AnyPayloads> = Message<Payloads> & {
-  session: string;
-  session_name: string | null;
-};
+export type Hit<Payloads = AnyPayloads> = Message<Payloads> & Omit<Shape<"hit">, keyof Message>;
 
-export interface SearchPage<Payloads = AnyPayloads> {
+export interface SearchPage<Payloads = AnyPayloads> extends Omit<Shape<"searchPage">, "messages"> {
   /** A page is bounded in work, so it can be empty before the end. */
   messages: Hit<Payloads>[];
-  /** How many sessions this page finished. */
-  searched: number;
-  /** How many the whole search asks. */
-  total: number;
-  /** The ids of sessions that could not answer. */
-  unanswered: string[];
-  next_cursor: string | null;
 }
 
 /** The data of an event of the tail. */

@@ -1,3 +1,4 @@
+import type { Shape } from "../contract/route.ts";
 import type { AnyPayloads, Echoed } from "./messages.ts";
 import type { Session } from "./shapes.ts";
 
@@ -8,16 +9,7 @@ export type EchoEvent<Payloads = AnyPayloads> =
 export interface EchoMessageEvent<Payloads = AnyPayloads> {
   type: "echo.message";
   timestamp: string;
-  data: Echoed<Payloads> & {
-    /** The session's id. */
-    session: string;
-    session_name: string | null;
-    seq: number;
-    time: string;
-    user: string;
-    /** Present when a person approved the message. */
-    confirmed?: true;
-  };
+  data: Echoed<Payloads> & Omit<Shape<"hit">, keyof Echoed>;
 }
 
 /** It follows a session's last message. A session that is reopened ends more than once. */

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Refusal } from "../echo/errors.ts";
 import { spanAt } from "../echo/json-text.ts";
 import { LIMITS } from "../echo/limits.ts";

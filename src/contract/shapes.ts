@@ -1,8 +1,8 @@
-import { z } from "zod";
-import { ROLES } from "../platform/settings.ts";
+import * as z from "zod";
+import { ROLES } from "./roles.ts";
 import { TRANSPORTS } from "./transport.ts";
 
-// The answers of the log API. The OpenAPI document, the console and the CLI all read them here.
+// The API's answers. Each description is also a comment in the client's types.
 
 const time = z.iso.datetime();
 const count = z.int().min(0);
@@ -69,12 +69,16 @@ export const failure = z.object({
   code: z.string(),
   message: z.string(),
   schema_id: z.string().optional(),
-  details: z.array(z.object({ path: z.string(), message: z.string() })).optional(),
+  details: z
+    .array(z.object({ path: z.string(), message: z.string() }))
+    .optional()
+    .describe("Each `path` is an RFC 6901 pointer into the payload."),
+  unknown: z.string().optional().describe("The parameter or field that the route does not know."),
   retry_after_ms: z.int().optional(),
-  reference: z.string().optional(),
+  reference: z.string().optional().describe("What to search the server's log for."),
 });
 
-export const errorEnvelope = z.object({ ok: z.literal(false), error: failure });
+export const error = z.object({ ok: z.literal(false), error: failure });
 
 export const rejection = z.object({
   time,
@@ -136,7 +140,7 @@ export const userStatus = z.object({
 
 export const me = z.object({ user: z.string(), role: z.enum(ROLES) });
 
-const listedSchema = z.object({
+export const listedSchema = z.object({
   schema_id: z.string(),
   description: z.string().optional(),
   builtin: z.literal(true),
@@ -162,19 +166,34 @@ export const importStep = z.discriminatedUnion("status", [
   z.object({ status: z.enum(["conflict", "expired"]), reason: z.string() }),
 ]);
 
-export type Session = z.infer<typeof session>;
-export type SessionDetail = z.infer<typeof sessionDetail>;
-export type SessionPage = z.infer<typeof sessionPage>;
-export type Message = z.infer<typeof message>;
-export type MessagePage = z.infer<typeof messagePage>;
-export type Rejection = z.infer<typeof rejection>;
-export type Timeline = z.infer<typeof timeline>;
-export type Me = z.infer<typeof me>;
-export type ReadToken = z.infer<typeof readToken>;
-export type Hit = z.infer<typeof hit>;
-export type SearchPage = z.infer<typeof searchPage>;
-export type Fault = z.infer<typeof fault>;
-export type FaultReport = z.infer<typeof faultReport>;
-export type UserStatus = z.infer<typeof userStatus>;
-export type ImportStep = z.infer<typeof importStep>;
-export type WebhookTest = z.infer<typeof webhookTest>;
+export const accessKey = z.object({
+  id: z.string(),
+  name: z.string(),
+  role: z.enum(ROLES),
+  created_at: time.nullable().describe("Null for a fixed key."),
+  created_by: z.string().nullable().describe("Null for a fixed key."),
+  expires_at: time.nullable().describe("An expired key is listed until it is revoked."),
+  fixed: z.literal(true).optional().describe("Present for a key of `ECHO_KEYS`."),
+});
+
+export const keyList = z.object({ keys: z.array(accessKey) });
+
+export const newKey = accessKey.extend({
+  secret: z.string().describe("No later answer has it."),
+  inherited_sessions: z.int().min(0).describe("How many sessions this name has already."),
+});
+
+export const grant = z.object({
+  id: z.string(),
+  user: z
+    .string()
+    .nullable()
+    .describe("Null for some grants of a release before 0.3.0, until their next renewal."),
+  client: z.string().describe("The name that the client gave itself, or else `client_id`."),
+  client_id: z.string(),
+  scope: z.string().describe("Separated by spaces."),
+  created_at: time,
+  expires_at: time.nullable().describe("When the client must sign in again, if that is known."),
+});
+
+export const grantList = z.object({ grants: z.array(grant).describe("The latest first.") });

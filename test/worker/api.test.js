@@ -1,6 +1,7 @@
 import { evictDurableObject } from "cloudflare:test";
 import { Validator } from "@cfworker/json-schema";
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
+import { apiRoutes } from "../../src/api/routes.ts";
 import {
   events,
   getJson,
@@ -92,6 +93,17 @@ describe("a log of ten messages, a second apart", () => {
     expect(error.message).toContain(name);
   });
 
+  test("an unknown parameter or field is named in a field of the error", async () => {
+    const body = '{"ttl":1}';
+    for (const [path, init, unknown] of [
+      ["/messages?schema=", {}, "schema"],
+      ["/read-tokens", { method: "POST", body }, "ttl"],
+    ]) {
+      const { error } = await (await request(alice, base + path, init)).json();
+      expect(error).toMatchObject({ code: "INVALID_REQUEST", unknown });
+    }
+  });
+
   test("counts, timeline and rejections", async () => {
     const counts = { [ANY]: 5, [STAGE]: 5 };
     for (const _ of [1, 2]) {
@@ -142,6 +154,15 @@ describe("a log of ten messages, a second apart", () => {
       }),
     );
   });
+});
+
+test("the OpenAPI document has every route that is served, apart from its own", async () => {
+  const { paths } = await getJson(alice, "/api/openapi.json");
+  const described = Object.entries(paths).flatMap(([path, { parameters: _, ...methods }]) =>
+    Object.keys(methods).map((method) => `${method} ${path.replace(/\{(\w+)\}/g, ":$1")}`),
+  );
+  const served = apiRoutes.routes.map(({ method, path }) => `${method.toLowerCase()} /api${path}`);
+  expect(served.sort()).toEqual([...described, "get /api/openapi.json", "all /api/*"].sort());
 });
 
 test("a page is bounded in bytes, and paging, search and export still reach every message", async () => {

@@ -24,7 +24,7 @@ export async function addKey(env: Env, terms: Terms) {
   );
 }
 
-export async function revokeKey(env: Env, id: string): Promise<void> {
+export async function removeKey(env: Env, id: string): Promise<void> {
   try {
     await callDirectory(env, (directory) => directory.removeKey(id));
   } finally {

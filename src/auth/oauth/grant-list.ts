@@ -1,27 +1,25 @@
+import { isoTime } from "../../contract/message.ts";
+import type { Shape } from "../../contract/route.ts";
 import { callDirectory } from "../../directory/session-directory.ts";
+import { clip } from "../../echo/text.ts";
 import type { Env } from "../../platform/env.ts";
 import { settingsOf } from "../../platform/settings.ts";
 import { type Identity, roleOf } from "../identity.ts";
 import { userOfKey } from "../keys/access-keys.ts";
 import { hasExpired, keyringOf } from "../keys/keyring.ts";
 import { type Kv, nowInSeconds } from "../kv.ts";
-import { clientNames, grantRecords, listedGrants, userIdIn, userIdOf } from "./grant-records.ts";
+import {
+  clientNames,
+  grantRecords,
+  idOfGrant,
+  listedGrants,
+  userIdIn,
+  userIdOf,
+} from "./grant-records.ts";
 import { withoutRevoked } from "./revocation.ts";
 
-/** A client that is signed in. Times are milliseconds since the epoch. */
-export interface Grant {
-  name: string;
-  /** Null if it is from an earlier release, is not yet renewed, and is of no known name. */
-  user: string | null;
-  clientId: string;
-  clientName: string | undefined;
-  scope: string[];
-  createdAt: number;
-  expiresAt: number | null;
-}
-
 /** Latest first. The directory has the grants that KV does not list yet, and KV the older ones. */
-export async function listGrants(env: Env, kv: Kv, user?: string): Promise<Grant[]> {
+export async function liveGrants(env: Env, kv: Kv, user?: string): Promise<Shape<"grant">[]> {
   const prefix = user === undefined ? "" : `${userIdOf(user)}:`;
   const [notes, listed, keys] = await Promise.all([
     callDirectory(env, (directory) => directory.listGrants(prefix)),
@@ -58,16 +56,16 @@ export async function listGrants(env: Env, kv: Kv, user?: string): Promise<Grant
   const users = new Map(known.map((name) => [userIdOf(name), name]));
 
   return records
+    .sort(([a, one], [b, other]) => other.createdAt - one.createdAt || (a < b ? -1 : 1))
     .map(([name, { clientId, scope, createdAt, expiresAt }]) => ({
-      name,
+      id: idOfGrant(name),
       user: users.get(userIdIn(name)) ?? null,
-      clientId,
-      clientName: clients.get(clientId),
-      scope,
-      createdAt: createdAt * 1000,
-      expiresAt: expiresAt ? expiresAt * 1000 : null,
-    }))
-    .sort((a, b) => b.createdAt - a.createdAt || (a.name < b.name ? -1 : 1));
+      client: clip(clients.get(clientId) || clientId, 256),
+      client_id: clientId,
+      scope: scope.join(" "),
+      created_at: isoTime(createdAt * 1000),
+      expires_at: expiresAt ? isoTime(expiresAt * 1000) : null,
+    }));
 }
 
 /** For the server's log, so a failure is only a missing name. */
