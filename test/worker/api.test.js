@@ -1,27 +1,11 @@
-import { evictDurableObject } from "cloudflare:test";
 import { Validator } from "@cfworker/json-schema";
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { apiRoutes } from "../../src/api/routes.ts";
-import {
-  events,
-  getJson,
-  logOf,
-  modernClient,
-  request,
-  streamableClient,
-  upTo,
-} from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  bob,
-  erase,
-  eventually,
-  listedIds,
-  objectOf,
-  olga,
-  STAGE,
-} from "./support/front-door.js";
+import { events, getJson, logOf, request, upTo } from "../support/wire.js";
+import { modernClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, bob, erase, listedIds, olga, STAGE } from "./support/front-door.js";
+import { evict, objectOf } from "./support/objects.js";
+import { eventually } from "./support/time.js";
 
 const START = Math.ceil(Date.now() / 60_000) * 60_000;
 const at = (seconds) => new Date(START + seconds * 1000).toISOString();
@@ -316,7 +300,7 @@ describe("the tail", () => {
     const reader = await open(client.id);
     expect((await reader.read()).value.id).toBe("1");
     // This waits for open requests and timers, so it returns only if the tail holds none.
-    await evictDurableObject(objectOf(client.id));
+    await evict(objectOf(client.id));
     await client.echo(ANY, 2);
     expect((await reader.read()).value.id).toBe("2");
     await request(olga, `/api/sessions/${client.id}`, { method: "DELETE" });

@@ -1,17 +1,11 @@
-import { evictDurableObject } from "cloudflare:test";
 import * as fc from "fast-check";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { portabilityFaults } from "../support/portable.js";
 import { getJson, logOf, request, upTo } from "../support/wire.js";
-import {
-  alice,
-  eventually,
-  objectOf,
-  olga,
-  ANY as SCHEMALESS,
-  STAGE,
-  TRANSPORTS,
-} from "./support/front-door.js";
+import { TRANSPORTS } from "./support/clients.js";
+import { alice, olga, ANY as SCHEMALESS, STAGE } from "./support/front-door.js";
+import { evict, objectOf } from "./support/objects.js";
+import { eventually } from "./support/time.js";
 
 const MiB = 1024 * 1024;
 const KEY = "echo-mcp/idempotency-key";
@@ -236,7 +230,7 @@ describe.each(WAYS)("%s, through %s", (transport, tools, connect) => {
     for (const n of upTo(3)) {
       const { seq, session } = await client.echo(ANY, n);
       expect(seq).toBe(n);
-      await evictDurableObject(objectOf(session));
+      await evict(objectOf(session));
     }
     expect((await client.ask("resources/list")).result.resources.length).toBeGreaterThan(0);
   });
@@ -246,7 +240,7 @@ describe.each(WAYS)("%s, through %s", (transport, tools, connect) => {
       [1, 2].map(() => client.echo(ANY, [1], { [KEY]: "k" })),
     );
     await client.echo(ANY, [1]);
-    await evictDurableObject(objectOf(first.session));
+    await evict(objectOf(first.session));
     const again = await client.echo(ANY, [1], { [KEY]: "k" });
     expect([first.seq, twin.seq, again.seq]).toEqual([1, 1, 1]);
     expect(again.body).toEqual(first.body);
