@@ -1,5 +1,5 @@
+import type { Given } from "../contract/route.ts";
 import { textAt } from "../echo/json-text.ts";
-import { accessCalls } from "./access.ts";
 import { checkedText, type EmitOptions, emit, payloadText } from "./emit.ts";
 import { isUnknownParameter } from "./errors.ts";
 import { type ExportOptions, exportLog, type LogExport } from "./export.ts";
@@ -21,6 +21,11 @@ export interface EchoClientOptions extends ClientOptions {
   clientName?: string;
 }
 
+export interface KeyTerms extends Omit<Given<"newKeyBody">, "expires_at"> {
+  /** Without it the key works until it is revoked. */
+  expires_at?: string | Date;
+}
+
 export type EchoClient<Payloads = AnyPayloads> = ReturnType<typeof createClient<Payloads>>;
 
 type With<Query> = Query & CallOptions;
@@ -35,6 +40,10 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     JSON.parse(await text(path, query));
   const post = <T>(path: string, body: object, { signal }: CallOptions = {}) =>
     http.json<T>(path, { method: "POST", body: JSON.stringify(body), signal });
+  /** For a request whose answer has no body. */
+  async function ask(method: "POST" | "DELETE", path: string, call?: CallOptions, body?: object) {
+    await http.text(path, { method, body: JSON.stringify(body), signal: call?.signal });
+  }
   const userPath = (user: string) => under("/api/users", user);
 
   const listSessions = (query?: With<SessionQuery>) =>
@@ -88,18 +97,13 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
         call,
       ),
     /** Subscribers return, and the name takes no further message. */
-    async endSession(id: string, { signal }: CallOptions = {}): Promise<void> {
-      await http.text(`${sessionPath(id)}/end`, { method: "POST", signal });
-    },
+    endSession: async (id: string, call?: CallOptions) =>
+      ask("POST", `${sessionPath(id)}/end`, call),
     /** For operators. It cannot be undone. */
-    async eraseSession(id: string, { signal }: CallOptions = {}): Promise<void> {
-      await http.text(sessionPath(id), { method: "DELETE", signal });
-    },
+    eraseSession: async (id: string, call?: CallOptions) => ask("DELETE", sessionPath(id), call),
     /** For operators: the webhook tries now. `after` replays from, or skips to, that `seq`. */
-    async redeliver(id: string, { after, signal }: With<{ after?: number }> = {}): Promise<void> {
-      const body = JSON.stringify({ after });
-      await http.text(`${sessionPath(id)}/redeliver`, { method: "POST", body, signal });
-    },
+    redeliver: async (id: string, call: With<{ after?: number }> = {}) =>
+      ask("POST", `${sessionPath(id)}/redeliver`, call, { after: call.after }),
 
     getMessages,
     /** Every page of `getMessages`, ascending. Throws `NOT_FOUND` sooner than mix two logs. */
@@ -150,7 +154,25 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     eraseUser: async (user: string, { signal }: CallOptions = {}) =>
       http.json<Shape.UserLogs>(`${userPath(user)}/sessions`, { method: "DELETE", signal }),
 
-    ...accessCalls(http),
+    /** For operators. Only this answer has the secret. */
+    createKey({ name, role, expires_at, signal }: With<KeyTerms>) {
+      // `JSON.stringify` would send an invalid date as null, and the key would never expire.
+      const expiry = expires_at instanceof Date ? (expires_at.toJSON() ?? "invalid") : expires_at;
+      return post<Shape.NewKey>("/api/keys", { name, role, expires_at: expiry }, { signal });
+    },
+    /** For operators: those of `ECHO_KEYS`, and then the others, oldest first. */
+    listKeys: async ({ signal }: CallOptions = {}) =>
+      (await get<{ keys: Shape.AccessKey[] }>("/api/keys", { signal })).keys,
+    /** For operators. The key stops working, with every token and cookie that came from it. */
+    revokeKey: async (id: string, call?: CallOptions) =>
+      ask("DELETE", under("/api/keys", id), call),
+    /** For operators: the clients that have signed in through OAuth, latest first. */
+    listGrants: async ({ user, signal }: With<{ user?: string }> = {}) =>
+      (await http.json<{ grants: Shape.Grant[] }>("/api/grants", { query: { user }, signal }))
+        .grants,
+    /** For operators: signs that client out. */
+    revokeGrant: async (id: string, call?: CallOptions) =>
+      ask("DELETE", under("/api/grants", id), call),
 
     /** Resolves once the message is durable. A refusal throws an `EchoError`. */
     emit: async <Id extends SchemaId<Payloads>>(

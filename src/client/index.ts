@@ -1,7 +1,6 @@
 // `echo-mcp/client`: for browsers, Node and Workers. It needs only `fetch`.
 
-export type { KeyTerms } from "./access.ts";
-export { createClient, type EchoClient, type EchoClientOptions } from "./client.ts";
+export { createClient, type EchoClient, type EchoClientOptions, type KeyTerms } from "./client.ts";
 export type { EmitOptions, Receipt } from "./emit.ts";
 export { EchoError, type ErrorCode } from "./errors.ts";
 export type { ExportOptions, LogExport } from "./export.ts";

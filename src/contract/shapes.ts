@@ -197,3 +197,5 @@ export const grant = z.object({
 });
 
 export const grantList = z.object({ grants: z.array(grant).describe("The latest first.") });
+
+export type WebhookTest = z.infer<typeof webhookTest>;
