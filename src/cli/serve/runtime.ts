@@ -96,6 +96,3 @@ const optionsOf = ({ data, port = 0, onLog = toStandardError, ...rest }: Runtime
   });
 
 const toStandardError = (line: string) => console.error(printable(line));
-
-export const runtimeOptions = (port: number, data: string, workers: V4WorkerOptions[]) =>
-  optionsOf({ port, data, workers });
