@@ -1,6 +1,7 @@
 import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Me } from "../client/index.ts";
 import { printable } from "../echo/printable.ts";
+import { Icon } from "../ui/icon.tsx";
 import { AccessPage, mayManageAccess } from "./access/access-page.tsx";
 import { asError } from "./data/errors.ts";
 import { mayEmit, SignedIn } from "./data/me.ts";
@@ -9,12 +10,11 @@ import { useResource } from "./data/use-resource.ts";
 import { forgetDrafts } from "./inspector/drafts.tsx";
 import { InspectorPage } from "./inspector/inspector-page.tsx";
 import { OverviewPage } from "./overview/overview-page.tsx";
+import { Blank, Problem } from "./parts/notices.tsx";
 import { Link, useAddress } from "./router.tsx";
 import { SearchPage } from "./search/search-page.tsx";
 import { SessionPage } from "./session/session-page.tsx";
 import { SessionsPage } from "./sessions/sessions-page.tsx";
-import { Icon } from "./ui/icon.tsx";
-import { Blank, Problem } from "./ui/notices.tsx";
 
 const SESSION = /^\/console\/sessions\/([^/]+)(?:\/(rejections)|\/messages\/([1-9]\d{0,14}))?\/?$/;
 

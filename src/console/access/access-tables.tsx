@@ -1,8 +1,8 @@
 import type { AccessKey, Grant } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { FromNow } from "../../ui/time.tsx";
 import { useFirst } from "../overview/use-first.tsx";
-import { Blank } from "../ui/notices.tsx";
-import { FromNow } from "../ui/time.tsx";
+import { Blank } from "../parts/notices.tsx";
 
 const FIRST = 50;
 

@@ -1,12 +1,12 @@
 import { useState } from "preact/hooks";
 import type { NewKey, Role } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { plural } from "../../ui/format.ts";
 import { echo } from "../data/server.ts";
 import { useRequest } from "../data/use-request.ts";
-import { Dialog } from "../ui/dialog.tsx";
-import { plural } from "../ui/format.ts";
-import { Caveat, Problem } from "../ui/notices.tsx";
-import { Snippet } from "../ui/snippet.tsx";
+import { Dialog } from "../parts/dialog.tsx";
+import { Caveat, Problem } from "../parts/notices.tsx";
+import { Snippet } from "../parts/snippet.tsx";
 import type { Change } from "./revoke.tsx";
 import { setupsFor } from "./setups.ts";
 

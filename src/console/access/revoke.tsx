@@ -5,8 +5,8 @@ import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
 import { echo } from "../data/server.ts";
 import { useRequest } from "../data/use-request.ts";
-import { Dialog } from "../ui/dialog.tsx";
-import { Caveat, Problem } from "../ui/notices.tsx";
+import { Dialog } from "../parts/dialog.tsx";
+import { Caveat, Problem } from "../parts/notices.tsx";
 import { userOf } from "./access-tables.tsx";
 
 export interface Change {

@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { isRetryable } from "../../client/errors.ts";
+import { longerRetry, onUse, type Pace, RETRYING, waitAt } from "../../ui/pace.ts";
 import { asError } from "./errors.ts";
-import { longerRetry, onUse, type Pace, RETRYING, waitAt } from "./pace.ts";
 
 export interface Resource<T> {
   /** The latest answer. It outlives a later failure, so a page can stay up while offline. */

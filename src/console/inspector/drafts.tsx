@@ -1,7 +1,7 @@
+import { Icon } from "../../ui/icon.tsx";
+import { indent } from "../../ui/json/lines.ts";
 import { useMayEmit } from "../data/me.ts";
-import { indent } from "../json/lines.ts";
 import { navigate, withQuery } from "../router.tsx";
-import { Icon } from "../ui/icon.tsx";
 
 const storageKey = (schemaId: string) => `draft:${schemaId}`;
 const drafts = new Map<string, string>();

@@ -1,7 +1,7 @@
 import type { Failure } from "../../client/index.ts";
-import { JsonView } from "../json/json-view.tsx";
+import { JsonView } from "../../ui/json/json-view.tsx";
+import { FailureView } from "../parts/failure-view.tsx";
 import { Link, messageHref } from "../router.tsx";
-import { FailureView } from "../ui/failure-view.tsx";
 import { resultText, type ToolResult } from "./mcp-client.ts";
 
 export interface Outcome {

@@ -1,14 +1,14 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { printable } from "../../echo/printable.ts";
+import { indent, locate } from "../../ui/json/lines.ts";
+import { syntaxFault } from "../../ui/json/tokens.ts";
 import { asError } from "../data/errors.ts";
-import { indent, locate } from "../json/lines.ts";
-import { syntaxFault } from "../json/tokens.ts";
-import { Dialog } from "../ui/dialog.tsx";
-import { Problem } from "../ui/notices.tsx";
+import { Dialog } from "../parts/dialog.tsx";
+import { Problem } from "../parts/notices.tsx";
 import { readDraft, saveDraft } from "./drafts.tsx";
 import { type Answer, callTool } from "./mcp-client.ts";
 import { type Outcome, OutcomeView } from "./outcome-view.tsx";
-import { starterFor } from "./schema-guide.ts";
+import { starterFor } from "./starter.ts";
 
 export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: string }) {
   const editor = useRef<HTMLTextAreaElement>(null);

@@ -1,9 +1,9 @@
 import { useMemo } from "preact/hooks";
 import { textAt } from "../../echo/json-text.ts";
 import { printable } from "../../echo/printable.ts";
-import { JsonView } from "../json/json-view.tsx";
-import { CopyButton } from "../ui/copy-button.tsx";
-import { fieldsOf } from "./schema-guide.ts";
+import { JsonView } from "../../ui/json/json-view.tsx";
+import { CopyButton } from "../parts/copy-button.tsx";
+import { fieldsOf } from "./starter.ts";
 
 export function SchemaCard({ schemaId, schema }: { schemaId: string; schema: string }) {
   const fields = useMemo(() => fieldsOf(schema), [schema]);

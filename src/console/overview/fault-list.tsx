@@ -1,14 +1,14 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Fault } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { count, plural } from "../../ui/format.ts";
+import { Icon } from "../../ui/icon.tsx";
+import { FromNow } from "../../ui/time.tsx";
 import { asError } from "../data/errors.ts";
 import { useMayEmit } from "../data/me.ts";
 import type { Listed } from "../inspector/catalog.ts";
+import { Blank, Problem } from "../parts/notices.tsx";
 import { Link, sessionHref, withQuery } from "../router.tsx";
-import { count, plural } from "../ui/format.ts";
-import { Icon } from "../ui/icon.tsx";
-import { Blank, Problem } from "../ui/notices.tsx";
-import { FromNow } from "../ui/time.tsx";
 import { FaultAdvice, type Readers } from "./fault-advice.tsx";
 import { kindToText, placeOf } from "./fault-kind.ts";
 import { tryFault } from "./try-fault.ts";

@@ -1,8 +1,8 @@
 import type { Faults } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { count, percent } from "../../ui/format.ts";
 import type { Listed } from "../inspector/catalog.ts";
 import { setParams } from "../router.tsx";
-import { count, percent } from "../ui/format.ts";
 import { OTHER } from "./fault-kind.ts";
 import { useFirst } from "./use-first.tsx";
 

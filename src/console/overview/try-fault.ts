@@ -3,10 +3,10 @@ import type { Fault } from "../../client/index.ts";
 import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { printable } from "../../echo/printable.ts";
 import { nearest } from "../../echo/verdict/nearest.ts";
+import { syntaxFault } from "../../ui/json/tokens.ts";
 import { echo } from "../data/server.ts";
 import { listSchemas } from "../inspector/catalog.ts";
 import { openInInspector } from "../inspector/drafts.tsx";
-import { syntaxFault } from "../json/tokens.ts";
 import { isOfKind } from "./fault-kind.ts";
 
 /** Opens the inspector on a payload that had this fault, or says there why it has none. */

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { count } from "../ui/format.ts";
+import { count } from "../../ui/format.ts";
 
 /** The start of a long list, and a button for the rest. */
 export function useFirst<T>(items: T[], most: number, noun: string) {

@@ -1,10 +1,10 @@
 import { printable } from "../../echo/printable.ts";
-import { InlineJson } from "../json/json-text.tsx";
+import { dateAndTime } from "../../ui/format.ts";
+import { InlineJson } from "../../ui/json/json-text.tsx";
+import { colourAmong } from "../parts/colours.ts";
+import { Blank } from "../parts/notices.tsx";
 import { Link, messageHref, sessionHref } from "../router.tsx";
 import { NameMark } from "../sessions/session-name.tsx";
-import { colourAmong } from "../ui/colours.ts";
-import { dateAndTime } from "../ui/format.ts";
-import { Blank } from "../ui/notices.tsx";
 import type { SearchRun, SessionHits } from "./search-run.ts";
 import { withSearch } from "./search-status.tsx";
 

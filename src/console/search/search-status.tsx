@@ -1,8 +1,8 @@
+import { count, plural } from "../../ui/format.ts";
+import { Icon } from "../../ui/icon.tsx";
+import { Caveat, Problem } from "../parts/notices.tsx";
+import { Progress } from "../parts/progress.tsx";
 import { Link, sessionHref, withQuery } from "../router.tsx";
-import { count, plural } from "../ui/format.ts";
-import { Icon } from "../ui/icon.tsx";
-import { Caveat, Problem } from "../ui/notices.tsx";
-import { Progress } from "../ui/progress.tsx";
 import type { SearchRun } from "./search-run.ts";
 
 const STATES = {

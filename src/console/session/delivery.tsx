@@ -1,10 +1,10 @@
 import { useState } from "preact/hooks";
 import type { Delivery } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { count, dateAndTime } from "../../ui/format.ts";
 import { asError } from "../data/errors.ts";
 import { echo } from "../data/server.ts";
-import { count, dateAndTime } from "../ui/format.ts";
-import { Caveat, Problem } from "../ui/notices.tsx";
+import { Caveat, Problem } from "../parts/notices.tsx";
 
 export function deliveryInWords({ delivered_seq, last_error }: Delivery, lastSeq: number): string {
   if (delivered_seq < lastSeq) return `at ${count(delivered_seq)} of ${count(lastSeq)}`;

@@ -1,11 +1,11 @@
 import { useEffect, useReducer, useState } from "preact/hooks";
 import type { ExportFormat, LogExport, SessionDetail } from "../../client/index.ts";
+import { bytes, count, plural } from "../../ui/format.ts";
+import { Icon } from "../../ui/icon.tsx";
 import { asError } from "../data/errors.ts";
-import { Dialog } from "../ui/dialog.tsx";
-import { bytes, count, plural } from "../ui/format.ts";
-import { Icon } from "../ui/icon.tsx";
-import { Problem } from "../ui/notices.tsx";
-import { Progress } from "../ui/progress.tsx";
+import { Dialog } from "../parts/dialog.tsx";
+import { Problem } from "../parts/notices.tsx";
+import { Progress } from "../parts/progress.tsx";
 import { saveLog } from "./save-log.ts";
 
 /** Also how long an export may take without a dialog. */

@@ -1,7 +1,7 @@
 import { Component } from "preact";
 import { printable } from "../../echo/printable.ts";
-import { InlineJson } from "../json/json-text.tsx";
-import { clock } from "../ui/format.ts";
+import { clock } from "../../ui/format.ts";
+import { InlineJson } from "../../ui/json/json-text.tsx";
 import type { Row } from "./row.ts";
 import { ROW_PX, useFeedScroll } from "./use-feed-scroll.ts";
 import type { LiveLog } from "./use-live-log.ts";

@@ -1,14 +1,14 @@
 import { useMemo } from "preact/hooks";
 import { printable } from "../../echo/printable.ts";
 import { utf8Length } from "../../echo/text.ts";
+import { bytes } from "../../ui/format.ts";
+import { Icon } from "../../ui/icon.tsx";
+import { JsonView } from "../../ui/json/json-view.tsx";
 import { useResource } from "../data/use-resource.ts";
 import { OpenInInspector } from "../inspector/drafts.tsx";
-import { JsonView } from "../json/json-view.tsx";
+import { CopyButton } from "../parts/copy-button.tsx";
+import { Loading, Problem } from "../parts/notices.tsx";
 import { messageHref } from "../router.tsx";
-import { CopyButton } from "../ui/copy-button.tsx";
-import { bytes } from "../ui/format.ts";
-import { Icon } from "../ui/icon.tsx";
-import { Loading, Problem } from "../ui/notices.tsx";
 import type { Row } from "./row.ts";
 import type { LiveLog } from "./use-live-log.ts";
 

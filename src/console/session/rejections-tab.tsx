@@ -1,17 +1,17 @@
 import { useRef } from "preact/hooks";
 import type { Rejection } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { count, dateAndTime, plural } from "../../ui/format.ts";
+import { InlineJson } from "../../ui/json/json-text.tsx";
+import { JsonView } from "../../ui/json/json-view.tsx";
+import { syntaxFault } from "../../ui/json/tokens.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { OpenInInspector } from "../inspector/drafts.tsx";
-import { InlineJson } from "../json/json-text.tsx";
-import { JsonView } from "../json/json-view.tsx";
-import { syntaxFault } from "../json/tokens.ts";
 import { type FaultKind, isOfKind, placeOf } from "../overview/fault-kind.ts";
+import { FailureView } from "../parts/failure-view.tsx";
+import { Blank, Caveat, Loading, Problem } from "../parts/notices.tsx";
 import { Link, sessionHref } from "../router.tsx";
-import { FailureView } from "../ui/failure-view.tsx";
-import { count, dateAndTime, plural } from "../ui/format.ts";
-import { Blank, Caveat, Loading, Problem } from "../ui/notices.tsx";
 
 interface Props {
   id: string;

@@ -1,6 +1,6 @@
 import type { Message } from "../../client/index.ts";
 import type { Search } from "../../echo/marks.ts";
-import { type Preview, previewOf } from "../json/preview.ts";
+import { type Preview, previewOf } from "../../ui/json/preview.ts";
 
 const KEPT_PAYLOAD = 8192;
 

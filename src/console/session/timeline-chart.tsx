@@ -1,7 +1,7 @@
 import type { TargetedKeyboardEvent } from "preact";
 import { useState } from "preact/hooks";
 import { printable } from "../../echo/printable.ts";
-import { count, dateAndTime, plural } from "../ui/format.ts";
+import { count, dateAndTime, plural } from "../../ui/format.ts";
 import { type Histogram, SLOTS } from "./histogram.ts";
 import type { LiveLog } from "./use-live-log.ts";
 

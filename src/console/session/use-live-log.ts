@@ -3,7 +3,7 @@ import { hasCode } from "../../client/errors.ts";
 import type { Message, SessionDetail } from "../../client/index.ts";
 import { echo } from "../data/server.ts";
 import { useResource, useRetry } from "../data/use-resource.ts";
-import { colourAmong } from "../ui/colours.ts";
+import { colourAmong } from "../parts/colours.ts";
 import { Feed, type PageLoader } from "./feed.ts";
 import { Histogram, SLOTS } from "./histogram.ts";
 import { useTail } from "./use-tail.ts";

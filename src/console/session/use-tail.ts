@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
 import type { Message, Session } from "../../client/index.ts";
-import { longerRetry, RETRYING } from "../data/pace.ts";
+import { longerRetry, RETRYING } from "../../ui/pace.ts";
 import { echo } from "../data/server.ts";
 
 const BATCH_MS = 80;

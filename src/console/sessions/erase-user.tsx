@@ -1,14 +1,14 @@
 import { useRef, useState } from "preact/hooks";
 import type { UserLogs } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
-import { LIVE } from "../data/pace.ts";
+import { count, plural } from "../../ui/format.ts";
+import { LIVE } from "../../ui/pace.ts";
 import { echo } from "../data/server.ts";
 import { useRequest } from "../data/use-request.ts";
 import { useResource } from "../data/use-resource.ts";
-import { Dialog } from "../ui/dialog.tsx";
-import { count, plural } from "../ui/format.ts";
-import { Problem } from "../ui/notices.tsx";
-import { Progress } from "../ui/progress.tsx";
+import { Dialog } from "../parts/dialog.tsx";
+import { Problem } from "../parts/notices.tsx";
+import { Progress } from "../parts/progress.tsx";
 
 const PACE = { ...LIVE, quickMs: 500 };
 

@@ -1,6 +1,6 @@
 import { useMayEmit } from "../data/me.ts";
+import { Snippet } from "../parts/snippet.tsx";
 import { Link } from "../router.tsx";
-import { Snippet } from "../ui/snippet.tsx";
 
 export function GettingStarted({ seesAll }: { seesAll: boolean }) {
   const mayEmit = useMayEmit();

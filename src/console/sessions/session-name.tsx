@@ -1,6 +1,6 @@
 import type { Session } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
-import { Icon } from "../ui/icon.tsx";
+import { Icon } from "../../ui/icon.tsx";
 
 export const sessionTitle = ({ name, client }: Session) =>
   printable(name || client || "Unnamed client");

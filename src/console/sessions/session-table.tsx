@@ -1,8 +1,8 @@
 import type { Session } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { count, dateAndTime } from "../../ui/format.ts";
+import { FromNow } from "../../ui/time.tsx";
 import { Link, sessionHref } from "../router.tsx";
-import { count, dateAndTime } from "../ui/format.ts";
-import { FromNow } from "../ui/time.tsx";
 import { NameMark, sessionTitle } from "./session-name.tsx";
 import { transportOf } from "./transports.ts";
 

@@ -1,8 +1,14 @@
 import { useState } from "preact/hooks";
 import type { Me, Transport } from "../../client/index.ts";
-import { LIVE } from "../data/pace.ts";
+import { plural } from "../../ui/format.ts";
+import { Icon } from "../../ui/icon.tsx";
+import { LIVE } from "../../ui/pace.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
+import { Blank, Caveat, Loading, Problem } from "../parts/notices.tsx";
+import { ParamToggle } from "../parts/param-toggle.tsx";
+import { SearchField } from "../parts/search-field.tsx";
+import { TimeFilter, timeBounds } from "../parts/time-filter.tsx";
 import {
   isOn,
   Link,
@@ -13,12 +19,6 @@ import {
   useTitle,
   withQuery,
 } from "../router.tsx";
-import { plural } from "../ui/format.ts";
-import { Icon } from "../ui/icon.tsx";
-import { Blank, Caveat, Loading, Problem } from "../ui/notices.tsx";
-import { ParamToggle } from "../ui/param-toggle.tsx";
-import { SearchField } from "../ui/search-field.tsx";
-import { TimeFilter, timeBounds } from "../ui/time-filter.tsx";
 import { EraseUser } from "./erase-user.tsx";
 import { GettingStarted } from "./getting-started.tsx";
 import { SessionTable } from "./session-table.tsx";

@@ -1,6 +1,6 @@
-import { onUse, type Pace, waitAt } from "../../console/data/pace.ts";
 import { type PageQuery, READ_TOOL, type Read, type Shown } from "../../mcp/view-shapes.ts";
 import { backoff } from "../../platform/retry.ts";
+import { onUse, type Pace, waitAt } from "../../ui/pace.ts";
 import { callTool } from "../host.ts";
 import { Log } from "./log.ts";
 

@@ -1,8 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { count, plural } from "../../console/ui/format.ts";
+import { count, plural } from "../../ui/format.ts";
+import { MessageView } from "../../ui/message/message-view.tsx";
 import type { Follower } from "../log/follower.ts";
-import { MessageView } from "../message/message-view.tsx";
 
 const STEP = 20;
 

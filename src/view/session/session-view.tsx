@@ -1,12 +1,12 @@
 import { useLayoutEffect, useState } from "preact/hooks";
-import { fromNow } from "../../console/ui/format.ts";
+import { fromNow } from "../../ui/format.ts";
+import { Link } from "../../ui/message/text.tsx";
+import { label, taskName } from "../../ui/message/words.ts";
+import { StageList } from "../../ui/stages/stage-list.tsx";
 import { canOpenLinks } from "../host.ts";
 import type { Follower } from "../log/follower.ts";
-import { Link } from "../message/text.tsx";
-import { label, taskName } from "../message/words.ts";
 import { MessageList } from "./message-list.tsx";
 import { Notice } from "./notice.tsx";
-import { StageList } from "./stage-list.tsx";
 
 /** A session that has been quiet for this long no longer looks busy. */
 const LIVE_MS = 2 * 60_000;

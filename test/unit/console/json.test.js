@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { indent, lines, locate } from "../../../src/console/json/lines.ts";
-import { tokens } from "../../../src/console/json/tokens.ts";
 import { toRow } from "../../../src/console/session/row.ts";
+import { indent, lines, locate } from "../../../src/ui/json/lines.ts";
+import { tokens } from "../../../src/ui/json/tokens.ts";
 
 describe("indent", () => {
   test("lays out any value as JSON.stringify does", async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { isOfKind, kindFromText, kindToText } from "../../../src/console/overview/fault-kind.ts";
 import { schemaReader } from "../../../src/console/overview/schema-at.ts";
-import { percent } from "../../../src/console/ui/format.ts";
+import { percent } from "../../../src/ui/format.ts";
 
 const read = schemaReader(
   JSON.stringify({

@@ -1,13 +1,13 @@
 import { useMemo, useState } from "preact/hooks";
-import { count, plural } from "../../console/ui/format.ts";
-import { Icon } from "../../console/ui/icon.tsx";
-import type { Stage } from "../log/stages.ts";
+import { count, plural } from "../format.ts";
+import { Icon } from "../icon.tsx";
+import { memberOf, parseValue, type Value } from "../json/value.ts";
 import { Clamp } from "../message/clamp.tsx";
-import { Guide } from "../message/guide.ts";
 import { Text } from "../message/text.tsx";
-import { memberOf, parseValue, type Value } from "../message/value.ts";
 import { ValueView } from "../message/value-view.tsx";
 import { plainWords } from "../message/words.ts";
+import { Guide } from "../schema/guide.ts";
+import type { Stage } from "./stages.ts";
 
 const FIRST_STAGES = 6;
 const STEP = 50;

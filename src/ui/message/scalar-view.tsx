@@ -1,7 +1,7 @@
-import { formatTime } from "../host.ts";
+import { formatTime } from "../../view/host.ts";
+import type { Scalar } from "../json/value.ts";
 import { Text } from "./text.tsx";
 import type { Drawing } from "./use-drawing.ts";
-import type { Scalar } from "./value.ts";
 import { label, plainWords, toneOf } from "./words.ts";
 
 const LITERALS: Record<string, string> = { true: "Yes", false: "No" };

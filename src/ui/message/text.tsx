@@ -1,9 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { count } from "../../console/ui/format.ts";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
-import { canOpenLinks, openLink } from "../host.ts";
+import { canOpenLinks, openLink } from "../../view/host.ts";
+import { count } from "../format.ts";
 
 const FIRST_LENGTH = 600;
 const STEP_LENGTH = 20_000;

@@ -1,14 +1,14 @@
 import { useMemo, useState } from "preact/hooks";
-import { JsonView } from "../../console/json/json-view.tsx";
-import { Icon } from "../../console/ui/icon.tsx";
 import type { ViewMessage } from "../../mcp/view-shapes.ts";
-import { formatTime } from "../host.ts";
-import { stageOf } from "../log/stages.ts";
+import { formatTime } from "../../view/host.ts";
+import { Icon } from "../icon.tsx";
+import { JsonView } from "../json/json-view.tsx";
+import { memberOf } from "../json/value.ts";
+import { stageOf } from "../stages/stages.ts";
 import { Clamp } from "./clamp.tsx";
 import { gistOf, partsOf, titleWords } from "./parts.ts";
 import { Badge, ScalarView } from "./scalar-view.tsx";
 import { type Drawing, useDrawing } from "./use-drawing.ts";
-import { memberOf } from "./value.ts";
 import { ValueView } from "./value-view.tsx";
 import { kindName, plainWords } from "./words.ts";
 

@@ -1,5 +1,5 @@
 import { useEffect, useRef } from "preact/hooks";
-import { Icon, type IconName } from "./icon.tsx";
+import { Icon, type IconName } from "../../ui/icon.tsx";
 
 export interface TextFieldProps {
   label: string;

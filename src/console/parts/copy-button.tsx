@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import { Icon, type IconName } from "./icon.tsx";
+import { Icon, type IconName } from "../../ui/icon.tsx";
 
 interface Props {
   label: string;

@@ -2,9 +2,9 @@ import type { Schema } from "@cfworker/json-schema";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import type { ViewMessage } from "../../mcp/view-shapes.ts";
-import { callTool } from "../host.ts";
-import { Guide } from "./guide.ts";
-import { parseValue, type Value } from "./value.ts";
+import { callTool } from "../../view/host.ts";
+import { parseValue, type Value } from "../json/value.ts";
+import { Guide } from "../schema/guide.ts";
 
 type Reader = (payload: Value) => Guide;
 

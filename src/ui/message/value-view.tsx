@@ -1,10 +1,10 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { count } from "../../console/ui/format.ts";
+import { count } from "../format.ts";
+import { type Group, isScalar, type List, memberOf, type Value } from "../json/value.ts";
 import { columnsOf, type Field, fieldOf, partsOf } from "./parts.ts";
 import { None, ScalarView } from "./scalar-view.tsx";
 import type { Drawing } from "./use-drawing.ts";
-import { type Group, isScalar, type List, memberOf, type Value } from "./value.ts";
 
 // However large a payload is, only so much of it is on the page until the person asks for more.
 const FIRST = { items: 8, fields: 14, depth: 7, room: 100 };

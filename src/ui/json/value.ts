@@ -1,5 +1,5 @@
-import { tokens } from "../../console/json/tokens.ts";
 import { stringValue } from "../../echo/json-text.ts";
+import { tokens } from "./tokens.ts";
 
 /** A JSON value with its digits and its key order, which `JSON.parse` would lose. */
 export type Value = Scalar | List | Group;

@@ -1,5 +1,5 @@
+import { dateAndTime } from "../../ui/format.ts";
 import type { Query } from "../router.tsx";
-import { dateAndTime } from "./format.ts";
 
 const HOUR = 3_600_000;
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { fieldsOf, starterFor } from "../../../src/console/inspector/schema-guide.ts";
+import { fieldsOf, starterFor } from "../../../src/console/inspector/starter.ts";
 
 const tree = JSON.stringify({
   $ref: "#/$defs/node",

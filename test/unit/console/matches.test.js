@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { previewOf } from "../../../src/console/json/preview.ts";
 import { findMatches } from "../../../src/echo/marks.ts";
 import { matcher } from "../../../src/echo/search.ts";
+import { previewOf } from "../../../src/ui/json/preview.ts";
 
 const textsOf = (text, spans) => spans.map(({ start, end }) => text.slice(start, end));
 

@@ -1,6 +1,6 @@
 import { dereference, type Schema } from "@cfworker/json-schema";
 import { expanded, inside, type Lookup, objects } from "../../console/overview/schema-at.ts";
-import { isScalar, type Value } from "./value.ts";
+import { isScalar, type Value } from "../json/value.ts";
 
 const TYPES = { list: "array", group: "object", string: "string" };
 

@@ -1,5 +1,5 @@
+import { type Group, isScalar, type List, type Scalar } from "../json/value.ts";
 import type { Drawing } from "./use-drawing.ts";
-import { type Group, isScalar, type List, type Scalar } from "./value.ts";
 import { label, plainWords } from "./words.ts";
 
 // Decides what goes where in a drawing. It goes by shape, and by a few keys that most schemas use.
