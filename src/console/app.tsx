@@ -1,15 +1,15 @@
 import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Me } from "../client/index.ts";
 import { printable } from "../echo/printable.ts";
-import { Icon } from "../ui/icon.tsx";
-import { AccessPage, mayManageAccess } from "./access/access-page.tsx";
+import { AccessPage } from "./access/access-page.tsx";
 import { asError } from "./data/errors.ts";
-import { mayEmit, SignedIn } from "./data/me.ts";
-import { echo, postToConsole } from "./data/server.ts";
+import { isOperator, mayEmit, SignedIn } from "./data/me.ts";
+import { consoleRoutes, echo } from "./data/server.ts";
 import { useResource } from "./data/use-resource.ts";
 import { forgetDrafts } from "./inspector/drafts.tsx";
 import { InspectorPage } from "./inspector/inspector-page.tsx";
 import { OverviewPage } from "./overview/overview-page.tsx";
+import { Button } from "./parts/controls.tsx";
 import { Blank, Problem } from "./parts/notices.tsx";
 import { Link, useAddress } from "./router.tsx";
 import { SearchPage } from "./search/search-page.tsx";
@@ -19,11 +19,11 @@ import { SessionsPage } from "./sessions/sessions-page.tsx";
 const SESSION = /^\/console\/sessions\/([^/]+)(?:\/(rejections)|\/messages\/([1-9]\d{0,14}))?\/?$/;
 
 const SECTIONS = [
-  { href: "/console", name: "Sessions" },
-  { href: "/console/search", name: "Search" },
-  { href: "/console/overview", name: "Overview" },
-  { href: "/inspector", name: "Inspector", isFor: mayEmit },
-  { href: "/console/access", name: "Access", isFor: mayManageAccess },
+  { href: "/console", name: "Sessions", Page: SessionsPage },
+  { href: "/console/search", name: "Search", Page: SearchPage },
+  { href: "/console/overview", name: "Overview", Page: OverviewPage },
+  { href: "/inspector", name: "Inspector", Page: InspectorPage, isFor: mayEmit },
+  { href: "/console/access", name: "Access", Page: AccessPage, isFor: isOperator },
 ];
 
 export function App() {
@@ -46,7 +46,7 @@ export function App() {
   }, [page]);
 
   const signOut = () =>
-    postToConsole("sign-out").then(
+    consoleRoutes.open("/console/sign-out", { method: "POST", type: /html/ }).then(
       () => {
         forgetDrafts();
         location.assign("/console");
@@ -56,10 +56,10 @@ export function App() {
 
   return (
     <>
-      <header class="top-bar">
-        <Link class="brand" href="/console" aria-label="Echo MCP">
+      <header class="top-bar across">
+        <Link class="brand across" href="/console" aria-label="Echo MCP">
           <img src="/console/assets/icon.svg" alt="" width={24} height={24} />
-          <span>Echo MCP</span>
+          <span class="wide-only">Echo MCP</span>
         </Link>
         <nav aria-label="Console">
           {SECTIONS.filter(({ isFor }) => isFor?.(me) ?? true).map(({ href, name }) => (
@@ -69,15 +69,14 @@ export function App() {
           ))}
         </nav>
         {me && (
-          <p class="who">
+          <p class="who across wide-only">
             <span class="clip">{printable(me.user)}</span>
             {me.user !== me.role && <span class="badge">{me.role}</span>}
           </p>
         )}
-        <button type="button" class="quiet sign-out" aria-label="Sign out" onClick={signOut}>
-          <Icon name="leave" />
+        <Button icon="leave" class="quiet sign-out" aria-label="Sign out" onClick={signOut}>
           <span>Sign out</span>
-        </button>
+        </Button>
       </header>
       <main ref={main} tabIndex={-1}>
         <Problem error={problem} />
@@ -96,15 +95,9 @@ export function App() {
 }
 
 function Page({ address: { pathname, searchParams }, me }: { address: URL; me?: Me }) {
-  if (/^\/inspector\/?$/.test(pathname)) return <InspectorPage params={searchParams} />;
-  if (/^\/console\/search\/?$/.test(pathname)) return <SearchPage params={searchParams} me={me} />;
-  if (/^\/console\/access\/?$/.test(pathname)) return <AccessPage params={searchParams} me={me} />;
-  if (/^\/console\/overview\/?$/.test(pathname)) {
-    return <OverviewPage params={searchParams} me={me} />;
-  }
-  if (/^\/console(\/sessions)?\/?$/.test(pathname)) {
-    return <SessionsPage params={searchParams} me={me} />;
-  }
+  const path = pathname.replace(/\/$/, "").replace(/^\/console\/sessions$/, "/console");
+  const section = SECTIONS.find(({ href }) => href === path);
+  if (section) return <section.Page params={searchParams} me={me} />;
   const [, id, rejections, seq] = SESSION.exec(pathname) ?? [];
   if (id === undefined) {
     return (
@@ -120,7 +113,6 @@ function Page({ address: { pathname, searchParams }, me }: { address: URL; me?: 
       tab={rejections ? "rejections" : "messages"}
       seq={seq === undefined ? undefined : Number(seq)}
       params={searchParams}
-      isOperator={me?.role === "operator"}
     />
   );
 }

@@ -11,9 +11,6 @@ export interface Pace {
 export const LIVE: Pace = { quickMs: 2000, slowestMs: 30_000, unattendedMs: 10_000 };
 export const RETRYING: Pace = { quickMs: 3000, slowestMs: 60_000, unattendedMs: 10_000 };
 
-/** The wait that follows one of `ms`, when that try has failed too. */
-export const longerRetry = (ms: number) => Math.min(ms * 2, RETRYING.slowestMs);
-
 /** A wait is this share of the time for which nothing has happened. */
 const SHARE_OF_QUIET = 0.1;
 const ATTENTION_MS = 5 * 60_000;

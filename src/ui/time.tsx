@@ -1,8 +1,8 @@
 import { fromNow } from "./format.ts";
 
-/** Stays current because the pages that show it poll. */
-export const FromNow = ({ time }: { time: string }) => (
+/** A time in words. How long ago it was stays current because the pages that show it poll. */
+export const Time = ({ time, as = fromNow }: { time: string; as?(time: string): string }) => (
   <time dateTime={time} title={time}>
-    {fromNow(time)}
+    {as(time)}
   </time>
 );

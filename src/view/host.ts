@@ -8,6 +8,8 @@ import {
 import type { Failure } from "../echo/errors.ts";
 import { VERSION } from "../echo/version.ts";
 import type { Shown } from "../mcp/view-shapes.ts";
+import { guidesFrom } from "../ui/schema/guides.ts";
+import type { Surface } from "../ui/surface.ts";
 
 // The view's only way out: the chat program that shows it.
 
@@ -87,22 +89,31 @@ export async function callTool(name: string, args: Record<string, unknown>): Pro
   return body;
 }
 
-export const canOpenLinks = (): boolean => app.getHostCapabilities()?.openLinks !== undefined;
-
-/** Tells whether the host opened it. */
-export const openLink = (url: URL): Promise<boolean> =>
-  app.openLink({ url: url.href }).then(
-    ({ isError }) => !isError,
-    () => false,
-  );
-
-/** A time as the person is used to it. */
-export function formatTime(time: Date, options: Intl.DateTimeFormatOptions): string {
-  const { locale, timeZone } = app.getHostContext() ?? {};
+async function getSchema(schema_id: string): Promise<unknown> {
   try {
-    return time.toLocaleString(locale, { timeZone, ...options });
-  } catch {
-    // This browser does not know the host's locale or zone.
-    return time.toLocaleString(undefined, options);
+    return Object(await callTool("get_schema", { schema_id })).schema;
+  } catch (error) {
+    // A log outlives its schemas.
+    if (Object(Object(error).cause).code !== "SCHEMA_NOT_FOUND") throw error;
+    return null;
   }
 }
+
+export const chat: Surface = {
+  guides: guidesFrom(getSchema),
+  canOpenLinks: () => app.getHostCapabilities()?.openLinks !== undefined,
+  openLink: (url) =>
+    app.openLink({ url: url.href }).then(
+      ({ isError }) => !isError,
+      () => false,
+    ),
+  formatTime(time, options) {
+    const { locale, timeZone } = app.getHostContext() ?? {};
+    try {
+      return time.toLocaleString(locale, { timeZone, ...options });
+    } catch {
+      // This browser does not know the host's locale or zone.
+      return time.toLocaleString(undefined, options);
+    }
+  },
+};

@@ -1,8 +1,8 @@
 import { render } from "preact";
-import { connect, type Opening } from "./host.ts";
+import { Surface } from "../ui/surface.ts";
+import { chat, connect, type Opening } from "./host.ts";
 import { Follower } from "./log/follower.ts";
-import { Notice } from "./session/notice.tsx";
-import { SessionView } from "./session/session-view.tsx";
+import { Notice, SessionView } from "./session/session-view.tsx";
 
 const frame = document.body.appendChild(document.createElement("main"));
 let follower: Follower | undefined;
@@ -18,7 +18,12 @@ function onOpening(opening: Opening): void {
   const key = `${shown.session} ${shown.created_at}`;
   follower?.stop();
   follower = new Follower(shown);
-  render(<SessionView key={key} follower={follower} url={shown.url} />, frame);
+  render(
+    <Surface value={chat}>
+      <SessionView key={key} follower={follower} url={shown.url} />
+    </Surface>,
+    frame,
+  );
 }
 
 render(<Notice title="Getting ready…" />, frame);

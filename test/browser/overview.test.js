@@ -15,11 +15,11 @@ const world = useConsole({ schemas: fileURLToPath(new URL("schemas", import.meta
 
 const PLAN = "work-plan-v1";
 const faultsOf = (page) => page.getByRole("region", { name: "Top problems" });
-const faultOf = (page, place) =>
+const faultOf = (page, path) =>
   faultsOf(page)
     .getByRole("listitem")
-    .filter({ has: page.locator(".place").getByText(place, { exact: true }) });
-const places = (page) => faultsOf(page).locator(".place").allTextContents();
+    .filter({ has: page.locator(".path").getByText(path, { exact: true }) });
+const paths = (page) => faultsOf(page).locator(".path").allTextContents();
 const rates = (page) => page.locator(".rates li").allTextContents();
 const editorOf = (page) => page.getByRole("textbox", { name: "Payload" });
 const refusals = async () =>
@@ -47,7 +47,7 @@ test("shows each schema's refusal rate, and each fault beside what the schema sa
     "step-v1 50% 1 refused · 1 accepted",
     "step-v2 100% 1 refused · 0 accepted · no such schema",
   ]);
-  expect((await places(page))[0]).toBe("/tasks/*/due_date");
+  expect((await paths(page))[0]).toBe("/tasks/*/due_date");
   const top = faultOf(page, "/tasks/*/due_date");
   await top.getByText("When <b>it</b> is due.").waitFor();
   expect(await top.textContent()).toMatch(/^3 times.*string \(date\).*in 2 sessions/);
@@ -72,7 +72,7 @@ test("a fault leads to its own rejection, in its session", async () => {
 
 test("Try opens a payload that had the fault, or says why it cannot", async () => {
   const page = await world.open("/console/overview");
-  const attempt = (place) => faultOf(page, place).getByRole("button", { name: "Try" }).click();
+  const attempt = (path) => faultOf(page, path).getByRole("button", { name: "Try" }).click();
   await attempt("/tasks/*/due_date");
   expect(JSON.parse(await editorOf(page).inputValue())).toEqual({
     tasks: [{}, { due_date: "Friday" }],
@@ -92,17 +92,17 @@ test("filters by schema, user and time, and says what the time applies to", asyn
   const page = await world.open("/console/overview");
   await page.getByText("whose last activity was in the last 24 hours. Each counts whole").waitFor();
   await page.getByRole("button", { name: "step-v1 50%" }).press("Enter");
-  await soon(() => places(page)).toEqual(["/state"]);
+  await soon(() => paths(page)).toEqual(["/state"]);
   // The focus has stayed on the schema.
   await page.keyboard.press("Enter");
-  await soon(() => places(page)).toHaveLength(4);
+  await soon(() => paths(page)).toHaveLength(4);
 
   await page.getByLabel("Time").selectOption("Between…");
   await page.getByLabel("To", { exact: true }).fill("2020-01-01T00:00");
   await page.getByText("whose last activity was before Jan 1").waitFor();
   await page.getByRole("link", { name: "Count all sessions" }).click();
   await page.getByText("Counts all sessions that are still kept.").waitFor();
-  await soon(() => places(page)).toHaveLength(4);
+  await soon(() => paths(page)).toHaveLength(4);
   await page.getByLabel("User").fill("bob");
   await page.getByText("No echoes to count").waitFor();
 });
@@ -151,7 +151,7 @@ test("says when rarer faults are left out", async () => {
   await soon(async () => (await world.api("/api/faults")).truncated).toBe(true);
   const page = await world.open("/console/overview");
   await page.getByText("The rarest problems or unknown schema ids are left out.").waitFor();
-  expect(await places(page)).toHaveLength(20);
+  expect(await paths(page)).toHaveLength(20);
   await page.getByRole("button", { name: "Show all 200 problems" }).click();
-  await soon(() => places(page)).toHaveLength(200);
+  await soon(() => paths(page)).toHaveLength(200);
 });

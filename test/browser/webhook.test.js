@@ -64,7 +64,7 @@ test("an operator finds a failing session, and tries again until it is delivered
   await (await world.job("job-fine")).echo(ANY, 1);
   await stuck("job-stuck");
   const page = await world.open("/console?name_prefix=job-");
-  await soon(() => page.locator("tr:has(.badge.danger) .row-link").allTextContents()).toEqual([
+  await soon(() => page.locator("tr:has(.badge.bad) .row-link").allTextContents()).toEqual([
     "job-stuck",
   ]);
   expect(await titles(page)).toEqual(["job-stuck", "job-fine"]);

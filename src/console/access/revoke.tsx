@@ -1,18 +1,17 @@
 import type { ComponentChildren } from "preact";
-import { hasCode } from "../../client/errors.ts";
 import type { AccessKey, Grant, Me } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
+import { unlessGone } from "../data/errors.ts";
 import { echo } from "../data/server.ts";
-import { useRequest } from "../data/use-request.ts";
-import { Dialog } from "../parts/dialog.tsx";
-import { Caveat, Problem } from "../parts/notices.tsx";
+import { RequestDialog } from "../parts/dialog.tsx";
+import { Caveat } from "../parts/notices.tsx";
 import { userOf } from "./access-tables.tsx";
 
 export interface Change {
   /** A request has ended, in whatever way. */
   onSent(): void;
-  onClose(): void;
+  onCancel(): void;
 }
 
 interface Props extends Change {
@@ -21,33 +20,14 @@ interface Props extends Change {
   children: ComponentChildren;
 }
 
-/** Another operator may have been quicker. */
-function unlessGone(error: unknown) {
-  if (!hasCode(error, "NOT_FOUND")) throw error;
-}
-
-function Revoke({ title, send, onSent, onClose, children }: Props) {
-  const request = useRequest(() => send().catch(unlessGone).finally(onSent), onClose);
-  return (
-    <Dialog title={title} onCancel={onClose}>
-      {children}
-      <Problem error={request.error} />
-      <div class="actions">
-        <button type="button" onClick={onClose}>
-          Cancel
-        </button>
-        <button
-          type="button"
-          class="destructive"
-          aria-disabled={request.isBusy}
-          onClick={request.submit}
-        >
-          Revoke
-        </button>
-      </div>
-    </Dialog>
-  );
-}
+const Revoke = ({ send, onSent, ...dialog }: Props) => (
+  <RequestDialog
+    {...dialog}
+    action="Revoke"
+    send={() => send().catch(unlessGone).finally(onSent)}
+    onDone={dialog.onCancel}
+  />
+);
 
 export function RevokeKey({ accessKey, me, ...change }: Change & { accessKey: AccessKey; me: Me }) {
   const { id, name, role } = accessKey;

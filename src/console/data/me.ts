@@ -6,5 +6,7 @@ import type { Me } from "../../client/index.ts";
 export const SignedIn = createContext<Me | undefined>(undefined);
 
 export const mayEmit = (me: Me | undefined) => me !== undefined && me.role !== "reader";
+export const isOperator = (me: Me | undefined) => me?.role === "operator";
 
+export const useIsOperator = () => isOperator(useContext(SignedIn));
 export const useMayEmit = () => mayEmit(useContext(SignedIn));

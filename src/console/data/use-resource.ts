@@ -1,26 +1,27 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { isRetryable } from "../../client/errors.ts";
-import { longerRetry, onUse, type Pace, RETRYING, waitAt } from "../../ui/pace.ts";
+import { onUse, type Pace, RETRYING, waitAt } from "../../ui/pace.ts";
 import { asError } from "./errors.ts";
 
 export interface Resource<T> {
   /** The latest answer. It outlives a later failure, so a page can stay up while offline. */
   data?: T;
+  /** The same, or while a new key loads, the answer for the one before. */
+  last?: T;
   error?: Error;
   /** Tells the polling of a change that was learned of in another way. */
   hurry(): void;
 }
 
-const mayPass = (error: Error) => error instanceof TypeError || isRetryable(error);
 const askedWaitMs = (error?: Error) => (isRetryable(error) && error.failure.retry_after_ms) || 0;
 
 /** For what is loaded in another way: calls `retry` after a failure that may pass, later each time. */
 export function useRetry(error: Error | undefined, retry: () => void): void {
   const nextMs = useRef(RETRYING.quickMs);
   useEffect(() => {
-    if (!error || !mayPass(error)) return;
+    if (!isRetryable(error)) return;
     const waitMs = Math.max(nextMs.current, askedWaitMs(error));
-    nextMs.current = longerRetry(nextMs.current);
+    nextMs.current = Math.min(nextMs.current * 2, RETRYING.slowestMs);
     const timer = setInterval(() => document.hidden || retry(), waitMs);
     return () => clearInterval(timer);
   }, [error]);
@@ -66,7 +67,7 @@ export function useResource<T>(
         then = typeof pace === "function" ? pace(data) : pace;
       } catch (thrown) {
         error = asError(thrown);
-        if (mayPass(error)) then = RETRYING;
+        if (isRetryable(error)) then = RETRYING;
       }
       if (signal.aborted) return;
       setState({ key, data, error });
@@ -96,5 +97,5 @@ export function useResource<T>(
   }, [key]);
 
   const { data, error } = state.key === key ? state : { data: undefined, error: undefined };
-  return { data, error, hurry: () => hurry.current() };
+  return { data, last: state.data, error, hurry: () => hurry.current() };
 }

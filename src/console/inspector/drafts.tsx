@@ -1,6 +1,6 @@
-import { Icon } from "../../ui/icon.tsx";
 import { indent } from "../../ui/json/lines.ts";
 import { useMayEmit } from "../data/me.ts";
+import { Button } from "../parts/controls.tsx";
 import { navigate, withQuery } from "../router.tsx";
 
 const storageKey = (schemaId: string) => `draft:${schemaId}`;
@@ -40,9 +40,8 @@ export function OpenInInspector({ schemaId, payload }: { schemaId: string; paylo
   if (!useMayEmit()) return null;
   const open = () => openInInspector(schemaId, payload);
   return (
-    <button type="button" class="quiet" title="Try a copy in the inspector" onClick={open}>
-      <Icon name="edit" />
+    <Button icon="edit" class="quiet" title="Try a copy in the inspector" onClick={open}>
       Try
-    </button>
+    </Button>
   );
 }

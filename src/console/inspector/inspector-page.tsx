@@ -1,11 +1,13 @@
 import { useState } from "preact/hooks";
+import type { ListedSchema } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { useCatalog } from "../data/catalog.ts";
 import { useMayEmit } from "../data/me.ts";
+import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
-import { Caveat, Loading, Problem } from "../parts/notices.tsx";
-import { SearchField } from "../parts/search-field.tsx";
+import { Caveat, Pending } from "../parts/notices.tsx";
+import { SearchField } from "../parts/text-field.tsx";
 import { Link, useTitle } from "../router.tsx";
-import { getSchema, type Listed, listSchemas } from "./catalog.ts";
 import { arrivalNote, inspectorHref } from "./drafts.tsx";
 import { PayloadEditor } from "./payload-editor.tsx";
 import { SchemaCard } from "./schema-card.tsx";
@@ -15,13 +17,13 @@ const MANY = 10;
 
 export function InspectorPage({ params }: { params: URLSearchParams }) {
   useTitle("Inspector");
-  const { data: schemas, error } = useResource("schemas", listSchemas);
+  const { data: schemas, error } = useCatalog();
   const mayEmit = useMayEmit();
   const note = arrivalNote();
   const [wanted, setWanted] = useState("");
   // The first is `__schemaless__`, which has the least to show.
   const chosen = params.get("schema") ?? (schemas?.[1] ?? schemas?.[0])?.schema_id;
-  const isWanted = ({ schema_id, description = "" }: Listed) =>
+  const isWanted = ({ schema_id, description = "" }: ListedSchema) =>
     `${schema_id} ${description}`.toLowerCase().includes(wanted.toLowerCase());
 
   return (
@@ -35,11 +37,10 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
         </p>
       </div>
       {note && <Caveat>{note}</Caveat>}
-      <Problem error={error} />
-      {!schemas && !error && <Loading />}
+      <Pending data={schemas} error={error} />
       {schemas && chosen !== undefined && (
         <div class="inspector">
-          <nav class="schema-list" aria-label="Schemas">
+          <nav class="schema-list stack" aria-label="Schemas">
             {schemas.length >= MANY && (
               <SearchField label="Find a schema" value={wanted} onSearch={setWanted} />
             )}
@@ -62,9 +63,12 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
 }
 
 function Workbench({ schemaId }: { schemaId: string }) {
-  const { data: schema, error } = useResource(schemaId, () => getSchema(schemaId));
+  const { data: schema, error } = useResource(
+    schemaId,
+    async (signal) => (await echo.getSchema(schemaId, { signal })).schema_text,
+  );
   const mayEmit = useMayEmit();
-  if (schema === undefined) return error ? <Problem error={error} /> : <Loading />;
+  if (schema === undefined) return <Pending error={error} />;
   return (
     <>
       <SchemaCard schemaId={schemaId} schema={schema} />

@@ -1,6 +1,8 @@
-import { createParser } from "eventsource-parser";
+import { EventSourceParserStream } from "eventsource-parser/stream";
+import { Http } from "../../client/http.ts";
+import { EchoError } from "../../client/index.ts";
 import { VERSION } from "../../echo/version.ts";
-import { failureOf, postToConsole, reach } from "../data/server.ts";
+import { consoleRoutes } from "../data/server.ts";
 
 // Not the SDK's client: it parses and reprints JSON, which rounds wide numbers and reorders keys.
 
@@ -17,6 +19,8 @@ export interface ToolResult {
   _meta?: Record<string, unknown>;
 }
 
+type Token = { access_token: string };
+
 interface RpcMessage {
   id?: string | number;
   method?: string;
@@ -25,36 +29,24 @@ interface RpcMessage {
   error?: { message: string };
 }
 
-let token: Promise<string> | undefined;
 let session: Promise<string> | undefined;
 let lastId = 0;
 
-async function newToken(): Promise<string> {
-  const response = await postToConsole("token");
-  const { access_token }: { access_token: string } = await response.json();
-  return access_token;
-}
+/** The token is short-lived, and the client asks for another when it is refused. */
+const mcp = new Http({
+  url: location.origin,
+  token: async () =>
+    (await consoleRoutes.json<Token>("/console/token", { method: "POST" })).access_token,
+  fetch: (url, init) => fetch(url, { ...init, credentials: "omit" }),
+});
 
-async function post(body: string, sessionId?: string): Promise<Response> {
-  async function attempt() {
-    token ??= newToken().catch((error) => {
-      token = undefined;
-      throw error;
-    });
-    const headers = new Headers({
-      Authorization: `Bearer ${await token}`,
-      Accept: "application/json, text/event-stream",
-      "Content-Type": "application/json",
-      "MCP-Protocol-Version": PROTOCOL,
-    });
-    if (sessionId) headers.set("Mcp-Session-Id", sessionId);
-    return reach("/mcp", { method: "POST", headers, body, credentials: "omit" });
-  }
-  const response = await attempt();
-  if (response.status !== 401) return response;
-  // The token is short-lived, and a refused request has had no effect.
-  token = undefined;
-  return attempt();
+function post(body: string, sessionId?: string): Promise<Response> {
+  const headers = {
+    Accept: "application/json, text/event-stream",
+    "MCP-Protocol-Version": PROTOCOL,
+    ...(sessionId && { "Mcp-Session-Id": sessionId }),
+  };
+  return mcp.open("/mcp", { method: "POST", headers, body, type: /json|event-stream/ });
 }
 
 const rpc = (fields: object) => JSON.stringify({ jsonrpc: "2.0", ...fields });
@@ -66,8 +58,7 @@ async function initialize(): Promise<string> {
     clientInfo: { name: "echo-inspector", version: VERSION },
   };
   const response = await post(rpc({ id: ++lastId, method: "initialize", params }));
-  const sessionId = response.headers.get("Mcp-Session-Id");
-  if (!response.ok || !sessionId) throw await failureOf(response);
+  const sessionId = response.headers.get("Mcp-Session-Id") ?? "";
   await response.text();
   await post(rpc({ method: "notifications/initialized" }), sessionId);
   return sessionId;
@@ -87,12 +78,10 @@ async function* messagesOf(response: Response): AsyncGenerator<RpcMessage> {
     yield await response.json();
     return;
   }
-  const events: string[] = [];
-  const parser = createParser({ onEvent: ({ data }) => data && events.push(data) });
-  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
-  for (let read = await reader?.read(); read && !read.done; read = await reader?.read()) {
-    parser.feed(read.value);
-    for (const data of events.splice(0)) yield JSON.parse(data);
+  const text = response.body?.pipeThrough(new TextDecoderStream());
+  const events = text?.pipeThrough(new EventSourceParserStream()).getReader();
+  for (let read = await events?.read(); read?.value; read = await events?.read()) {
+    if (read.value.data) yield JSON.parse(read.value.data);
   }
 }
 
@@ -100,21 +89,19 @@ async function* messagesOf(response: Response): AsyncGenerator<RpcMessage> {
 export async function callTool(name: string, args: string, ask?: Ask): Promise<ToolResult> {
   const params = `{"name":${JSON.stringify(name)},"arguments":${args}}`;
   const body = `{"jsonrpc":"2.0","id":${++lastId},"method":"tools/call","params":${params}}`;
-  let { sessionId, response } = await postInSession(body);
-  if (response.status === 404) {
+  const { sessionId, response } = await postInSession(body).catch((error) => {
+    if (!(error instanceof EchoError) || error.status !== 404) throw error;
     // The session was deleted or has expired, on which MCP has a client start another.
     session = undefined;
-    ({ sessionId, response } = await postInSession(body));
-  }
-  if (!response.ok) throw await failureOf(response);
+    return postInSession(body);
+  });
 
   return new Promise((resolve, reject) => {
     // Not awaited: the server may give up waiting first, and its result says so.
     async function answer({ id, params }: RpcMessage) {
       const action = (await ask?.(params?.message ?? "")) ?? "cancel";
       const result = action === "accept" ? { action, content: {} } : { action };
-      const reply = await post(rpc({ id, result }), sessionId);
-      if (!reply.ok) throw await failureOf(reply);
+      await post(rpc({ id, result }), sessionId);
     }
     resultOf(response, (question) => answer(question).catch(reject)).then(resolve, reject);
   });

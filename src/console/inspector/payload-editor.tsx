@@ -3,25 +3,27 @@ import { printable } from "../../echo/printable.ts";
 import { indent, locate } from "../../ui/json/lines.ts";
 import { syntaxFault } from "../../ui/json/tokens.ts";
 import { asError } from "../data/errors.ts";
+import { useRequest } from "../data/use-request.ts";
+import { Button, VERBATIM } from "../parts/controls.tsx";
 import { Dialog } from "../parts/dialog.tsx";
 import { Problem } from "../parts/notices.tsx";
 import { readDraft, saveDraft } from "./drafts.tsx";
 import { type Answer, callTool } from "./mcp-client.ts";
-import { type Outcome, OutcomeView } from "./outcome-view.tsx";
+import { type Reply, ReplyView } from "./reply-view.tsx";
 import { starterFor } from "./starter.ts";
+
+type Question = { text: string; answer(answer: Answer): void };
 
 export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: string }) {
   const editor = useRef<HTMLTextAreaElement>(null);
   const [text, setText] = useState(() => readDraft(schemaId) ?? indent(starterFor(schema)));
-  const [outcome, setOutcome] = useState<Outcome | Error>();
-  const [isBusy, setBusy] = useState(false);
-  const [question, setQuestion] = useState<{ text: string; answer(answer: Answer): void }>();
+  const [reply, setReply] = useState<Reply | Error>();
+  const [question, setQuestion] = useState<Question>();
 
-  const outcomeBox = useRef<HTMLDivElement>(null);
+  const replyBox = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    if (outcome)
-      outcomeBox.current?.querySelector("header, p")?.scrollIntoView({ block: "nearest" });
-  }, [outcome]);
+    if (reply) replyBox.current?.querySelector("header, p")?.scrollIntoView({ block: "nearest" });
+  }, [reply]);
 
   function edit(next: string) {
     setText(next);
@@ -30,7 +32,7 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
 
   function isJson(): boolean {
     const fault = syntaxFault(text);
-    if (fault) setOutcome(new Error(`The payload is not JSON: ${fault}`));
+    if (fault) setReply(new Error(`The payload is not JSON: ${fault}`));
     return !fault;
   }
 
@@ -39,20 +41,14 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
       setQuestion(undefined),
     );
 
-  async function send() {
+  const { submit: send, isBusy } = useRequest(async () => {
     // Only one whole JSON value may be spliced into the request.
-    if (isBusy || !isJson()) return;
-    setBusy(true);
-    setOutcome(undefined);
-    try {
-      const args = `{"schema_id":${JSON.stringify(schemaId)},"payload":${text}}`;
-      setOutcome({ sent: text, result: await callTool("echo", args, ask) });
-    } catch (error) {
-      setOutcome(asError(error));
-    }
+    if (!isJson()) return;
+    setReply(undefined);
+    const args = `{"schema_id":${JSON.stringify(schemaId)},"payload":${text}}`;
+    setReply(await callTool("echo", args, ask).then((result) => ({ sent: text, result }), asError));
     setQuestion(undefined);
-    setBusy(false);
-  }
+  });
 
   function select(path: string) {
     const field = editor.current;
@@ -65,62 +61,68 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
   }
 
   return (
-    <div class="workbench">
+    <div class="workbench stack">
       <section class="card editor">
         <header>
           <h2>
             <label for="payload">Payload</label>
           </h2>
           <div class="actions">
-            <button type="button" class="quiet" onClick={() => isJson() && edit(indent(text))}>
+            <Button class="quiet" onClick={() => isJson() && edit(indent(text))}>
               Format
-            </button>
-            <button type="button" class="quiet" onClick={() => edit(indent(starterFor(schema)))}>
+            </Button>
+            <Button class="quiet" onClick={() => edit(indent(starterFor(schema)))}>
               Use the example
-            </button>
+            </Button>
           </div>
         </header>
         <textarea
           ref={editor}
           id="payload"
-          spellcheck={false}
-          autocapitalize="off"
-          autocomplete="off"
+          {...VERBATIM}
           value={text}
           onInput={(event) => edit(event.currentTarget.value)}
           onKeyDown={({ key, ctrlKey, metaKey }) =>
             key === "Enter" && (ctrlKey || metaKey) && send()
           }
         />
-        <footer>
-          <button type="button" class="primary" aria-disabled={isBusy} onClick={send}>
+        <footer class="across">
+          <Button class="primary" aria-disabled={isBusy} onClick={send}>
             Send echo
-          </button>
-          <span class="muted shortcut">
+          </Button>
+          <span class="muted">
             <kbd>Ctrl</kbd> <kbd>Enter</kbd>
           </span>
         </footer>
       </section>
-      <div ref={outcomeBox} aria-live="polite">
-        {outcome instanceof Error ? (
-          <Problem error={outcome} />
+      <div ref={replyBox} aria-live="polite">
+        {reply instanceof Error ? (
+          <Problem error={reply} />
         ) : (
-          outcome && <OutcomeView outcome={outcome} onLocate={select} />
+          reply && <ReplyView reply={reply} onLocate={select} />
         )}
       </div>
-      {question && (
-        <Dialog title="The server asks you to confirm" onCancel={() => question.answer("cancel")}>
-          <p class="question">{question.text.split("\n").map(printable).join("\n")}</p>
-          <div class="actions">
-            <button type="button" onClick={() => question.answer("decline")}>
-              Decline
-            </button>
-            <button type="button" class="primary" onClick={() => question.answer("accept")}>
-              Accept
-            </button>
-          </div>
-        </Dialog>
-      )}
+      {question && <Confirmation {...question} />}
     </div>
+  );
+}
+
+function Confirmation({ text, answer }: Question) {
+  const actions = (
+    <>
+      <Button onClick={() => answer("decline")}>Decline</Button>
+      <Button class="primary" onClick={() => answer("accept")}>
+        Accept
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      title="The server asks you to confirm"
+      actions={actions}
+      onCancel={() => answer("cancel")}
+    >
+      <p class="question">{text.split("\n").map(printable).join("\n")}</p>
+    </Dialog>
   );
 }

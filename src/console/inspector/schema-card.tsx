@@ -2,8 +2,25 @@ import { useMemo } from "preact/hooks";
 import { textAt } from "../../echo/json-text.ts";
 import { printable } from "../../echo/printable.ts";
 import { JsonView } from "../../ui/json/json-view.tsx";
+import { Guide } from "../../ui/schema/guide.ts";
 import { CopyButton } from "../parts/copy-button.tsx";
-import { fieldsOf } from "./starter.ts";
+
+/** The top-level properties of a schema. */
+export function fieldsOf(schemaText: string) {
+  const root = Guide.of(JSON.parse(schemaText)).certain;
+  return root.keys.map((name) => {
+    const field = root.member(name);
+    const { expects: type, description = "" } = field;
+    const itemType = type === "array" && field.item().schemas.find((item) => item.type)?.type;
+    const isRequired = root.required.includes(name);
+    return {
+      name,
+      type: typeof itemType === "string" ? `${itemType}[]` : type,
+      isRequired,
+      description,
+    };
+  });
+}
 
 export function SchemaCard({ schemaId, schema }: { schemaId: string; schema: string }) {
   const fields = useMemo(() => fieldsOf(schema), [schema]);
@@ -28,14 +45,14 @@ export function SchemaCard({ schemaId, schema }: { schemaId: string; schema: str
           <div key={name}>
             <dt>
               <code>{printable(name)}</code> <code class="muted">{type}</code>{" "}
-              {isRequired && <span class="required">required</span>}
+              {isRequired && <span class="required wary small">required</span>}
             </dt>
-            <dd>{description}</dd>
+            <dd class="muted">{description}</dd>
           </div>
         ))}
       </dl>
       {isSchemaless ? (
-        <p class="blank">No schema is applied. Any JSON value within the limits is logged.</p>
+        <p class="blank muted">No schema is applied. Any JSON value within the limits is logged.</p>
       ) : (
         <details open={fields.length === 0}>
           <summary>JSON Schema</summary>

@@ -1,10 +1,7 @@
+import type { Schema } from "@cfworker/json-schema";
 import { elementTexts, textAt } from "../../echo/json-text.ts";
-import type { Json } from "../../echo/types.ts";
-import { type Conforms, conformance } from "./conformance.ts";
-
-// A reading aid only. It follows local `$ref`s and no combinator; the server gives the verdict.
-
-type Schema = { [keyword: string]: Json | undefined };
+import { Guide } from "../../ui/schema/guide.ts";
+import { conforms } from "./conformance.ts";
 
 const DEEPEST = 4;
 const FORMAT_SAMPLES = new Map([
@@ -15,64 +12,15 @@ const FORMAT_SAMPLES = new Map([
   ["uuid", "00000000-0000-4000-8000-000000000000"],
 ]);
 
-const asSchema = (value: Json | undefined): Schema =>
-  typeof value === "object" && value !== null && !Array.isArray(value) ? value : {};
-
-const asList = (value: Json | undefined): Json[] =>
-  Array.isArray(value) ? value : value === undefined ? [] : [value];
-
-function resolve(value: Json | undefined, root: Json): Schema {
-  const schema = asSchema(value);
-  if (typeof schema.$ref !== "string" || !/^#(\/|$)/.test(schema.$ref)) return schema;
-  const steps = schema.$ref.split("/").slice(1);
-  const target = steps.reduce<Json | undefined>(
-    (node, step) => asSchema(node)[step.replaceAll("~1", "/").replaceAll("~0", "~")],
-    root,
-  );
-  return { ...asSchema(target), ...schema };
-}
-
-export interface Field {
-  name: string;
-  type: string;
-  isRequired: boolean;
-  description: string;
-}
-
-function typeName(schema: Schema, root: Json): string {
-  const values = asList(schema.enum ?? ("const" in schema ? [schema.const ?? null] : undefined));
-  if (values.length > 0) return values.map((value) => JSON.stringify(value)).join(" | ");
-  const itemType = resolve(schema.items, root).type;
-  if (schema.type === "array" && typeof itemType === "string") return `${itemType}[]`;
-  const format = typeof schema.format === "string" ? ` (${schema.format})` : "";
-  return asList(schema.type).join(" | ") + format;
-}
-
-/** The top-level properties of a schema. */
-export function fieldsOf(schemaText: string): Field[] {
-  const root: Json = JSON.parse(schemaText);
-  const { properties, required } = resolve(root, root);
-  return Object.entries(asSchema(properties)).map(([name, value]) => {
-    const schema = resolve(value, root);
-    return {
-      name,
-      type: typeName(schema, root),
-      isRequired: asList(required).includes(name),
-      description: typeof schema.description === "string" ? schema.description : "",
-    };
-  });
-}
-
-function sample(value: Json | undefined, root: Json, conforms: Conforms, depth: number): Json {
-  const schema = resolve(value, root);
-  const offered = [...asList(schema.examples), schema.default].filter(
-    (candidate) => candidate !== undefined && conforms(candidate, value),
-  );
-  const hints = [schema.const, offered[0], asList(schema.enum)[0]];
-  const hint = hints.find((candidate) => candidate !== undefined);
-  const inner = (part: Json | undefined) => sample(part, root, conforms, depth + 1);
+function sample({ certain }: Guide, root: Schema, depth: number): unknown {
+  const schema: Schema = Object.assign({}, ...certain.schemas.toReversed());
+  const offered = [schema.examples ?? [], [schema.default]]
+    .flat()
+    .find((candidate) => candidate !== undefined && conforms(candidate, certain, root));
+  const hint = [schema.const, offered, schema.enum?.[0]].find((one) => one !== undefined);
+  const inner = (part: Guide) => sample(part, root, depth + 1);
   if (hint !== undefined) return hint;
-  switch (asList(schema.type)[0] ?? "object") {
+  switch ([schema.type].flat()[0]) {
     case "string":
       return FORMAT_SAMPLES.get(String(schema.format)) ?? "text";
     case "number":
@@ -83,11 +31,10 @@ function sample(value: Json | undefined, root: Json, conforms: Conforms, depth: 
     case "null":
       return null;
     case "array":
-      return schema.minItems && depth < DEEPEST ? [inner(schema.items)] : [];
+      return schema.minItems && depth < DEEPEST ? [inner(certain.item(0))] : [];
     default: {
-      const names = depth < DEEPEST ? asList(schema.required).map(String) : [];
-      const properties = asSchema(schema.properties);
-      return Object.fromEntries(names.map((name) => [name, inner(properties[name])]));
+      const names = depth < DEEPEST ? certain.required : [];
+      return Object.fromEntries(names.map((name) => [name, inner(certain.member(name))]));
     }
   }
 }
@@ -96,9 +43,9 @@ function sample(value: Json | undefined, root: Json, conforms: Conforms, depth: 
 export function starterFor(schemaText: string): string {
   if (schemaText === "null") return '{"note":"Any JSON value is accepted here."}';
   const examples = textAt(schemaText, ["examples"]);
-  const root: Json = JSON.parse(schemaText);
-  const conforms = conformance(root);
+  const root: Schema = JSON.parse(schemaText);
+  const guide = Guide.of(root);
   const texts = examples?.startsWith("[") ? [...elementTexts(examples)] : [];
-  const example = texts.find((text) => conforms(JSON.parse(text), root));
-  return example ?? JSON.stringify(sample(root, root, conforms, 0));
+  const example = texts.find((text) => conforms(JSON.parse(text), guide, root));
+  return example ?? JSON.stringify(sample(guide, root, 0));
 }

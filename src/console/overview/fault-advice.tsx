@@ -1,14 +1,11 @@
-import type { Fault } from "../../client/index.ts";
+import type { Fault, ListedSchema } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
 import { nearest } from "../../echo/verdict/nearest.ts";
+import type { Guides } from "../../ui/schema/guides.ts";
 import { useResource } from "../data/use-resource.ts";
-import { getSchema, type Listed } from "../inspector/catalog.ts";
 import { OTHER } from "./fault-kind.ts";
-import { type SchemaAt, schemaReader } from "./schema-at.ts";
-
-/** By schema id, so that a list of faults asks for each schema once. */
-export type Readers = Map<string, Promise<(path: string) => SchemaAt>>;
+import { schemaAt } from "./schema-at.ts";
 
 const MEANINGS = new Map([
   ["INVALID_REQUEST", "The call itself was wrong, or its session had ended."],
@@ -19,13 +16,13 @@ const MEANINGS = new Map([
 
 interface Props {
   fault: Fault;
-  catalog?: Listed[];
-  readers: Readers;
+  catalog?: ListedSchema[];
+  guides: Guides;
 }
 
-/** What the schema tells a model at a fault's place, which is the text to rewrite. */
-export function FaultAdvice({ fault: { schema_id, code, path }, catalog, readers }: Props) {
-  const plain = (text?: string) => (text ? <p class="advice muted">{text}</p> : null);
+/** What the schema tells a model at a fault's path, which is the text to rewrite. */
+export function FaultAdvice({ fault: { schema_id, code, path }, catalog, guides }: Props) {
+  const plain = (text?: string) => (text ? <p class="advice stack muted">{text}</p> : null);
   if (path === OTHER || schema_id === OTHER) return plain("Many rare problems, counted together.");
   if (MEANINGS.has(code)) return plain(MEANINGS.get(code));
   if (!catalog) return null;
@@ -37,40 +34,37 @@ export function FaultAdvice({ fault: { schema_id, code, path }, catalog, readers
   }
   if (path === null) return null;
   const listed = catalog.find((one) => one.schema_id === schema_id);
-  if (listed) return <Description listed={listed} path={path} readers={readers} />;
+  if (listed) return <Description listed={listed} path={path} guides={guides} />;
   return plain("The server no longer has this schema.");
 }
 
-function Description(props: { listed: Listed; path: string; readers: Readers }) {
-  const { listed, path, readers } = props;
-  const id = listed.schema_id;
-  const { data } = useResource(path, async () => {
-    const reader = readers.get(id) ?? getSchema(id).then(schemaReader);
-    readers.set(id, reader);
-    reader.catch(() => readers.delete(id));
-    const read = await reader;
-    const asked = read(path);
-    return {
-      found: asked.found,
-      isMeant: Boolean(asked.meant),
-      at: read(asked.meant ?? asked.path),
-    };
-  });
-  if (!data || data.found === "unknown") return null;
-  const { found, isMeant, at } = data;
+function Description({
+  listed,
+  path,
+  guides,
+}: {
+  listed: ListedSchema;
+  path: string;
+  guides: Guides;
+}) {
+  const { data: guide } = useResource(path, async () => guides(listed.schema_id));
+  if (!guide) return null;
+  const { found, meant, path: reached } = schemaAt(guide, path);
+  if (found === "unknown") return null;
+  const at = schemaAt(guide, meant ?? reached);
   // A file of several schemas keeps a root's description beside it.
   const description = at.description ?? (at.path === "" ? listed.description : undefined);
-  const place = <code>{printable(at.path || "(root)")}</code>;
+  const where = <code>{printable(at.path || "(root)")}</code>;
   return (
-    <div class="advice">
+    <div class="advice stack">
       {found === "absent" && (
         <p class="muted">
-          <span class="lacking">Not a property of this schema.</span>{" "}
-          {isMeant ? "The nearest is" : "It would be inside"} {place}:
+          <span class="wary">Not a property of this schema.</span>{" "}
+          {meant ? "The nearest is" : "It would be inside"} {where}:
         </p>
       )}
       {description && <blockquote>{description}</blockquote>}
-      {!description && at.found === "yes" && <p class="lacking">It has no description.</p>}
+      {!description && at.found === "yes" && <p class="wary">It has no description.</p>}
       {at.expects && <code class="muted">{printable(clip(at.expects, 300))}</code>}
     </div>
   );

@@ -7,7 +7,7 @@ export const OTHER = "(other)";
 export type FaultKind = Pick<Fault, "schema_id" | "code" | "path">;
 
 /** What a fault is called on the page. */
-export const placeOf = ({ path, code }: FaultKind) =>
+export const faultName = ({ path, code }: FaultKind) =>
   printable(path === null ? code : path || "(root)");
 
 /** For an address. As JSON, since an empty path is not the same as none. */

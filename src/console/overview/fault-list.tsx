@@ -1,22 +1,24 @@
-import { useEffect, useMemo, useState } from "preact/hooks";
-import type { Fault } from "../../client/index.ts";
+import { useMemo } from "preact/hooks";
+import type { Fault, ListedSchema } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { count, plural } from "../../ui/format.ts";
 import { Icon } from "../../ui/icon.tsx";
-import { FromNow } from "../../ui/time.tsx";
-import { asError } from "../data/errors.ts";
+import { guidesFrom } from "../../ui/schema/guides.ts";
+import { Time } from "../../ui/time.tsx";
 import { useMayEmit } from "../data/me.ts";
-import type { Listed } from "../inspector/catalog.ts";
+import { echo } from "../data/server.ts";
+import { useRequest } from "../data/use-request.ts";
+import { Button } from "../parts/controls.tsx";
 import { Blank, Problem } from "../parts/notices.tsx";
 import { Link, sessionHref, withQuery } from "../router.tsx";
-import { FaultAdvice, type Readers } from "./fault-advice.tsx";
-import { kindToText, placeOf } from "./fault-kind.ts";
+import { FaultAdvice } from "./fault-advice.tsx";
+import { faultName, kindToText } from "./fault-kind.ts";
 import { tryFault } from "./try-fault.ts";
 import { useFirst } from "./use-first.tsx";
 
-export function FaultList({ faults, catalog }: { faults: Fault[]; catalog?: Listed[] }) {
+export function FaultList({ faults, catalog }: { faults: Fault[]; catalog?: ListedSchema[] }) {
   const [shown, toggle] = useFirst(faults, 20, "problems");
-  const readers = useMemo((): Readers => new Map(), []);
+  const guides = useMemo(() => guidesFrom(async (id) => (await echo.getSchema(id)).schema), []);
   return (
     <section class="card faults" aria-label="Top problems">
       <header>
@@ -27,17 +29,17 @@ export function FaultList({ faults, catalog }: { faults: Fault[]; catalog?: List
       <ol>
         {shown.map((fault) => (
           <li key={kindToText(fault)} class="fault">
-            <p class="times">
+            <p class="times muted small">
               <b>{count(fault.count)}</b> {fault.count === 1 ? "time" : "times"}
             </p>
-            <FaultName fault={fault} />
-            <FaultAdvice fault={fault} catalog={catalog} readers={readers} />
-            <p class="seen">
+            <FaultHeading {...fault} />
+            <FaultAdvice fault={fault} catalog={catalog} guides={guides} />
+            <p class="seen across wrap muted">
               {fault.clients.map((client) => (
                 <span class="badge clip">{printable(client)}</span>
               ))}
               <span>
-                in {plural(fault.sessions, "session")}, last seen <FromNow time={fault.last_seen} />
+                in {plural(fault.sessions, "session")}, last seen <Time time={fault.last_seen} />
               </span>
             </p>
             <FaultActions fault={fault} />
@@ -49,32 +51,19 @@ export function FaultList({ faults, catalog }: { faults: Fault[]; catalog?: List
   );
 }
 
-function FaultName({ fault }: { fault: Fault }) {
-  const { schema_id, code, path } = fault;
-  return (
-    <h3>
-      <code class="place">{placeOf(fault)}</code>{" "}
-      {schema_id !== null && <code>{printable(schema_id)}</code>}{" "}
-      {path !== null && <span class="code">{code}</span>}
-    </h3>
-  );
-}
+const FaultHeading = ({ schema_id, code, path }: Fault) => (
+  <h3 class="across wrap">
+    <code class="path bad">{faultName({ schema_id, code, path })}</code>{" "}
+    {schema_id !== null && <code>{printable(schema_id)}</code>}{" "}
+    {path !== null && <span class="code muted">{code}</span>}
+  </h3>
+);
 
 function FaultActions({ fault }: { fault: Fault }) {
-  const [state, setState] = useState<AbortController | Error>();
   const mayEmit = useMayEmit();
-  const request = state instanceof AbortController ? state : undefined;
-  useEffect(() => () => request?.abort(), [request]);
-
-  function open() {
-    if (request) return;
-    const abort = new AbortController();
-    setState(abort);
-    tryFault(fault, abort.signal).catch((error) => setState(asError(error)));
-  }
-
+  const { submit, isBusy, error } = useRequest((signal) => tryFault(fault, signal));
   const example = `${sessionHref(fault.example_session)}/rejections`;
-  const of = <span class="unseen">: {placeOf(fault)}</span>;
+  const of = <span class="unseen">: {faultName(fault)}</span>;
   return (
     <>
       <div class="actions">
@@ -83,19 +72,18 @@ function FaultActions({ fault }: { fault: Fault }) {
           Example{of}
         </Link>
         {mayEmit && (
-          <button
-            type="button"
+          <Button
+            icon="edit"
             class="quiet"
             title="Try a refused payload in the inspector"
-            aria-disabled={Boolean(request)}
-            onClick={open}
+            aria-disabled={isBusy}
+            onClick={submit}
           >
-            <Icon name="edit" />
             Try{of}
-          </button>
+          </Button>
         )}
       </div>
-      <Problem error={state instanceof Error ? state : undefined} />
+      <Problem error={error} />
     </>
   );
 }

@@ -1,13 +1,13 @@
-import { useMemo, useRef } from "preact/hooks";
-import type { Faults, Me } from "../../client/index.ts";
+import { useMemo } from "preact/hooks";
+import type { Faults, ListedSchema, Me } from "../../client/index.ts";
 import { plural } from "../../ui/format.ts";
 import type { Pace } from "../../ui/pace.ts";
+import { useCatalog } from "../data/catalog.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
-import { type Listed, listSchemas } from "../inspector/catalog.ts";
 import { Blank, Caveat, Loading, Problem } from "../parts/notices.tsx";
-import { SchemaFilter } from "../parts/schema-filter.tsx";
-import { SearchField } from "../parts/search-field.tsx";
+import { SchemaFilter } from "../parts/param-filters.tsx";
+import { SearchField } from "../parts/text-field.tsx";
 import { TimeFilter, timeBounds, timeInWords } from "../parts/time-filter.tsx";
 import { Link, setParams, useTitle, withQuery } from "../router.tsx";
 import { FaultList } from "./fault-list.tsx";
@@ -24,19 +24,17 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
   const params = new URLSearchParams(given);
   if (!["period", "since", "until"].some((name) => params.has(name))) params.set("period", "24h");
   const { user = "", schema_id } = Object.fromEntries(params);
-  const { data: catalog, error: catalogError } = useResource("schemas", listSchemas);
+  const { data: catalog, error: catalogError } = useCatalog();
   const key = String(params);
   const load = useMemo(
     () => watchFaults(echo, () => ({ user: user.trim(), schema_id, ...timeBounds(params) })),
     [key],
   );
-  const { data, error } = useResource(key, load, ({ uncounted }) =>
-    uncounted > 0 ? COUNTING : PACE,
-  );
-  // The old report stays up while another loads, so that the keyboard keeps its place in it.
-  const last = useRef<Faults>(undefined);
-  if (data || error) last.current = data;
-  const report = last.current;
+  const {
+    data,
+    last: report,
+    error,
+  } = useResource(key, load, ({ uncounted }) => (uncounted > 0 ? COUNTING : PACE));
   const when = timeInWords(params);
   const sessions = me?.role === "agent" ? "your sessions" : "sessions";
 
@@ -73,6 +71,7 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
           low. The page keeps asking.
         </Caveat>
       )}
+      {/* The old report stays up while another loads, so that the keyboard stays where it is. */}
       {report && <Report report={report} isOld={!data} catalog={catalog} params={params} />}
     </div>
   );
@@ -81,7 +80,7 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
 interface ReportProps {
   report: Faults;
   isOld: boolean;
-  catalog?: Listed[];
+  catalog?: ListedSchema[];
   params: URLSearchParams;
 }
 

@@ -1,14 +1,15 @@
-import type { Faults } from "../../client/index.ts";
+import type { Faults, ListedSchema } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { count, percent } from "../../ui/format.ts";
-import type { Listed } from "../inspector/catalog.ts";
+import { Button } from "../parts/controls.tsx";
+import { Fact } from "../parts/fact.tsx";
 import { setParams } from "../router.tsx";
 import { OTHER } from "./fault-kind.ts";
 import { useFirst } from "./use-first.tsx";
 
 interface Props {
   schemas: Faults["schemas"];
-  catalog?: Listed[];
+  catalog?: ListedSchema[];
   chosen: string | null;
 }
 
@@ -27,17 +28,16 @@ export function SchemaRates({ schemas, catalog, chosen }: Props) {
       <header>
         <h2>Refusal rate by schema</h2>
       </header>
-      <dl class="totals">
-        <Total name="Accepted" value={count(accepted)} />
-        <Total name="Refused" value={count(refused)} />
-        <Total name="Rate" value={percent(refused, accepted + refused)} />
+      <dl class="totals across wrap">
+        <Fact name="Accepted">{count(accepted)}</Fact>
+        <Fact name="Refused">{count(refused)}</Fact>
+        <Fact name="Rate">{percent(refused, accepted + refused)}</Fact>
       </dl>
       <ul>
         {shown.map(({ schema_id, accepted, refused }) => (
           <li key={schema_id}>
-            <button
-              type="button"
-              class={isUnknown(schema_id) ? "unknown" : undefined}
+            <Button
+              class={isUnknown(schema_id) ? "bare figures unknown" : "bare figures"}
               aria-pressed={schema_id === chosen}
               title="Show only this schema's problems"
               onClick={() => setParams({ schema_id: schema_id === chosen ? "" : schema_id })}
@@ -49,12 +49,12 @@ export function SchemaRates({ schemas, catalog, chosen }: Props) {
                   <span style={{ width: `${(100 * refused) / (accepted + refused)}%` }} />
                 )}
               </span>
-              <span class="muted">
+              <span class="muted small">
                 {count(refused)} refused · {count(accepted)} accepted
                 {isUnknown(schema_id) &&
                   (schema_id === OTHER ? " · many ids together" : " · no such schema")}
               </span>
-            </button>
+            </Button>
           </li>
         ))}
       </ul>
@@ -62,10 +62,3 @@ export function SchemaRates({ schemas, catalog, chosen }: Props) {
     </section>
   );
 }
-
-const Total = ({ name, value }: { name: string; value: string }) => (
-  <div>
-    <dt>{name}</dt>
-    <dd>{value}</dd>
-  </div>
-);

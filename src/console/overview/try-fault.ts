@@ -1,22 +1,18 @@
-import { hasCode } from "../../client/errors.ts";
 import type { Fault } from "../../client/index.ts";
 import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { printable } from "../../echo/printable.ts";
 import { nearest } from "../../echo/verdict/nearest.ts";
 import { syntaxFault } from "../../ui/json/tokens.ts";
+import { unlessGone } from "../data/errors.ts";
 import { echo } from "../data/server.ts";
-import { listSchemas } from "../inspector/catalog.ts";
 import { openInInspector } from "../inspector/drafts.tsx";
 import { isOfKind } from "./fault-kind.ts";
 
 /** Opens the inspector on a payload that had this fault, or says there why it has none. */
 export async function tryFault(fault: Fault, signal: AbortSignal): Promise<void> {
-  const [schemas, rejections] = await Promise.all([
-    listSchemas(),
-    echo.getRejections(fault.example_session, { signal }).catch((error) => {
-      if (hasCode(error, "NOT_FOUND")) return [];
-      throw error;
-    }),
+  const [schemas, rejections = []] = await Promise.all([
+    echo.listSchemas({ signal }),
+    echo.getRejections(fault.example_session, { signal }).catch(unlessGone),
   ]);
   signal.throwIfAborted();
   const examples = rejections.filter((rejection) => isOfKind(rejection, fault));

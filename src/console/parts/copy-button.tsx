@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
-import { Icon, type IconName } from "../../ui/icon.tsx";
+import type { IconName } from "../../ui/icon.tsx";
+import { Button } from "./controls.tsx";
 
 interface Props {
   label: string;
@@ -10,31 +11,43 @@ interface Props {
 }
 
 export function CopyButton({ label, text, icon = "copy", children }: Props) {
-  const [outcome, setOutcome] = useState<"Copied" | "The browser refused to copy">();
+  const [notice, setNotice] = useState<"Copied" | "The browser refused to copy">();
 
   useEffect(() => {
-    const timer = outcome && setTimeout(() => setOutcome(undefined), 2000);
+    const timer = notice && setTimeout(() => setNotice(undefined), 2000);
     return () => clearTimeout(timer);
-  }, [outcome]);
+  }, [notice]);
 
   async function copy() {
     try {
       await navigator.clipboard.writeText(text);
-      setOutcome("Copied");
+      setNotice("Copied");
     } catch {
-      setOutcome("The browser refused to copy");
+      setNotice("The browser refused to copy");
     }
   }
 
   return (
     <>
-      <button type="button" class="quiet" aria-label={label} title={label} onClick={copy}>
-        <Icon name={outcome === "Copied" ? "check" : icon} />
+      <Button
+        icon={notice === "Copied" ? "check" : icon}
+        class="quiet"
+        aria-label={label}
+        title={label}
+        onClick={copy}
+      >
         {children}
-      </button>
-      <span class={outcome ? "toast" : "unseen"} role="status">
-        {outcome}
+      </Button>
+      <span class={notice ? "toast" : "unseen"} role="status">
+        {notice}
       </span>
     </>
   );
 }
+
+export const Snippet = ({ label, text }: { label: string; text: string }) => (
+  <div class="snippet across">
+    <pre>{text}</pre>
+    <CopyButton label={`Copy the ${label}`} text={text} />
+  </div>
+);

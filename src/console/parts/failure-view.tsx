@@ -1,5 +1,6 @@
 import type { Failure } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { Button } from "./controls.tsx";
 
 interface Props {
   failure: Failure;
@@ -13,15 +14,15 @@ export function FailureView({ failure: { message, details = [] }, onLocate }: Pr
     <div class="failure">
       <p>{printable(message)}</p>
       {details.length > 0 && (
-        <ul aria-label="Problems">
+        <ul class="stack" aria-label="Problems">
           {details.map(({ path, message }) => {
-            const name = <code>{printable(path || "(root)")}</code>;
+            const name = <code class="path bad">{printable(path || "(root)")}</code>;
             return (
               <li>
                 {onLocate ? (
-                  <button type="button" title="Find in the editor" onClick={() => onLocate(path)}>
+                  <Button class="bare" title="Find in the editor" onClick={() => onLocate(path)}>
                     {name}
-                  </button>
+                  </Button>
                 ) : (
                   name
                 )}{" "}

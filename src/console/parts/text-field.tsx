@@ -1,7 +1,8 @@
-import { useEffect, useRef } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Icon, type IconName } from "../../ui/icon.tsx";
+import { VERBATIM } from "./controls.tsx";
 
-export interface TextFieldProps {
+interface TextFieldProps {
   label: string;
   value: string;
   onInput(value: string): void;
@@ -30,7 +31,7 @@ export function TextField({ label, value, onInput, onEnter, list, icon }: TextFi
   }, [isMain]);
 
   return (
-    <div class={isMain ? "search" : "search lesser"}>
+    <div class={isMain ? "search across" : "search across lesser"}>
       <Icon name={icon ?? "search"} />
       <input
         ref={input}
@@ -39,9 +40,7 @@ export function TextField({ label, value, onInput, onEnter, list, icon }: TextFi
         aria-keyshortcuts={isMain ? "/" : undefined}
         placeholder={label}
         list={list}
-        autocomplete="off"
-        autocapitalize="off"
-        spellcheck={false}
+        {...VERBATIM}
         value={value}
         onInput={(event) => onInput(event.currentTarget.value)}
         onKeyDown={(event) => event.key === "Enter" && onEnter?.()}
@@ -49,4 +48,25 @@ export function TextField({ label, value, onInput, onEnter, list, icon }: TextFi
       {isMain && value === "" && <kbd>/</kbd>}
     </div>
   );
+}
+
+const SETTLE_MS = 250;
+
+interface Props extends Omit<TextFieldProps, "onInput" | "onEnter"> {
+  /** Called when typing pauses, and on Enter. */
+  onSearch(value: string): void;
+}
+
+/** A text filter that applies itself. */
+export function SearchField({ value, onSearch, ...field }: Props) {
+  const [typed, setTyped] = useState(value);
+
+  useLayoutEffect(() => setTyped(value), [value]);
+
+  useLayoutEffect(() => {
+    const timer = typed === value ? undefined : setTimeout(() => onSearch(typed), SETTLE_MS);
+    return () => clearTimeout(timer);
+  }, [typed, value]);
+
+  return <TextField {...field} value={typed} onInput={setTyped} onEnter={() => onSearch(typed)} />;
 }

@@ -1,5 +1,6 @@
 import { dateAndTime } from "../../ui/format.ts";
-import type { Query } from "../router.tsx";
+import { Select } from "./controls.tsx";
+import type { FilterProps } from "./param-filters.tsx";
 
 const HOUR = 3_600_000;
 
@@ -9,6 +10,7 @@ const PERIODS = [
   { id: "24h", label: "Last 24 hours", ms: 24 * HOUR },
   { id: "7d", label: "Last 7 days", ms: 7 * 24 * HOUR },
 ];
+const OPTIONS = PERIODS.map(({ id, label }) => [id, label] as const);
 
 export const NO_TIME_FILTER = { period: "", since: "", until: "" };
 
@@ -38,9 +40,7 @@ function toLocal(time: string | null): string {
   return local.toJSON()?.slice(0, 16) ?? "";
 }
 
-interface Props {
-  params: URLSearchParams;
-  onChange(changes: Query): void;
+interface Props extends FilterProps {
   /** The `period` that stands for any time, on a page where none means a default. */
   anyTime?: string;
 }
@@ -51,7 +51,7 @@ export function TimeFilter({ params, onChange, anyTime = "" }: Props) {
 
   // Uncontrolled, or a render would wipe a date that is half typed.
   const bound = (name: "since" | "until", label: string) => (
-    <label class="bound">
+    <label class="bound across muted">
       {label}
       <input
         type="datetime-local"
@@ -66,17 +66,12 @@ export function TimeFilter({ params, onChange, anyTime = "" }: Props) {
 
   return (
     <>
-      <select
-        aria-label="Time"
+      <Select
+        name="Time"
+        options={[[anyTime, "Any time"], ...OPTIONS, ["custom", "Between…"]]}
         value={period}
-        onChange={(event) => onChange({ ...NO_TIME_FILTER, period: event.currentTarget.value })}
-      >
-        <option value={anyTime}>Any time</option>
-        {PERIODS.map(({ id, label }) => (
-          <option value={id}>{label}</option>
-        ))}
-        <option value="custom">Between…</option>
-      </select>
+        onChange={(period) => onChange({ ...NO_TIME_FILTER, period })}
+      />
       {period === "custom" && bound("since", "From")}
       {period === "custom" && bound("until", "To")}
     </>

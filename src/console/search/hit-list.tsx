@@ -1,10 +1,10 @@
 import { printable } from "../../echo/printable.ts";
 import { dateAndTime } from "../../ui/format.ts";
-import { InlineJson } from "../../ui/json/json-text.tsx";
-import { colourAmong } from "../parts/colours.ts";
 import { Blank } from "../parts/notices.tsx";
+import { colourAmong } from "../parts/schema-name.tsx";
 import { Link, messageHref, sessionHref } from "../router.tsx";
-import { NameMark } from "../sessions/session-name.tsx";
+import { RowCells } from "../session/row-cells.tsx";
+import { NameIcon } from "../sessions/session-name.tsx";
 import type { SearchRun, SessionHits } from "./search-run.ts";
 import { withSearch } from "./search-status.tsx";
 
@@ -26,7 +26,8 @@ export function HitList(props: Props) {
       </div>
     );
   }
-  if (state !== "done") return state === "failed" ? null : <p class="blank">No hit so far.</p>;
+  if (state !== "done")
+    return state === "failed" ? null : <p class="blank muted">No hit so far.</p>;
   return (
     <Blank
       title={unanswered.size > 0 ? "No hit in the sessions that answered" : "No message matches"}
@@ -42,32 +43,23 @@ function HitsInSession({ run, schemaIds, onLeave, session }: Props & { session: 
   const link = (linkId: string) => ({ id: linkId, onFollow: () => onLeave(linkId) });
   return (
     <section class="hits">
-      <header>
-        <h2 class="title">
-          {name && <NameMark />}
+      <header class="across">
+        <h2 class="title across">
+          {name && <NameIcon />}
           <Link {...link(`hits-${id}`)} class="clip" href={sessionHref(id)}>
             {name ? printable(name) : <code>{id}</code>}
           </Link>
         </h2>
         <span class="muted clip">{printable(rows[0]?.user ?? "")}</span>
       </header>
-      {rows.map(({ seq, time, schema_id, preview }) => (
+      {rows.map((row) => (
         <Link
-          key={seq}
-          {...link(`hit-${id}-${seq}`)}
+          key={row.seq}
+          {...link(`hit-${id}-${row.seq}`)}
           class="row"
-          href={withSearch(messageHref(id, seq), run)}
+          href={withSearch(messageHref(id, row.seq), run)}
         >
-          <span class="seq">{seq}</span>
-          <time dateTime={time} title={time}>
-            {dateAndTime(time)}
-          </time>
-          <span class={`schema clip ${colourAmong(schemaIds, schema_id)}`}>
-            {printable(schema_id)}
-          </span>
-          <code class="clip">
-            <InlineJson {...preview} />
-          </code>
+          <RowCells row={row} timeAs={dateAndTime} colour={colourAmong(schemaIds, row.schema_id)} />
         </Link>
       ))}
     </section>

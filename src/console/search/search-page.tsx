@@ -1,10 +1,8 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 import type { Me } from "../../client/index.ts";
-import { useResource } from "../data/use-resource.ts";
-import { listSchemas } from "../inspector/catalog.ts";
+import { useCatalog } from "../data/catalog.ts";
 import { Blank } from "../parts/notices.tsx";
-import { ParamToggle } from "../parts/param-toggle.tsx";
-import { SchemaFilter } from "../parts/schema-filter.tsx";
+import { ParamToggle, SchemaFilter } from "../parts/param-filters.tsx";
 import { TextField } from "../parts/text-field.tsx";
 import { TimeFilter, timeBounds } from "../parts/time-filter.tsx";
 import { isOn, type Query, setParams, useTitle } from "../router.tsx";
@@ -15,7 +13,7 @@ import { useSearchRun } from "./use-search-run.ts";
 export function SearchPage({ params, me }: { params: URLSearchParams; me?: Me }) {
   useTitle("Search");
   const { q = "", user = "", schema_id } = Object.fromEntries(params);
-  const { data: schemas = [] } = useResource("schemas", listSchemas);
+  const { data: schemas = [] } = useCatalog();
   const schemaIds = schemas.map((schema) => schema.schema_id);
 
   // A search wakes every session that it asks, so typing alone does not start one.

@@ -47,14 +47,14 @@ export class SearchRun {
     this.onChange();
     while (this.state === "running") {
       const query = { ...this.query, cursor: this.#cursor };
-      const outcome = await this.#load(query, signal).catch(asError);
+      const answer = await this.#load(query, signal).catch(asError);
       if (signal.aborted) return;
-      if (outcome instanceof Error) {
-        this.error = outcome;
+      if (answer instanceof Error) {
+        this.error = answer;
         this.state = "failed";
       } else {
-        this.#add(outcome);
-        if (outcome.next_cursor === null) this.state = "done";
+        this.#add(answer);
+        if (answer.next_cursor === null) this.state = "done";
         else if (this.hits >= enough) this.state = "full";
       }
       this.onChange();

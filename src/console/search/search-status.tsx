@@ -1,19 +1,18 @@
 import { count, plural } from "../../ui/format.ts";
-import { Icon } from "../../ui/icon.tsx";
-import { Caveat, Problem } from "../parts/notices.tsx";
-import { Progress } from "../parts/progress.tsx";
+import { Button } from "../parts/controls.tsx";
+import { Caveat, Problem, Progress } from "../parts/notices.tsx";
 import { Link, sessionHref, withQuery } from "../router.tsx";
 import type { SearchRun } from "./search-run.ts";
 
 const STATES = {
-  running: { name: "Searching", tone: "live", action: "Stop" },
-  stopped: { name: "Stopped", tone: "warn", action: "Continue" },
-  full: { name: "Paused", tone: "warn", action: "Find more" },
-  failed: { name: "Failed", tone: "warn", action: "Try again" },
+  running: { name: "Searching", tone: "good", action: "Stop" },
+  stopped: { name: "Stopped", tone: "wary", action: "Continue" },
+  full: { name: "Paused", tone: "wary", action: "Find more" },
+  failed: { name: "Failed", tone: "wary", action: "Try again" },
   done: { name: "Finished", tone: "muted", action: undefined },
 };
 
-/** Carries a search's text into a session, where it is marked too. */
+/** Carries a search's text into a session, where it is highlighted too. */
 export const withSearch = (href: string, { query: { q, ignore_case } }: SearchRun) =>
   withQuery(href, { q, ignore_case: q && ignore_case ? "true" : "" });
 
@@ -40,10 +39,12 @@ export function SearchStatus({ run }: { run: SearchRun }) {
         </p>
         {action && (
           <div class="actions">
-            <button type="button" onClick={() => (isRunning ? run.stop() : run.go())}>
-              <Icon name={isRunning ? "stop" : "play"} />
+            <Button
+              icon={isRunning ? "stop" : "play"}
+              onClick={() => (isRunning ? run.stop() : run.go())}
+            >
               {action}
-            </button>
+            </Button>
           </div>
         )}
         {action && <Progress label="Sessions searched" done={searched} total={total ?? 0} />}

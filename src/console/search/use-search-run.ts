@@ -1,5 +1,6 @@
-import { useEffect, useLayoutEffect, useMemo, useReducer } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
 import type { SearchQuery } from "../../client/index.ts";
+import { useRedraw } from "../../ui/use-redraw.ts";
 import { echo } from "../data/server.ts";
 import { SearchRun } from "./search-run.ts";
 
@@ -8,7 +9,7 @@ let left: { key: string; run: SearchRun; wasRunning: boolean; linkId: string } |
 
 /** Runs `query` anew whenever `key` or `attempt` changes. */
 export function useSearchRun(key: string, attempt: number, query: SearchQuery | undefined) {
-  const [, redraw] = useReducer<number, void>((version) => version + 1, 0);
+  const redraw = useRedraw();
   const { run, resumed } = useMemo(() => {
     const resumed = left?.key === key ? left : undefined;
     left = undefined;

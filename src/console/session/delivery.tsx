@@ -1,9 +1,10 @@
-import { useState } from "preact/hooks";
 import type { Delivery } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { count, dateAndTime } from "../../ui/format.ts";
-import { asError } from "../data/errors.ts";
+import { useIsOperator } from "../data/me.ts";
 import { echo } from "../data/server.ts";
+import { useRequest } from "../data/use-request.ts";
+import { Button } from "../parts/controls.tsx";
 import { Caveat, Problem } from "../parts/notices.tsx";
 
 export function deliveryInWords({ delivered_seq, last_error }: Delivery, lastSeq: number): string {
@@ -12,45 +13,31 @@ export function deliveryInWords({ delivered_seq, last_error }: Delivery, lastSeq
   return last_error === null ? "up to date" : "failing";
 }
 
-interface Props {
+interface Props extends Delivery {
   id: string;
-  error: string;
-  nextAttemptAt: string | null;
-  mayRetry: boolean;
   onRetried(): void;
 }
 
-export function FailingDelivery({ id, error, nextAttemptAt, mayRetry, onRetried }: Props) {
-  const [state, setState] = useState<"busy" | Error>();
-
-  async function retry() {
-    if (state === "busy") return;
-    setState("busy");
-    try {
-      await echo.redeliver(id);
-      setState(undefined);
-      onRetried();
-    } catch (thrown) {
-      setState(asError(thrown));
-    }
-  }
-
+export function FailingDelivery({ id, last_error, next_attempt_at, onRetried }: Props) {
+  const mayRetry = useIsOperator();
+  const retry = useRequest(() => echo.redeliver(id), onRetried);
+  if (last_error === null) return null;
   return (
     <>
       <Caveat>
-        <div class="delivery">
+        <div class="delivery across wrap">
           <p>
-            <b>Delivery to the webhook is failing.</b> <span>{printable(error)}</span>
-            {nextAttemptAt && <span class="next">Next try: {dateAndTime(nextAttemptAt)}</span>}
+            <b>Delivery to the webhook is failing.</b> <span>{printable(last_error)}</span>
+            {next_attempt_at && <span class="next">Next try: {dateAndTime(next_attempt_at)}</span>}
           </p>
           {mayRetry && (
-            <button type="button" aria-disabled={state === "busy"} onClick={retry}>
+            <Button aria-disabled={retry.isBusy} onClick={retry.submit}>
               Try again now
-            </button>
+            </Button>
           )}
         </div>
       </Caveat>
-      <Problem error={state instanceof Error ? state : undefined} />
+      <Problem error={retry.error} />
     </>
   );
 }

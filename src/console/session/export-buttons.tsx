@@ -1,11 +1,10 @@
 import { useEffect, useReducer, useState } from "preact/hooks";
 import type { ExportFormat, LogExport, SessionDetail } from "../../client/index.ts";
 import { bytes, count, plural } from "../../ui/format.ts";
-import { Icon } from "../../ui/icon.tsx";
 import { asError } from "../data/errors.ts";
+import { Button } from "../parts/controls.tsx";
 import { Dialog } from "../parts/dialog.tsx";
-import { Problem } from "../parts/notices.tsx";
-import { Progress } from "../parts/progress.tsx";
+import { Problem, Progress } from "../parts/notices.tsx";
 import { saveLog } from "./save-log.ts";
 
 /** Also how long an export may take without a dialog. */
@@ -40,11 +39,10 @@ export function ExportButtons({ session }: { session: SessionDetail }) {
   return (
     <>
       {(["jsonl", "csv"] as const).map((format) => (
-        <button type="button" aria-disabled={Boolean(job)} onClick={() => job ?? start(format)}>
-          <Icon name="download" />
+        <Button icon="download" aria-disabled={Boolean(job)} onClick={() => job ?? start(format)}>
           <span class="unseen">Export </span>
           {format.toUpperCase()}
-        </button>
+        </Button>
       ))}
       {job && (
         <ExportDialog
@@ -71,11 +69,19 @@ function ExportDialog({ job: { format, log, error }, onRetry, onClose }: DialogP
   }, [error]);
   if (ticks === 0 && !error) return null;
 
+  const title = error ? "Nothing was saved" : `Exporting ${format.toUpperCase()}`;
+  const actions = (
+    <>
+      <Button onClick={onClose}>{error ? "Close" : "Cancel"}</Button>
+      {error && (
+        <Button class="primary" onClick={onRetry}>
+          Try again
+        </Button>
+      )}
+    </>
+  );
   return (
-    <Dialog
-      title={error ? "Nothing was saved" : `Exporting ${format.toUpperCase()}`}
-      onCancel={onClose}
-    >
+    <Dialog title={title} actions={actions} onCancel={onClose}>
       <Problem error={error} />
       {!error && (
         <>
@@ -88,16 +94,6 @@ function ExportDialog({ job: { format, log, error }, onRetry, onClose }: DialogP
           <p>Keep this page open. The file is saved once every message has come.</p>
         </>
       )}
-      <div class="actions">
-        <button type="button" onClick={onClose}>
-          {error ? "Close" : "Cancel"}
-        </button>
-        {error && (
-          <button type="button" class="primary" onClick={onRetry}>
-            Try again
-          </button>
-        )}
-      </div>
     </Dialog>
   );
 }

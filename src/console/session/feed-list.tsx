@@ -1,8 +1,7 @@
 import { Component } from "preact";
-import { printable } from "../../echo/printable.ts";
 import { clock } from "../../ui/format.ts";
-import { InlineJson } from "../../ui/json/json-text.tsx";
 import type { Row } from "./row.ts";
+import { RowCells } from "./row-cells.tsx";
 import { ROW_PX, useFeedScroll } from "./use-feed-scroll.ts";
 import type { LiveLog } from "./use-live-log.ts";
 
@@ -99,18 +98,12 @@ class FeedRow extends Component<RowProps> {
     return row !== this.props.row || colour !== this.props.colour || isShown !== this.props.isShown;
   }
 
-  override render({ row: { seq, time, schema_id, preview }, colour, isShown }: RowProps) {
+  override render({ row, colour, isShown }: RowProps) {
+    const { seq } = row;
     return (
       // biome-ignore lint/a11y/useFocusableInteractive: the list has the focus, and names this row
       <div id={`m${seq}`} data-seq={seq} class="row" role="option" aria-selected={isShown}>
-        <span class="seq">{seq}</span>
-        <time dateTime={time} title={time}>
-          {clock(time)}
-        </time>
-        <span class={`schema clip ${colour}`}>{printable(schema_id)}</span>
-        <code class="clip">
-          <InlineJson {...preview} />
-        </code>
+        <RowCells row={row} timeAs={clock} colour={colour} />
       </div>
     );
   }

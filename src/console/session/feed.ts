@@ -13,7 +13,7 @@ export type PageLoader = (query: MessageQuery, signal: AbortSignal) => Promise<M
  */
 export class Feed {
   rows: Row[] = [];
-  /** The place of `rows[0]`, on a scale that stays put while rows are added and dropped. */
+  /** The position of `rows[0]`, on a scale that stays put while rows are added and dropped. */
   origin = 0;
   /** The last seq that the session is known to have. */
   head: number;
@@ -160,11 +160,11 @@ export class Feed {
     this.#request = new AbortController();
     const { signal } = this.#request;
     const query = { ...this.filter, ...range, limit: PAGE };
-    const outcome = await this.#load(query, signal).catch(asError);
+    const answer = await this.#load(query, signal).catch(asError);
     if (signal.aborted) return;
     this.#request = undefined;
-    if (outcome instanceof Error) this.error = outcome;
-    else apply(outcome);
+    if (answer instanceof Error) this.error = answer;
+    else apply(answer);
     this.#settle();
   }
 }

@@ -1,13 +1,13 @@
 import { useMemo } from "preact/hooks";
-import { printable } from "../../echo/printable.ts";
 import { utf8Length } from "../../echo/text.ts";
 import { bytes } from "../../ui/format.ts";
-import { Icon } from "../../ui/icon.tsx";
 import { JsonView } from "../../ui/json/json-view.tsx";
 import { useResource } from "../data/use-resource.ts";
 import { OpenInInspector } from "../inspector/drafts.tsx";
+import { Button } from "../parts/controls.tsx";
 import { CopyButton } from "../parts/copy-button.tsx";
-import { Loading, Problem } from "../parts/notices.tsx";
+import { Pending } from "../parts/notices.tsx";
+import { SchemaName } from "../parts/schema-name.tsx";
 import { messageHref } from "../router.tsx";
 import type { Row } from "./row.ts";
 import type { LiveLog } from "./use-live-log.ts";
@@ -38,13 +38,13 @@ export function MessagePane({ id, seq, row, log, onClose }: Props) {
 
   return (
     <section
-      class="pane"
+      class={onClose ? "pane" : "pane wide-only"}
       aria-label="Message"
       onKeyDown={(event) => event.key === "Escape" && onClose?.()}
     >
       <header>
         <h2>Message {seq}</h2>
-        {message?.confirmed && <span class="badge success">Confirmed</span>}
+        {message?.confirmed && <span class="badge good">Confirmed</span>}
         <div class="actions">
           {message && (
             <>
@@ -62,27 +62,21 @@ export function MessagePane({ id, seq, row, log, onClose }: Props) {
             </>
           )}
           {onClose && (
-            <button type="button" class="quiet" aria-label="Close the message" onClick={onClose}>
-              <Icon name="close" />
-            </button>
+            <Button icon="close" class="quiet" aria-label="Close the message" onClick={onClose} />
           )}
         </div>
       </header>
       {message ? (
         <>
-          <p class="about">
-            <span class={`schema clip ${log.colourOf(message.schema_id)}`}>
-              {printable(message.schema_id)}
-            </span>
+          <p class="about across wrap muted">
+            <SchemaName id={message.schema_id} colour={log.colourOf(message.schema_id)} />
             <time dateTime={message.time}>{message.time}</time>
             <span>{bytes(size)}</span>
           </p>
           <JsonView key={seq} text={message.payload_text} search={log.feed.filter} />
         </>
-      ) : fetched.error ? (
-        <Problem error={fetched.error} />
       ) : (
-        <Loading />
+        <Pending error={fetched.error} />
       )}
     </section>
   );

@@ -1,10 +1,9 @@
 import { useRef } from "preact/hooks";
 import { count, plural } from "../../ui/format.ts";
-import { Icon } from "../../ui/icon.tsx";
+import { Button } from "../parts/controls.tsx";
 import { Blank, Loading, Problem } from "../parts/notices.tsx";
-import { ParamToggle } from "../parts/param-toggle.tsx";
-import { SchemaFilter } from "../parts/schema-filter.tsx";
-import { SearchField } from "../parts/search-field.tsx";
+import { ParamToggle, SchemaFilter } from "../parts/param-filters.tsx";
+import { SearchField } from "../parts/text-field.tsx";
 import { NO_TIME_FILTER, TimeFilter } from "../parts/time-filter.tsx";
 import { messageHref, type Query, sessionHref, setParams } from "../router.tsx";
 import type { Feed } from "./feed.ts";
@@ -45,11 +44,9 @@ export function MessagesTab({ id, log, seq, params }: Props) {
         </div>
       </div>
       <Problem error={feed.error}>
-        <button type="button" onClick={() => feed.retry()}>
-          Try again
-        </button>
+        <Button onClick={() => feed.retry()}>Try again</Button>
       </Problem>
-      <div class={seq === undefined ? "split" : "split chosen"}>
+      <div class="split">
         <div class="feed">
           <FeedList log={log} shownSeq={shownSeq} onChoose={choose} onEscape={unchoose} />
           {rows.length === 0 && !feed.error && (
@@ -59,17 +56,16 @@ export function MessagesTab({ id, log, seq, params }: Props) {
             />
           )}
           {!following && rows.length > 0 && (
-            <button
-              type="button"
+            <Button
+              icon="down"
               class="to-latest"
               onClick={() => {
                 unchoose();
                 feed.open();
               }}
             >
-              <Icon name="down" />
               Follow the latest
-            </button>
+            </Button>
           )}
         </div>
         {shownSeq !== undefined && (
@@ -104,22 +100,19 @@ function LiveControls({ log: { feed, isConnected, hasEnded } }: { log: LiveLog }
   const status = !isConnected ? "Reconnecting" : isPaused ? "Paused" : "Live";
   return (
     <>
-      <span class={status === "Live" ? "status live" : "status warn"}>
+      <span class={status === "Live" ? "status good" : "status wary"}>
         <span role="status">{status}</span>
         {held > 0 && ` · ${count(held)} new`}
       </span>
-      <button type="button" onClick={() => feed.setPaused(!isPaused)}>
-        <Icon name={isPaused ? "play" : "pause"} />
+      <Button icon={isPaused ? "play" : "pause"} onClick={() => feed.setPaused(!isPaused)}>
         {isPaused ? "Resume" : "Pause"}
-      </button>
+      </Button>
     </>
   );
 }
 
-const isWhole = (feed: Feed) => !feed.hasEarlier && !feed.hasLater;
-
-const matches = (feed: Feed) =>
-  isWhole(feed) ? plural(feed.rows.length, "result") : `${count(feed.rows.length)}+ results`;
+const matches = ({ hasEarlier, hasLater, rows }: Feed) =>
+  hasEarlier || hasLater ? `${count(rows.length)}+ results` : plural(rows.length, "result");
 
 function Nothing({ log: { feed, hasEnded }, onClear }: { log: LiveLog; onClear(): void }) {
   if ((feed.pausedAt ?? feed.head) === 0) {
@@ -133,9 +126,9 @@ function Nothing({ log: { feed, hasEnded }, onClear }: { log: LiveLog; onClear()
   return (
     <Blank title="No message matches">
       {feed.filter.q && !feed.filter.ignore_case && "A search finds exact text, with its case. "}
-      <button type="button" class="more" onClick={onClear}>
+      <Button class="more" onClick={onClear}>
         Clear the filters
-      </button>
+      </Button>
     </Blank>
   );
 }

@@ -5,12 +5,13 @@ import { count, dateAndTime, plural } from "../../ui/format.ts";
 import { InlineJson } from "../../ui/json/json-text.tsx";
 import { JsonView } from "../../ui/json/json-view.tsx";
 import { syntaxFault } from "../../ui/json/tokens.ts";
+import { Time } from "../../ui/time.tsx";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { OpenInInspector } from "../inspector/drafts.tsx";
-import { type FaultKind, isOfKind, placeOf } from "../overview/fault-kind.ts";
+import { type FaultKind, faultName, isOfKind } from "../overview/fault-kind.ts";
 import { FailureView } from "../parts/failure-view.tsx";
-import { Blank, Caveat, Loading, Problem } from "../parts/notices.tsx";
+import { Blank, Caveat, Pending, Problem } from "../parts/notices.tsx";
 import { Link, sessionHref } from "../router.tsx";
 
 interface Props {
@@ -21,15 +22,12 @@ interface Props {
 }
 
 export function RejectionsTab({ id, total, fault }: Props) {
-  const { data, error } = useResource(String(total), (signal) =>
-    echo.getRejections(id, { signal }),
-  );
   // The old list stays up while a longer one loads.
-  const shown = useRef<Rejection[]>(undefined);
+  const { data, error } = useResource(`${total}`, (signal) => echo.getRejections(id, { signal }));
+  const shown = useRef(data);
   shown.current = data ?? shown.current;
   const rejections = shown.current;
-
-  if (!rejections) return error ? <Problem error={error} /> : <Loading />;
+  if (!rejections) return <Pending error={error} />;
   if (rejections.length === 0 && total > 0) {
     return (
       <Blank title="No refusal is kept">
@@ -49,15 +47,15 @@ export function RejectionsTab({ id, total, fault }: Props) {
       )}
       {fault && examples.length > 0 && (
         <p class="narrowed">
-          {plural(examples.length, "refusal")} with the problem <code>{placeOf(fault)}</code>.{" "}
+          {plural(examples.length, "refusal")} with the problem <code>{faultName(fault)}</code>.{" "}
           <Link href={`${sessionHref(id)}/rejections`}>Show all</Link>
         </p>
       )}
       {(examples.length > 0 ? examples : rejections).map((rejection) => (
-        <RejectionView key={rejection.time + rejection.excerpt} rejection={rejection} />
+        <RejectionView key={rejection.time + rejection.excerpt} {...rejection} />
       ))}
       {data && total > rejections.length && (
-        <p class="blank">
+        <p class="blank muted">
           The latest {rejections.length} of {count(total)} are kept.
         </p>
       )}
@@ -65,20 +63,14 @@ export function RejectionsTab({ id, total, fault }: Props) {
   );
 }
 
-function RejectionView({
-  rejection: { time, schema_id, error, excerpt },
-}: {
-  rejection: Rejection;
-}) {
+function RejectionView({ time, schema_id, error, excerpt }: Rejection) {
   const isWhole = excerpt !== null && !syntaxFault(excerpt);
   return (
     <article class="rejection">
       <header>
-        <h2 class="badge danger">{error.code}</h2>
+        <h2 class="badge bad">{error.code}</h2>
         {schema_id !== null && <code class="clip">{printable(schema_id)}</code>}
-        <time class="muted" dateTime={time} title={time}>
-          {dateAndTime(time)}
-        </time>
+        <Time time={time} as={dateAndTime} />
         {isWhole && schema_id !== null && error.code !== "SCHEMA_NOT_FOUND" && (
           <div class="actions">
             <OpenInInspector schemaId={schema_id} payload={excerpt} />

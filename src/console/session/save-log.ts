@@ -4,7 +4,7 @@ import { echo } from "../data/server.ts";
 /** A log up to this size is downloaded with no question. */
 const SMALL_BYTES = 32 * 1024 * 1024;
 /** What a message adds to an export beside its payload, roughly. */
-const LINE_BYTES = 100;
+const RECORD_BYTES = 100;
 /** By then the browser has begun the download, and holds the data itself. */
 const RELEASE_MS = 60_000;
 
@@ -24,7 +24,7 @@ interface Options {
 export async function saveLog(session: SessionDetail, { format, signal, onStart }: Options) {
   const { id, created_at, log_bytes, message_count } = session;
   const name = fileName(session, format);
-  const isLarge = log_bytes + message_count * LINE_BYTES > SMALL_BYTES;
+  const isLarge = log_bytes + message_count * RECORD_BYTES > SMALL_BYTES;
   const file = isLarge ? await choose(name) : undefined;
   try {
     const log = await echo.exportLog(id, { format, bom: format === "csv", created_at, signal });

@@ -1,36 +1,22 @@
-import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { hasCode } from "../../client/errors.ts";
 import type { SessionDetail } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { bytes, dateAndTime, plural } from "../../ui/format.ts";
-import { Icon } from "../../ui/icon.tsx";
-import { FromNow } from "../../ui/time.tsx";
-import { asError } from "../data/errors.ts";
+import { Time } from "../../ui/time.tsx";
+import { unlessGone } from "../data/errors.ts";
+import { useIsOperator } from "../data/me.ts";
 import { echo } from "../data/server.ts";
+import { Button } from "../parts/controls.tsx";
 import { CopyButton } from "../parts/copy-button.tsx";
-import { Dialog } from "../parts/dialog.tsx";
-import { Problem } from "../parts/notices.tsx";
+import { RequestDialog } from "../parts/dialog.tsx";
+import { Fact } from "../parts/fact.tsx";
 import { Link, navigate, withQuery } from "../router.tsx";
-import { NameMark, sessionTitle } from "../sessions/session-name.tsx";
-import { transportOf } from "../sessions/transports.ts";
+import { NameIcon, sessionTitle, transportOf } from "../sessions/session-name.tsx";
 import { deliveryInWords } from "./delivery.tsx";
 import { ExportButtons } from "./export-buttons.tsx";
 
-const Fact = ({ name, children }: { name: string; children: ComponentChildren }) => (
-  <div>
-    <dt>{name}</dt>
-    <dd class="clip">{children}</dd>
-  </div>
-);
-
-export function SessionHead({
-  session,
-  isOperator,
-}: {
-  session: SessionDetail;
-  isOperator: boolean;
-}) {
+export function SessionHead({ session }: { session: SessionDetail }) {
+  const isOperator = useIsOperator();
   const { id, name, client, ended_at, expires_at, webhook } = session;
   const transport = transportOf(session);
   const [isErasing, setErasing] = useState(false);
@@ -38,26 +24,25 @@ export function SessionHead({
   return (
     <header class="session-head">
       <div class="page-head">
-        <div class="title">
-          {name && <NameMark />}
+        <div class="title across">
+          {name && <NameIcon />}
           <h1 class="clip">{sessionTitle(session)}</h1>
           {ended_at && <span class="badge">Ended</span>}
         </div>
-        <span class="session-id">
+        <span class="session-id muted small across">
           <code class="clip">{id}</code>
           <CopyButton label="Copy the session's id" text={id} />
         </span>
         <div class="actions">
           <ExportButtons session={session} />
           {isOperator && (
-            <button type="button" class="cautious" onClick={() => setErasing(true)}>
-              <Icon name="trash" />
+            <Button icon="trash" class="cautious" onClick={() => setErasing(true)}>
               Erase
-            </button>
+            </Button>
           )}
         </div>
       </div>
-      <dl class="facts">
+      <dl class="facts across wrap">
         <Fact name="User">
           <Link
             href={withQuery("/console", { user: session.user })}
@@ -71,7 +56,7 @@ export function SessionHead({
         <Fact name="Started">{dateAndTime(session.created_at)}</Fact>
         {ended_at && <Fact name="Ended">{dateAndTime(ended_at)}</Fact>}
         <Fact name="Size">{bytes(session.log_bytes)}</Fact>
-        <Fact name="Expires">{expires_at ? <FromNow time={expires_at} /> : "never"}</Fact>
+        <Fact name="Expires">{expires_at ? <Time time={expires_at} /> : "never"}</Fact>
         {webhook && <Fact name="Webhook">{deliveryInWords(webhook, session.message_count)}</Fact>}
       </dl>
       {isErasing && <EraseDialog session={session} onCancel={() => setErasing(false)} />}
@@ -79,35 +64,18 @@ export function SessionHead({
   );
 }
 
-function EraseDialog({ session, onCancel }: { session: SessionDetail; onCancel(): void }) {
-  const [state, setState] = useState<"asking" | "busy" | Error>("asking");
-
-  async function erase() {
-    setState("busy");
-    try {
-      await echo.eraseSession(session.id);
-    } catch (error) {
-      if (!hasCode(error, "NOT_FOUND")) return setState(asError(error));
-    }
-    navigate("/console", { replace: true });
-  }
-
-  return (
-    <Dialog title="Erase this session?" onCancel={onCancel}>
-      <p>
-        This erases {plural(session.message_count, "message")} and{" "}
-        {plural(session.rejection_count, "refusal")} from <b>{printable(session.user)}</b>. It
-        cannot be undone.
-      </p>
-      <Problem error={state instanceof Error ? state : undefined} />
-      <div class="actions">
-        <button type="button" onClick={onCancel}>
-          Cancel
-        </button>
-        <button type="button" class="destructive" disabled={state === "busy"} onClick={erase}>
-          Erase session
-        </button>
-      </div>
-    </Dialog>
-  );
-}
+const EraseDialog = ({ session, onCancel }: { session: SessionDetail; onCancel(): void }) => (
+  <RequestDialog
+    title="Erase this session?"
+    action="Erase session"
+    send={() => echo.eraseSession(session.id).catch(unlessGone)}
+    onDone={() => navigate("/console", { replace: true })}
+    onCancel={onCancel}
+  >
+    <p>
+      This erases {plural(session.message_count, "message")} and{" "}
+      {plural(session.rejection_count, "refusal")} from <b>{printable(session.user)}</b>. It cannot
+      be undone.
+    </p>
+  </RequestDialog>
+);

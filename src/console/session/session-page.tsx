@@ -6,7 +6,7 @@ import { LIVE } from "../../ui/pace.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { kindFromText } from "../overview/fault-kind.ts";
-import { Blank, Caveat, Loading, Problem } from "../parts/notices.tsx";
+import { Blank, Caveat, Pending } from "../parts/notices.tsx";
 import { timeBounds } from "../parts/time-filter.tsx";
 import { isOn, Link, sessionHref, setParams, useTitle, withQuery } from "../router.tsx";
 import { sessionTitle } from "../sessions/session-name.tsx";
@@ -24,11 +24,10 @@ interface Props {
   /** The open message. */
   seq?: number;
   params: URLSearchParams;
-  isOperator: boolean;
 }
 
 export function SessionPage(props: Props) {
-  const { id, isOperator } = props;
+  const { id } = props;
   /** How often the log has turned out to be another than the one that was being read. */
   const [restarts, setRestarts] = useState(0);
   const key = `${id} ${restarts}`;
@@ -49,26 +48,17 @@ export function SessionPage(props: Props) {
   }
   return (
     <div class="page fill">
-      <Problem error={error} />
-      {!data && !error && <Loading />}
+      <Pending data={data} error={error} />
       {data && (
         <>
-          <SessionHead session={data} isOperator={isOperator} />
+          <SessionHead session={data} />
           {restarts > 0 && (
             <Caveat>
               This log was restored or replaced while the page was open. What you see is the log as
               it is now.
             </Caveat>
           )}
-          {typeof data.webhook?.last_error === "string" && (
-            <FailingDelivery
-              id={id}
-              error={data.webhook.last_error}
-              nextAttemptAt={data.webhook.next_attempt_at}
-              mayRetry={isOperator}
-              onRetried={refresh}
-            />
-          )}
+          {data.webhook && <FailingDelivery id={id} {...data.webhook} onRetried={refresh} />}
           {/* A named session that is erased comes back under the same id, with a new log. */}
           <OpenLog
             key={data.created_at}
@@ -109,14 +99,19 @@ function OpenLog(props: Props & LogEvents & { session: SessionDetail }) {
       />
       <section class="card log">
         <nav class="tabs" aria-label="Log">
-          <Link href={sessionHref(id) + search} aria-current={tab === "messages" && "page"}>
+          <Link
+            class="across"
+            href={sessionHref(id) + search}
+            aria-current={tab === "messages" && "page"}
+          >
             Messages <span class="badge">{count(feed.head)}</span>
           </Link>
           <Link
+            class="across"
             href={`${sessionHref(id)}/rejections${search}`}
             aria-current={tab === "rejections" && "page"}
           >
-            Refusals <span class={refused ? "badge danger" : "badge"}>{count(refused)}</span>
+            Refusals <span class={refused ? "badge bad" : "badge"}>{count(refused)}</span>
           </Link>
         </nav>
         {tab === "messages" ? (

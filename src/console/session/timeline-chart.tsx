@@ -1,7 +1,7 @@
 import type { TargetedKeyboardEvent } from "preact";
 import { useState } from "preact/hooks";
-import { printable } from "../../echo/printable.ts";
 import { count, dateAndTime, plural } from "../../ui/format.ts";
+import { SchemaName } from "../parts/schema-name.tsx";
 import { type Histogram, SLOTS } from "./histogram.ts";
 import type { LiveLog } from "./use-live-log.ts";
 
@@ -25,19 +25,19 @@ export function TimelineChart(props: Props) {
       {histogram?.buckets.size ? (
         <Bars {...props} histogram={histogram} />
       ) : (
-        <p class="plot empty">{histogram ? empty : waiting}</p>
+        <p class="plot empty muted">{histogram ? empty : waiting}</p>
       )}
       <div class="legend">
         {log.schemaIds.map((schemaId) => (
           <button
             key={schemaId}
             type="button"
-            class={`quiet ${log.colourOf(schemaId)}`}
+            class="quiet"
             aria-pressed={schemaId === chosen}
             title="Show only this schema's messages"
             onClick={() => onSchema(schemaId === chosen ? "" : schemaId)}
           >
-            <span class="schema clip">{printable(schemaId)}</span>
+            <SchemaName id={schemaId} colour={log.colourOf(schemaId)} />
             {histogram && <b>{count(histogram.totals.get(schemaId) ?? 0)}</b>}
           </button>
         ))}
@@ -70,6 +70,7 @@ function Bars({ log, histogram, schemaId: chosen, onJump }: Props & { histogram:
           <button
             key={slot}
             type="button"
+            class="bare"
             style={{ gridColumn: String(slot + 1) }}
             tabIndex={index === 0 ? 0 : -1}
             aria-label={describe(slot)}
@@ -84,16 +85,19 @@ function Bars({ log, histogram, schemaId: chosen, onJump }: Props & { histogram:
               .filter((schemaId) => counts.has(schemaId))
               .map((schemaId) => (
                 <span
-                  class={`${log.colourOf(schemaId)}${chosen && chosen !== schemaId ? " faded" : ""}`}
-                  style={{ height: `${(100 * (counts.get(schemaId) ?? 0)) / tallest}%` }}
+                  class={chosen && chosen !== schemaId ? "faded" : undefined}
+                  style={{
+                    background: log.colourOf(schemaId),
+                    height: `${(100 * (counts.get(schemaId) ?? 0)) / tallest}%`,
+                  }}
                 />
               ))}
           </button>
         ))}
       </div>
-      <div class="axis">
+      <div class="axis across muted figures">
         <span>{timeOf(0)}</span>
-        <b>{pointed === undefined ? "" : describe(pointed)}</b>
+        <b class="wide-only">{pointed === undefined ? "" : describe(pointed)}</b>
         <span>{timeOf(slots)}</span>
       </div>
     </div>

@@ -27,7 +27,7 @@ export function useFeedScroll(feed: Feed) {
     if (first < PREFETCH) feed.loadEarlier();
   }
 
-  function place() {
+  function position() {
     const element = ref.current;
     if (!element) return;
     const { origin, jump, rows } = feed;
@@ -52,10 +52,10 @@ export function useFeedScroll(feed: Feed) {
     measure(element);
   }
 
-  useLayoutEffect(place, [feed.rows, feed.jump, feed.head, feed.error, feed.following]);
+  useLayoutEffect(position, [feed.rows, feed.jump, feed.head, feed.error, feed.following]);
 
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(place);
+    const observer = new ResizeObserver(position);
     if (ref.current) observer.observe(ref.current);
     return () => observer.disconnect();
   }, [feed]);

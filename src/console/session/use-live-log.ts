@@ -1,9 +1,10 @@
-import { useLayoutEffect, useMemo, useReducer } from "preact/hooks";
+import { useLayoutEffect, useMemo } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
 import type { Message, SessionDetail } from "../../client/index.ts";
+import { useRedraw } from "../../ui/use-redraw.ts";
 import { echo } from "../data/server.ts";
 import { useResource, useRetry } from "../data/use-resource.ts";
-import { colourAmong } from "../parts/colours.ts";
+import { colourAmong } from "../parts/schema-name.tsx";
 import { Feed, type PageLoader } from "./feed.ts";
 import { Histogram, SLOTS } from "./histogram.ts";
 import { useTail } from "./use-tail.ts";
@@ -18,7 +19,7 @@ export interface LogEvents {
 /** A session's feed and chart, both fed by one tail. */
 export function useLiveLog(session: SessionDetail, { onNews, onGone }: LogEvents) {
   const { id, created_at, message_count, counts, ended_at } = session;
-  const [, redraw] = useReducer<number, void>((version) => version + 1, 0);
+  const redraw = useRedraw();
   const getPage: PageLoader = (query, signal) =>
     echo.getMessages(id, { ...query, created_at, signal }).catch((error) => {
       if (hasCode(error, "NOT_FOUND")) onGone();

@@ -4,78 +4,63 @@ import { printable } from "../../echo/printable.ts";
 import { count, plural } from "../../ui/format.ts";
 import { LIVE } from "../../ui/pace.ts";
 import { echo } from "../data/server.ts";
-import { useRequest } from "../data/use-request.ts";
 import { useResource } from "../data/use-resource.ts";
-import { Dialog } from "../parts/dialog.tsx";
-import { Problem } from "../parts/notices.tsx";
-import { Progress } from "../parts/progress.tsx";
+import { Button, Field, VERBATIM } from "../parts/controls.tsx";
+import { Dialog, RequestDialog } from "../parts/dialog.tsx";
+import { Problem, Progress } from "../parts/notices.tsx";
 
 const PACE = { ...LIVE, quickMs: 500 };
 
-interface Step {
-  onClose(): void;
-}
+type Step = { onCancel(): void };
+type Question = Step & { onDone(logs: UserLogs): void };
 
 /** Three dialogs in turn: whose logs, how many will go, and how far that is. */
-export function EraseUser({ suggested, onClose }: Step & { suggested: string }) {
+export function EraseUser({ suggested, onCancel }: Step & { suggested: string }) {
   const [counted, setCounted] = useState<UserLogs>();
   const [started, setStarted] = useState<UserLogs>();
-  if (started) return <Erasing started={started} onClose={onClose} />;
-  if (counted) return <Confirm counted={counted} onDone={setStarted} onClose={onClose} />;
-  return <Choose suggested={suggested} onDone={setCounted} onClose={onClose} />;
+  if (started) return <Erasing started={started} onCancel={onCancel} />;
+  if (counted) return <Confirm counted={counted} onDone={setStarted} onCancel={onCancel} />;
+  return <Choose suggested={suggested} onDone={setCounted} onCancel={onCancel} />;
 }
 
-interface Question extends Step {
-  onDone(logs: UserLogs): void;
-}
-
-function Choose({ suggested, onDone, onClose }: Question & { suggested: string }) {
+function Choose({ suggested, ...step }: Question & { suggested: string }) {
   const [user, setUser] = useState(suggested);
-  const { submit, isBusy, error } = useRequest(() => echo.getUser(user.trim()), onDone);
+  const send = () => echo.getUser(user.trim());
   return (
-    <Dialog title="Erase a user's logs" onCancel={onClose}>
-      <form
-        onSubmit={(event) => {
-          event.preventDefault();
-          submit();
-        }}
-      >
-        <p>You will see how many sessions would go before any does.</p>
-        <label class="field">
-          Whose logs
-          <input
-            required
-            pattern=".*\S.*"
-            list="users"
-            placeholder="The user's exact name"
-            autocomplete="off"
-            autocapitalize="off"
-            spellcheck={false}
-            value={user}
-            onInput={(event) => setUser(event.currentTarget.value)}
-          />
-        </label>
-        <Problem error={error} />
-        <div class="actions">
-          <button type="button" onClick={onClose}>
-            Cancel
-          </button>
-          <button type="submit" class="primary" aria-disabled={isBusy}>
-            Count sessions
-          </button>
-        </div>
-      </form>
-    </Dialog>
+    <RequestDialog
+      title="Erase a user's logs"
+      action="Count sessions"
+      tone="primary"
+      send={send}
+      {...step}
+    >
+      <p>You will see how many sessions would go before any does.</p>
+      <Field name="Whose logs">
+        <input
+          required
+          pattern=".*\S.*"
+          list="users"
+          placeholder="The user's exact name"
+          {...VERBATIM}
+          value={user}
+          onInput={(event) => setUser(event.currentTarget.value)}
+        />
+      </Field>
+    </RequestDialog>
   );
 }
 
-function Confirm({ counted, onDone, onClose }: Question & { counted: UserLogs }) {
+function Confirm({ counted, ...step }: Question & { counted: UserLogs }) {
   const { user, sessions, erasing } = counted;
-  const { submit, isBusy, error } = useRequest(() => echo.eraseUser(user), onDone);
   const who = <b>{printable(user)}</b>;
   const howMany = plural(sessions, "session");
   return (
-    <Dialog title={sessions > 0 ? `Erase ${howMany}?` : "No sessions found"} onCancel={onClose}>
+    <RequestDialog
+      title={sessions > 0 ? `Erase ${howMany}?` : "No sessions found"}
+      action={`Erase ${sessions > 0 ? howMany : "anyway"}`}
+      send={() => echo.eraseUser(user)}
+      {...step}
+    >
       {sessions > 0 ? (
         <p>
           This erases {howMany} of {who}, and any too new to be listed. It cannot be undone.
@@ -87,20 +72,11 @@ function Confirm({ counted, onDone, onClose }: Question & { counted: UserLogs })
         </p>
       )}
       {erasing > 0 && <p>An earlier erasure has {plural(erasing, "session")} to go.</p>}
-      <Problem error={error} />
-      <div class="actions">
-        <button type="button" onClick={onClose}>
-          Cancel
-        </button>
-        <button type="button" class="destructive" aria-disabled={isBusy} onClick={submit}>
-          Erase {sessions > 0 ? howMany : "anyway"}
-        </button>
-      </div>
-    </Dialog>
+    </RequestDialog>
   );
 }
 
-function Erasing({ started, onClose }: Step & { started: UserLogs }) {
+function Erasing({ started, onCancel }: Step & { started: UserLogs }) {
   const { user } = started;
   const tally = useRef({ total: started.erasing, left: started.erasing }).current;
   const { data, error } = useResource(
@@ -115,10 +91,11 @@ function Erasing({ started, onClose }: Step & { started: UserLogs }) {
     ({ erasing }) => (erasing > 0 ? PACE : undefined),
   );
   const { total, left } = tally;
+  const close = <Button onClick={onCancel}>Close</Button>;
   const isDone = data?.erasing === 0;
   const who = <b>{printable(user)}</b>;
   return (
-    <Dialog title={isDone ? "Erased" : "Erasing…"} onCancel={onClose}>
+    <Dialog title={isDone ? "Erased" : "Erasing…"} actions={close} onCancel={onCancel}>
       {total > 0 && <Progress label="Sessions erased" done={total - left} total={total} />}
       <p class="figures" role="status">
         Erased {!isDone && `${count(total - left)} of `}
@@ -132,11 +109,6 @@ function Erasing({ started, onClose }: Step & { started: UserLogs }) {
             : "The user can still sign in and emit."}
       </p>
       <Problem error={error} />
-      <div class="actions">
-        <button type="button" onClick={onClose}>
-          Close
-        </button>
-      </div>
     </Dialog>
   );
 }

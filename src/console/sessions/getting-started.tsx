@@ -1,5 +1,5 @@
 import { useMayEmit } from "../data/me.ts";
-import { Snippet } from "../parts/snippet.tsx";
+import { Snippet } from "../parts/copy-button.tsx";
 import { Link } from "../router.tsx";
 
 export function GettingStarted({ seesAll }: { seesAll: boolean }) {

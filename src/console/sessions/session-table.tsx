@@ -1,10 +1,9 @@
 import type { Session } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { count, dateAndTime } from "../../ui/format.ts";
-import { FromNow } from "../../ui/time.tsx";
+import { Time } from "../../ui/time.tsx";
 import { Link, sessionHref } from "../router.tsx";
-import { NameMark, sessionTitle } from "./session-name.tsx";
-import { transportOf } from "./transports.ts";
+import { NameIcon, sessionTitle, transportOf } from "./session-name.tsx";
 
 const ACTIVE_MS = 30_000;
 
@@ -39,16 +38,16 @@ function SessionRow({ session }: { session: Session }) {
     <tr>
       <td class="col-session">
         <span class={`dot ${state.toLowerCase()}`} role="img" aria-label={state} title={state} />
-        <div class={name ? "title named" : "title"}>
-          {name && <NameMark />}
+        <div class={name ? "title across named" : "title across"}>
+          {name && <NameIcon />}
           <Link class="row-link clip" href={sessionHref(id)}>
             {sessionTitle(session)}
           </Link>
           {name && ended_at && <span class="badge">Ended</span>}
           {name && message_count === 0 && <span class="badge">Empty</span>}
-          {session.undelivered && <span class="badge danger">Undelivered</span>}
+          {session.undelivered && <span class="badge bad">Undelivered</span>}
         </div>
-        <span class="session-id clip">
+        <span class="session-id muted small clip">
           {name && client && `${printable(client)} · `}
           <code>{id}</code>
         </span>
@@ -58,14 +57,14 @@ function SessionRow({ session }: { session: Session }) {
       <td class="col-messages">{count(message_count)}</td>
       <td class="col-rejections">
         {rejection_count > 0 && (
-          <Link class="badge danger" href={`${sessionHref(id)}/rejections`}>
+          <Link class="badge bad" href={`${sessionHref(id)}/rejections`}>
             {count(rejection_count)} refused
           </Link>
         )}
       </td>
       <td class="col-started">{dateAndTime(session.created_at)}</td>
       <td class="col-activity">
-        <FromNow time={session.last_activity_at} />
+        <Time time={session.last_activity_at} />
       </td>
     </tr>
   );

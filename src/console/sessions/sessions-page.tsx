@@ -1,13 +1,13 @@
 import { useState } from "preact/hooks";
 import type { Me, Transport } from "../../client/index.ts";
 import { plural } from "../../ui/format.ts";
-import { Icon } from "../../ui/icon.tsx";
 import { LIVE } from "../../ui/pace.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
-import { Blank, Caveat, Loading, Problem } from "../parts/notices.tsx";
-import { ParamToggle } from "../parts/param-toggle.tsx";
-import { SearchField } from "../parts/search-field.tsx";
+import { Button, Select, VERBATIM } from "../parts/controls.tsx";
+import { Blank, Caveat, Pending } from "../parts/notices.tsx";
+import { ParamToggle } from "../parts/param-filters.tsx";
+import { SearchField } from "../parts/text-field.tsx";
 import { TimeFilter, timeBounds } from "../parts/time-filter.tsx";
 import {
   isOn,
@@ -21,14 +21,16 @@ import {
 } from "../router.tsx";
 import { EraseUser } from "./erase-user.tsx";
 import { GettingStarted } from "./getting-started.tsx";
+import { TRANSPORT_NAMES } from "./session-name.tsx";
 import { SessionTable } from "./session-table.tsx";
-import { TRANSPORT_NAMES } from "./transports.ts";
 import { useHasWebhook } from "./use-has-webhook.ts";
 
 const FILTERS = [
   ...["name", "name_prefix", "user", "transport", "refused", "undelivered"],
   ...["period", "since", "until", "cursor"],
 ];
+
+const ORDERS = Object.entries({ "": "Latest activity first", created: "Latest started first" });
 
 export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me }) {
   useTitle("Sessions");
@@ -67,28 +69,25 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
       <div class="page-head">
         <h1>Sessions</h1>
         {data && (
-          <span class={error ? "status warn" : "status live"}>{error ? "Offline" : "Live"}</span>
+          <span class={error ? "status wary" : "status good"}>{error ? "Offline" : "Live"}</span>
         )}
         <div class="actions">
           {!isFirstRun && (
-            <select
-              aria-label="Order"
+            <Select
+              name="Order"
+              options={ORDERS}
               value={order ?? ""}
-              onChange={(event) => filter({ order: event.currentTarget.value })}
-            >
-              <option value="">Latest activity first</option>
-              <option value="created">Latest started first</option>
-            </select>
+              onChange={(order) => filter({ order })}
+            />
           )}
           {me?.role === "operator" && (
-            <button type="button" class="cautious" onClick={() => setErasing(true)}>
-              <Icon name="trash" />
+            <Button icon="trash" class="cautious" onClick={() => setErasing(true)}>
               Erase a user…
-            </button>
+            </Button>
           )}
         </div>
       </div>
-      {isErasing && <EraseUser suggested={user} onClose={() => setErasing(false)} />}
+      {isErasing && <EraseUser suggested={user} onCancel={() => setErasing(false)} />}
       <div class="toolbar" hidden={isFirstRun}>
         <SearchField
           label="Session name starts with"
@@ -105,16 +104,12 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
           onSearch={(text) => filter({ user: text })}
         />
         <Suggestions id="users" values={data?.sessions.map((session) => session.user)} />
-        <select
-          aria-label="Transport"
+        <Select
+          name="Transport"
+          options={[["", "Any transport"], ...Object.entries(TRANSPORT_NAMES)]}
           value={transport}
-          onChange={(event) => filter({ transport: event.currentTarget.value })}
-        >
-          <option value="">Any transport</option>
-          {Object.entries(TRANSPORT_NAMES).map(([id, label]) => (
-            <option value={id}>{label}</option>
-          ))}
-        </select>
+          onChange={(transport) => filter({ transport })}
+        />
         <TimeFilter params={params} onChange={filter} />
         <ParamToggle name="refused" label="With refusals" params={params} onChange={filter} />
         {(hasWebhook || undelivered) && (
@@ -122,8 +117,7 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
         )}
         <OpenById />
       </div>
-      <Problem error={error} />
-      {!data && !error && <Loading />}
+      <Pending data={data} error={error} />
       {uncounted > 0 && (
         <Caveat>
           {plural(uncounted, "session")} did not answer, so this list may be incomplete or behind.
@@ -144,7 +138,7 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
           )}
         </div>
       )}
-      <nav class="pager" aria-label="Pages">
+      <nav class="actions" aria-label="Pages">
         {cursor && (
           <Link class="button" href={pageAt("")}>
             Newest
@@ -172,8 +166,7 @@ const OpenById = () => (
     class="open-by-id"
     aria-label="Open a session by id"
     placeholder="Open a session by id"
-    autocomplete="off"
-    spellcheck={false}
+    {...VERBATIM}
     enterkeyhint="go"
     onKeyDown={({ key, currentTarget }) => {
       const id = currentTarget.value.trim();

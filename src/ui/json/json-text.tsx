@@ -3,20 +3,20 @@ import type { Span } from "../../echo/marks.ts";
 import { printable } from "../../echo/printable.ts";
 import { tokens } from "./tokens.ts";
 
-/** Text with the matches of a search marked. */
-export function Marked({ text, marks }: { text: string; marks: Span[] }) {
+/** Text with the matches of a search highlighted. */
+export function Highlighted({ text, matches }: { text: string; matches: Span[] }) {
   const parts: ComponentChild[] = [];
   let at = 0;
-  for (const { start, end } of marks) {
+  for (const { start, end } of matches) {
     parts.push(printable(text.slice(at, start)), <mark>{printable(text.slice(start, end))}</mark>);
     at = end;
   }
   return <>{[...parts, printable(text.slice(at))]}</>;
 }
 
-/** A short piece of JSON text on one line: coloured, or plain with its matches marked. */
-export function InlineJson({ text, marks }: { text: string; marks?: Span[] }) {
-  if (marks?.length) return <Marked text={text} marks={marks} />;
+/** A short piece of JSON text on one line: coloured, or plain with its matches highlighted. */
+export function InlineJson({ text, matches }: { text: string; matches?: Span[] }) {
+  if (matches?.length) return <Highlighted text={text} matches={matches} />;
   return (
     <>
       {Array.from(tokens(text), (token) => (

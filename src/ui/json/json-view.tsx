@@ -5,13 +5,13 @@ import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
 import { count, plural } from "../format.ts";
 import { Icon } from "../icon.tsx";
-import { Marked } from "./json-text.tsx";
+import { Highlighted } from "./json-text.tsx";
 import { type Line, lines } from "./lines.ts";
 import type { Token } from "./tokens.ts";
 
 const FIRST_LINES = 300;
 const LONG_TOKEN = 2000;
-const MOST_MARKS = 1000;
+const MOST_MATCHES = 1000;
 
 interface Props {
   /** Valid JSON text. Give the view a new `key` with a new text, to unfold it. */
@@ -31,13 +31,13 @@ export function JsonView({ text, search = {}, faults = [] }: Props) {
   }, [text, folded, limit]);
 
   // Found in the whole text, since a match can span a key and its value.
-  const marks = useMemo(
-    () => findMatches(text, search, MOST_MARKS),
+  const matches = useMemo(
+    () => findMatches(text, search, MOST_MATCHES),
     [text, search.q, search.ignore_case],
   );
-  useLayoutEffect(() => revealFirstMark(box.current), [marks]);
+  useLayoutEffect(() => revealFirstMatch(box.current), [matches]);
 
-  // A missing property has no line, so the object that lacks it is marked.
+  // A missing property has no line, so the object that lacks it is highlighted.
   const faulty = faults.map(({ path }) =>
     shown.some((line) => line.path === path) ? path : path.slice(0, path.lastIndexOf("/")),
   );
@@ -70,9 +70,9 @@ export function JsonView({ text, search = {}, faults = [] }: Props) {
                 <Icon name="chevron" />
               </button>
             )}
-            {key && <TokenText token={key} marks={marks} />}
+            {key && <TokenText token={key} matches={matches} />}
             {key && ": "}
-            <TokenText token={value} marks={marks} />
+            <TokenText token={value} matches={matches} />
             {role === "folded" && <Folded line={line} />}
             {line.comma && ","}
           </div>
@@ -88,10 +88,10 @@ export function JsonView({ text, search = {}, faults = [] }: Props) {
 }
 
 /** Not `scrollIntoView`, which would move the page too. */
-function revealFirstMark(box: HTMLElement | null): void {
-  const mark = box?.querySelector("mark");
-  if (!box || !mark) return;
-  const below = mark.getBoundingClientRect().top - box.getBoundingClientRect().top;
+function revealFirstMatch(box: HTMLElement | null): void {
+  const match = box?.querySelector("mark");
+  if (!box || !match) return;
+  const below = match.getBoundingClientRect().top - box.getBoundingClientRect().top;
   if (below > box.clientHeight - 40) box.scrollTop += below - box.clientHeight / 3;
 }
 
@@ -105,12 +105,12 @@ function Folded({ line: { value, hidden = 0 } }: { line: Line }) {
   );
 }
 
-function TokenText({ token: { kind, text, start }, marks }: { token: Token; marks: Span[] }) {
+function TokenText({ token: { kind, text, start }, matches }: { token: Token; matches: Span[] }) {
   const [isWhole, setWhole] = useState(text.length <= LONG_TOKEN);
   const shown = isWhole ? text : clip(text, LONG_TOKEN);
   return (
     <span class={`json-${kind}`}>
-      <Marked text={shown} marks={spansWithin(marks, start, start + shown.length)} />
+      <Highlighted text={shown} matches={spansWithin(matches, start, start + shown.length)} />
       {!isWhole && (
         <button type="button" class="more" onClick={() => setWhole(true)}>
           Show all {count(text.length)} characters

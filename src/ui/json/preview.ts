@@ -5,7 +5,7 @@ const LENGTH = 200;
 
 export interface Preview {
   text: string;
-  marks: Span[];
+  matches: Span[];
 }
 
 /** A line's worth of a payload: its start, or from `lead` characters before its first match. */
@@ -16,5 +16,5 @@ export function previewOf(payload: string, search: Search, lead = 24): Preview {
   // The ellipsis takes the place of the character before.
   const start = from > 0 ? from - 1 : 0;
   const text = clip(from > 0 ? `…${payload.slice(from)}` : payload, LENGTH);
-  return { text, marks: spansWithin(spans, start, start + text.length) };
+  return { text, matches: spansWithin(spans, start, start + text.length) };
 }

@@ -1,6 +1,6 @@
 // JSON is shown from its text: parsing would round wide numbers and reorder integer-like keys.
 
-export type TokenKind = "key" | "string" | "number" | "literal" | "mark";
+export type TokenKind = "key" | "string" | "number" | "literal" | "punctuation";
 
 export interface Token {
   kind: TokenKind;
@@ -32,7 +32,7 @@ export function* tokens(text: string): Generator<Token> {
         ? "number"
         : /^[tfn]/.test(found[0])
           ? "literal"
-          : "mark";
+          : "punctuation";
       yield { kind, text: found[0], start };
     }
   }

@@ -25,7 +25,8 @@ export function parseValue(json: string): Value {
   }
   for (const { kind, text } of tokens(json)) {
     if (kind === "key") key = stringValue(text);
-    else if (kind !== "mark") add({ kind, text: kind === "string" ? stringValue(text) : text });
+    else if (kind !== "punctuation")
+      add({ kind, text: kind === "string" ? stringValue(text) : text });
     else if (text === "[") add({ kind: "list", items: [] });
     else if (text === "{") add({ kind: "group", members: new Map() });
     else if (text === "]" || text === "}") open.pop();

@@ -1,39 +1,42 @@
-import { useMemo, useState } from "preact/hooks";
-import type { ViewMessage } from "../../mcp/view-shapes.ts";
-import { formatTime } from "../../view/host.ts";
+import { useContext, useMemo, useState } from "preact/hooks";
 import { Icon } from "../icon.tsx";
 import { JsonView } from "../json/json-view.tsx";
 import { memberOf } from "../json/value.ts";
-import { stageOf } from "../stages/stages.ts";
+import { STAGE_WORDS, stageOf } from "../stages/stages.ts";
+import { Surface } from "../surface.ts";
 import { Clamp } from "./clamp.tsx";
 import { gistOf, partsOf, titleWords } from "./parts.ts";
 import { Badge, ScalarView } from "./scalar-view.tsx";
-import { type Drawing, useDrawing } from "./use-drawing.ts";
+import { type Drawing, type Drawn, useDrawing } from "./use-drawing.ts";
 import { ValueView } from "./value-view.tsx";
 import { kindName, plainWords } from "./words.ts";
 
 const BODY_HEIGHT = 260;
 const DAY_MS = 24 * 60 * 60_000;
-const STAGE_NEWS = { running: "In progress", success: "Done", failed: "Failed" };
 
 function Time({ iso }: { iso: string }) {
+  const { formatTime } = useContext(Surface);
   const time = new Date(iso);
   const day =
     Date.now() - time.getTime() > DAY_MS / 2 ? ({ month: "short", day: "numeric" } as const) : {};
   return (
-    <time dateTime={iso} title={formatTime(time, { dateStyle: "full", timeStyle: "medium" })}>
+    <time
+      class="muted small"
+      dateTime={iso}
+      title={formatTime(time, { dateStyle: "full", timeStyle: "medium" })}
+    >
       {formatTime(time, { ...day, hour: "numeric", minute: "2-digit" })}
     </time>
   );
 }
 
-/** The line of a message: its kind, its state, and while it is folded a few of its words. */
-function Line({
+/** A message's kind, its state, and while it is folded a few of its words. */
+function Caption({
   message,
   drawing,
   isOpen,
 }: {
-  message: ViewMessage;
+  message: Drawn;
   drawing: Drawing;
   isOpen: boolean;
 }) {
@@ -44,24 +47,24 @@ function Line({
     const isStart = status?.kind === "string" && status.text === "start";
     return (
       <>
-        <span class="kind">{plainWords(stage.name)}</span>
-        <Badge words={isStart ? "Started" : STAGE_NEWS[stage.status]} />
+        <span class="kind clip">{plainWords(stage.name)}</span>
+        <Badge words={isStart ? "Started" : STAGE_WORDS[stage.status]} />
       </>
     );
   }
   const state = value.kind === "group" ? partsOf({ value, guide }).state : undefined;
   return (
     <>
-      <span class="kind">
+      <span class="kind clip">
         {guide.title ? titleWords(guide.title) : kindName(message.schema_id)}
       </span>
       {state && <ScalarView value={state.value} guide={state.guide} />}
-      {!isOpen && <span class="gist">{gistOf(drawing)}</span>}
+      {!isOpen && <span class="gist muted clip">{gistOf(drawing)}</span>}
     </>
   );
 }
 
-/** The line already shows the state. */
+/** The caption already shows the state. */
 function withoutState({ value, guide }: Drawing): Drawing["value"] {
   if (value.kind !== "group" || value.members.size === 1) return value;
   const key = partsOf({ value, guide }).state?.key;
@@ -71,20 +74,14 @@ function withoutState({ value, guide }: Drawing): Drawing["value"] {
   return { ...value, members };
 }
 
-export function MessageView({
-  message,
-  isFeatured,
-}: {
-  message: ViewMessage;
-  isFeatured: boolean;
-}) {
+export function MessageView({ message, isFeatured }: { message: Drawn; isFeatured: boolean }) {
   const [chosen, setChosen] = useState<boolean>();
   const [asJson, setAsJson] = useState(false);
   const drawing = useDrawing(message);
   const isOpen = chosen ?? isFeatured;
   // Every read draws the view again, and a large message need not be gone through each time.
-  const line = useMemo(
-    () => drawing && <Line message={message} drawing={drawing} isOpen={isOpen} />,
+  const caption = useMemo(
+    () => drawing && <Caption message={message} drawing={drawing} isOpen={isOpen} />,
     [drawing, isOpen],
   );
   const body = useMemo(
@@ -94,21 +91,21 @@ export function MessageView({
   if (!drawing) return null;
   return (
     <li class={isOpen ? "message open" : "message"} data-seq={message.seq}>
-      <div class="line">
+      <div class="bar across">
         <button
           type="button"
-          class="fold"
+          class="fold across"
           aria-expanded={isOpen}
           onClick={() => setChosen(!isOpen)}
         >
           <Icon name="chevron" />
-          <span class="label">{line}</span>
+          <span class="caption across">{caption}</span>
           <Time iso={message.time} />
         </button>
         {isOpen && (
           <button
             type="button"
-            class="toggle"
+            class="toggle muted small"
             title="Show the message exactly as it was sent"
             aria-pressed={asJson}
             onClick={() => setAsJson(!asJson)}
@@ -122,7 +119,7 @@ export function MessageView({
           <Clamp height={BODY_HEIGHT}>
             {asJson ? <JsonView text={message.payload_text} /> : body}
           </Clamp>
-          {message.confirmed && <p class="muted confirmed">Approved before it was sent</p>}
+          {message.confirmed && <p class="muted confirmed small">Approved before it was sent</p>}
         </div>
       )}
     </li>

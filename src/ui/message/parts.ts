@@ -1,6 +1,6 @@
 import { type Group, isScalar, type List, type Scalar } from "../json/value.ts";
 import type { Drawing } from "./use-drawing.ts";
-import { label, plainWords } from "./words.ts";
+import { plainWords, shortText } from "./words.ts";
 
 // Decides what goes where in a drawing. It goes by shape, and by a few keys that most schemas use.
 
@@ -25,7 +25,8 @@ export function fieldOf({ guide }: Drawing, key: string, value: Drawing["value"]
 }
 
 /** A title may be a class's name. */
-export const titleWords = (title: string) => (/\s/.test(title) ? label(title) : plainWords(title));
+export const titleWords = (title: string) =>
+  /\s/.test(title) ? shortText(title) : plainWords(title);
 
 export interface Parts {
   heading?: Field & Drawing<Scalar>;
@@ -35,7 +36,7 @@ export interface Parts {
   rest: string[];
 }
 
-/** An object's heading, state and first paragraph need no label, unless the schema gives one. */
+/** An object's heading, state and first paragraph need no name, unless the schema gives one. */
 export function partsOf(drawing: Drawing<Group>): Parts {
   const { members } = drawing.value;
   function pick(keys: string[], suits: (field: Field, text: string) => boolean) {
@@ -79,7 +80,7 @@ export function columnsOf({ items }: List): string[] | undefined {
 
 /** A few words by which to know a folded message. */
 export function gistOf({ value, guide }: Drawing): string {
-  if (isScalar(value)) return label(value.text);
+  if (isScalar(value)) return shortText(value.text);
   if (value.kind === "list") return "";
   const { heading, lead, rest } = partsOf({ value, guide });
   const texts = rest.slice(0, 20).flatMap((key) => {
@@ -88,5 +89,5 @@ export function gistOf({ value, guide }: Drawing): string {
     return isText ? member.text : [];
   });
   const fallback = texts.find((text) => text.includes(" ")) ?? texts[0];
-  return label((heading ?? lead)?.value.text ?? fallback ?? "");
+  return shortText((heading ?? lead)?.value.text ?? fallback ?? "");
 }

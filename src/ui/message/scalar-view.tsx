@@ -1,8 +1,9 @@
-import { formatTime } from "../../view/host.ts";
+import { useContext } from "preact/hooks";
 import type { Scalar } from "../json/value.ts";
+import { Surface } from "../surface.ts";
 import { Text } from "./text.tsx";
 import type { Drawing } from "./use-drawing.ts";
-import { label, plainWords, toneOf } from "./words.ts";
+import { plainWords, shortText, toneOf } from "./words.ts";
 
 const LITERALS: Record<string, string> = { true: "Yes", false: "No" };
 
@@ -15,7 +16,7 @@ export const Badge = ({ words, title }: { words: string; title?: string }) => (
 );
 
 /** A date that the schema calls one, as the person would write it. */
-function dateWords(text: string, format: string | undefined): string | undefined {
+function dateWords(text: string, format: string, { formatTime }: Surface): string | undefined {
   const time = new Date(text);
   if (!/^\d{4}-\d\d-\d\d/.test(text) || Number.isNaN(time.getTime())) return undefined;
   if (format === "date") return formatTime(time, { dateStyle: "medium", timeZone: "UTC" });
@@ -23,11 +24,17 @@ function dateWords(text: string, format: string | undefined): string | undefined
 }
 
 export function ScalarView({ value: { kind, text }, guide }: Drawing<Scalar>) {
+  const surface = useContext(Surface);
   if (kind === "literal") return LITERALS[text] ? <span>{LITERALS[text]}</span> : <None />;
   if (text === "") return <span class="muted">Empty</span>;
   const { format, whole, valueTitle } = guide;
   if (guide.isChoice) {
-    return <Badge words={valueTitle ? label(valueTitle) : plainWords(text)} title={label(text)} />;
+    return (
+      <Badge
+        words={valueTitle ? shortText(valueTitle) : plainWords(text)}
+        title={shortText(text)}
+      />
+    );
   }
   if (kind === "number") {
     return (
@@ -37,6 +44,6 @@ export function ScalarView({ value: { kind, text }, guide }: Drawing<Scalar>) {
       </span>
     );
   }
-  const date = (format === "date" || format === "date-time") && dateWords(text, format);
-  return date ? <time title={label(text)}>{date}</time> : <Text text={text} />;
+  const date = (format === "date" || format === "date-time") && dateWords(text, format, surface);
+  return date ? <time title={shortText(text)}>{date}</time> : <Text text={text} />;
 }

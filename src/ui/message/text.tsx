@@ -1,9 +1,9 @@
 import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
+import { useContext, useState } from "preact/hooks";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
-import { canOpenLinks, openLink } from "../../view/host.ts";
 import { count } from "../format.ts";
+import { Surface } from "../surface.ts";
 
 const FIRST_LENGTH = 600;
 const STEP_LENGTH = 20_000;
@@ -23,6 +23,7 @@ function webAddress(text: string): URL | undefined {
 /** Not an `a`, so that nothing but the host can follow it. If the host will not, it is its address. */
 export function Link({ to, children }: { to: string; children?: ComponentChildren }) {
   const [wasRefused, setRefused] = useState(false);
+  const { canOpenLinks, openLink } = useContext(Surface);
   const url = webAddress(to);
   if (!url || wasRefused || !canOpenLinks()) return <span class="address">{printable(to)}</span>;
   const open = async () => setRefused(!(await openLink(url)));
@@ -48,8 +49,8 @@ const shownText = (text: string) =>
 /** Where an address ends, if a sentence goes on after it. */
 function addressEnd(address: string): number {
   let end = address.length;
-  const marks = address.includes("(") ? AFTER_ADDRESS : `${AFTER_ADDRESS})`;
-  while (marks.includes(address.charAt(end - 1))) end--;
+  const punctuation = address.includes("(") ? AFTER_ADDRESS : `${AFTER_ADDRESS})`;
+  while (punctuation.includes(address.charAt(end - 1))) end--;
   return end;
 }
 

@@ -1,31 +1,16 @@
-import type { Schema } from "@cfworker/json-schema";
-import { useEffect, useMemo, useState } from "preact/hooks";
-import { SCHEMALESS_ID } from "../../echo/catalog.ts";
-import type { ViewMessage } from "../../mcp/view-shapes.ts";
-import { callTool } from "../../view/host.ts";
+import { useContext, useEffect, useMemo, useState } from "preact/hooks";
+import type { Message } from "../../client/index.ts";
 import { parseValue, type Value } from "../json/value.ts";
 import { Guide } from "../schema/guide.ts";
-
-type Reader = (payload: Value) => Guide;
+import { Surface } from "../surface.ts";
 
 /** A message is drawn without its schema if that takes longer. */
 const PATIENCE_MS = 1000;
 
-const unguided: Reader = () => Guide.NONE;
-const known = new Map<string, Reader>([[SCHEMALESS_ID, unguided]]);
-const asked = new Map<string, Promise<Reader>>();
-
-async function fetchReader(schema_id: string): Promise<Reader> {
-  try {
-    const { schema } = (await callTool("get_schema", { schema_id })) as { schema: Schema | null };
-    known.set(schema_id, Guide.reader(schema));
-  } catch (error) {
-    // A log outlives its schemas. After any other failure, the next message asks again.
-    if (Object(Object(error).cause).code === "SCHEMA_NOT_FOUND") known.set(schema_id, unguided);
-  }
-  asked.delete(schema_id);
-  return known.get(schema_id) ?? unguided;
-}
+/** What is drawn of a message. */
+export type Drawn = Pick<Message, "seq" | "time" | "schema_id" | "payload_text"> & {
+  confirmed?: boolean;
+};
 
 /** A value, and what its schema says of it. */
 export interface Drawing<Kind extends Value = Value> {
@@ -33,21 +18,18 @@ export interface Drawing<Kind extends Value = Value> {
   guide: Guide;
 }
 
-/** Nothing for the moment in which the schema is on its way, so that labels do not change. */
-export function useDrawing({ schema_id, payload_text }: ViewMessage): Drawing | undefined {
-  const [waited, setWaited] = useState<{ reader: Reader }>();
-  const reader = known.get(schema_id) ?? waited?.reader;
+/** Nothing for the moment in which the schema is on its way, so that no name changes. */
+export function useDrawing({ schema_id, payload_text }: Drawn): Drawing | undefined {
+  const { guides } = useContext(Surface);
+  const coming = useMemo(() => guides(schema_id), [schema_id, payload_text]);
+  const [waited, setWaited] = useState<Guide>();
   useEffect(() => {
-    if (reader && known.has(schema_id)) return;
-    const timer = setTimeout(() => setWaited({ reader: unguided }), PATIENCE_MS);
-    const coming = known.get(schema_id) ?? asked.get(schema_id) ?? fetchReader(schema_id);
-    if (coming instanceof Promise) asked.set(schema_id, coming);
-    void Promise.resolve(coming).then((reader) => {
-      clearTimeout(timer);
-      setWaited({ reader });
-    });
+    if (coming instanceof Guide) return;
+    const timer = setTimeout(() => setWaited((guide) => guide ?? Guide.NONE), PATIENCE_MS);
+    coming.then(setWaited, () => setWaited(Guide.NONE));
     return () => clearTimeout(timer);
-  }, [schema_id, payload_text]);
+  }, [coming]);
+  const root = coming instanceof Guide ? coming : waited;
   const value = useMemo(() => parseValue(payload_text), [payload_text]);
-  return useMemo(() => reader && { value, guide: reader(value) }, [value, reader]);
+  return useMemo(() => root && { value, guide: root.given(value) }, [value, root]);
 }

@@ -13,23 +13,23 @@ const STEP = 100;
 const SHORT = 24;
 
 /** Where a value stands below the top, or below the last one that the person opened. */
-interface Place {
+interface Level {
   depth: number;
   /** How many lists and objects it may have open side by side. */
   room: number;
 }
 
-const TOP: Place = { depth: 0, room: FIRST.room };
+const TOP: Level = { depth: 0, room: FIRST.room };
 
-/** The place of each of `values`, which share their parent's room. */
-const below = ({ depth, room }: Place, values: Value[], first: number): Place => ({
+/** The level of each of `values`, which share their parent's room. */
+const below = ({ depth, room }: Level, values: Value[], first: number): Level => ({
   depth: depth + 1,
   // What the person has asked for takes no room from what was there.
   room: room / Math.max(1, values.slice(0, first + 1).filter((one) => !isScalar(one)).length),
 });
 
 type Props<Kind extends Value = Value> = Drawing<Kind> & {
-  place?: Place;
+  level?: Level;
   /** The name of the field that it is in. */
   under?: string;
 };
@@ -52,18 +52,18 @@ function useFirst<T>(all: T[], first: number): [T[], ComponentChildren] {
 }
 
 /** Draws any value from what its schema says, and from its shape where that says nothing. */
-export function ValueView({ value, guide, place = TOP, under }: Props) {
+export function ValueView({ value, guide, level = TOP, under }: Props) {
   const [isOpened, setOpened] = useState(false);
   if (isScalar(value)) return <ScalarView value={value} guide={guide} />;
   if (sizeOf(value) === 0) return <None />;
-  if ((place.depth >= FIRST.depth || place.room < 1) && !isOpened) {
+  if ((level.depth >= FIRST.depth || level.room < 1) && !isOpened) {
     return (
       <button type="button" class="more" onClick={() => setOpened(true)}>
         Show details
       </button>
     );
   }
-  const own = { guide, under, place: isOpened ? TOP : place };
+  const own = { guide, under, level: isOpened ? TOP : level };
   if (value.kind === "group") return <GroupView value={value} {...own} />;
   const columns = columnsOf(value);
   return columns ? (
@@ -73,7 +73,7 @@ export function ValueView({ value, guide, place = TOP, under }: Props) {
   );
 }
 
-function GroupView({ value, guide, place = TOP, under }: Props<Group>) {
+function GroupView({ value, guide, level = TOP, under }: Props<Group>) {
   const { heading, state, lead, rest } = partsOf({ value, guide });
   const [keys, more] = useFirst(rest, FIRST.fields);
   const fields = keys.flatMap((key) => {
@@ -81,14 +81,14 @@ function GroupView({ value, guide, place = TOP, under }: Props<Group>) {
     return member ? fieldOf({ value, guide }, key, member) : [];
   });
   const inner = below(
-    place,
+    level,
     fields.map((field) => field.value),
     FIRST.fields,
   );
   return (
-    <div class="group">
+    <div class="group stack">
       {(heading || state) && (
-        <p class="heading">
+        <p class="heading across wrap">
           {heading && (
             <b>
               <ScalarView value={heading.value} guide={heading.guide} />
@@ -105,7 +105,7 @@ function GroupView({ value, guide, place = TOP, under }: Props<Group>) {
       {fields.length > 0 && (
         <dl class="fields">
           {fields.map((field) => (
-            <FieldView key={field.key} field={field} place={inner} under={under} />
+            <FieldView key={field.key} field={field} level={inner} under={under} />
           ))}
         </dl>
       )}
@@ -117,33 +117,33 @@ function GroupView({ value, guide, place = TOP, under }: Props<Group>) {
 const isShortList = (value: Value) =>
   value.kind === "list" && value.items.every((item) => isScalar(item) && item.text.length <= SHORT);
 
-function FieldView({ field, place, under }: Pick<Props, "place" | "under"> & { field: Field }) {
+function FieldView({ field, level, under }: Pick<Props, "level" | "under"> & { field: Field }) {
   const { name, value, guide } = field;
   const isBlock = !isScalar(value) && sizeOf(value) > 0 && !isShortList(value);
   // In a tree, such as sections with sections, the indent says it.
   const isRepeated = isBlock && name === under;
   return (
     <div class={isBlock ? "field block" : "field"}>
-      <dt title={guide.description} hidden={isRepeated}>
+      <dt class="muted" title={guide.description} hidden={isRepeated}>
         {name}
       </dt>
       <dd>
-        <ValueView value={value} guide={guide} place={place} under={name} />
+        <ValueView value={value} guide={guide} level={level} under={name} />
       </dd>
     </div>
   );
 }
 
-function ListView({ value, guide, place = TOP, under }: Props<List>) {
+function ListView({ value, guide, level = TOP, under }: Props<List>) {
   const [items, more] = useFirst(value.items, FIRST.items);
-  const inner = below(place, items, FIRST.items);
-  const shape = isShortList(value) ? "short" : items.every(isScalar) ? "bullets" : "records";
+  const inner = below(level, items, FIRST.items);
+  const shape = isShortList(value) ? "short" : items.every(isScalar) ? "bullets" : "records stack";
   return (
     <>
       <ul class={shape}>
         {items.map((item, at) => (
           <li key={at}>
-            <ValueView value={item} guide={guide.item(at, item)} place={inner} under={under} />
+            <ValueView value={item} guide={guide.item(at, item)} level={inner} under={under} />
           </li>
         ))}
       </ul>

@@ -2,17 +2,17 @@ import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
 
-const LABEL_LENGTH = 120;
+const SHORT_LENGTH = 120;
 const INITIALS = /^(id|url|uri|api|ip|cpu|sku|pdf|csv|sql|http|json|html|eta|vat|usd|eur|gbp)$/;
 
 /** A short text on one line, with nothing in it that could reorder its neighbours. */
-export const label = (text: string): string =>
-  printable(clip(text, LABEL_LENGTH).replace(/[\t\n\r]+/g, " "));
+export const shortText = (text: string): string =>
+  printable(clip(text, SHORT_LENGTH).replace(/[\t\n\r]+/g, " "));
 
 /** `due_date`, `dueDate` and `DUE-DATE` become "Due date". Any other text stays as it is. */
 export function plainWords(name: string): string {
-  if (name.length > LABEL_LENGTH || !/^[A-Za-z][A-Za-z\d]*([_-][A-Za-z\d]+)*$/.test(name)) {
-    return label(name);
+  if (name.length > SHORT_LENGTH || !/^[A-Za-z][A-Za-z\d]*([_-][A-Za-z\d]+)*$/.test(name)) {
+    return shortText(name);
   }
   if (/^(uri|url|href)$/i.test(name)) return "Link";
   // Such as EUR, P1 and INV-204.

@@ -7,19 +7,11 @@ import { Text } from "../message/text.tsx";
 import { ValueView } from "../message/value-view.tsx";
 import { plainWords } from "../message/words.ts";
 import { Guide } from "../schema/guide.ts";
-import type { Stage } from "./stages.ts";
+import { STAGE_WORDS, type Stage } from "./stages.ts";
 
 const FIRST_STAGES = 6;
 const STEP = 50;
 const DETAILS_HEIGHT = 90;
-
-const STATES = {
-  running: "In progress",
-  success: "Done",
-  failed: "Failed",
-  stopped: "Not finished",
-  next: "Next",
-};
 
 interface Props {
   stages: Stage[];
@@ -69,15 +61,15 @@ export function StageList({ stages, hasEnded, mayLackStages }: Props) {
   );
 }
 
-function Head({ name, state }: { name: string; state: keyof typeof STATES }) {
+function Head({ name, state }: { name: string; state: keyof typeof STAGE_WORDS }) {
   return (
     <>
-      <span class="mark">
+      <span class="bullet">
         {state === "success" && <Icon name="check" />}
         {state === "failed" && <Icon name="close" />}
       </span>
       <h2>{plainWords(name)}</h2>
-      <span class="state">{STATES[state]}</span>
+      <span class="state muted small">{STAGE_WORDS[state]}</span>
     </>
   );
 }
@@ -100,7 +92,7 @@ function extrasOf(payload: string): { note?: string; progress?: number; others?:
 
 interface RowProps {
   stage: Stage;
-  state: keyof typeof STATES;
+  state: keyof typeof STAGE_WORDS;
   isDetailed: boolean;
 }
 
@@ -112,7 +104,7 @@ function StageRow({ stage: { name, latest }, state, isDetailed }: RowProps) {
     <li class={`stage ${state}`}>
       <Head name={name} state={state} />
       {(note || hasBar || details) && (
-        <div class="about">
+        <div class="about stack">
           {note && <Text text={note} />}
           {hasBar && <progress value={progress} aria-label="Progress" />}
           {details && (

@@ -1,17 +1,25 @@
-import type { ViewMessage } from "../../mcp/view-shapes.ts";
+import type { Drawn } from "../message/use-drawing.ts";
 
 export const STAGE_SCHEMA = "zenlix-agent-stage-v1";
+
+export const STAGE_WORDS = {
+  running: "In progress",
+  success: "Done",
+  failed: "Failed",
+  stopped: "Not finished",
+  next: "Next",
+};
 
 export interface Stage {
   name: string;
   status: "running" | "success" | "failed";
   next: string | undefined;
   firstSeq: number;
-  latest: ViewMessage;
+  latest: Drawn;
 }
 
 /** Nothing for any other message, and for one of a project that gave this id another shape. */
-export function stageOf(message: ViewMessage): Stage | undefined {
+export function stageOf(message: Drawn): Stage | undefined {
   if (message.schema_id !== STAGE_SCHEMA) return undefined;
   const { stage, stage_status, next_stage } = Object(JSON.parse(message.payload_text));
   if (typeof stage !== "string") return undefined;
@@ -29,7 +37,7 @@ export class Stages {
   readonly #byName = new Map<string, Stage>();
 
   /** Tells whether the message is about a stage. */
-  add(message: ViewMessage): boolean {
+  add(message: Drawn): boolean {
     const stage = stageOf(message);
     if (!stage) return false;
     const known = this.#byName.get(stage.name) ?? stage;

@@ -32,8 +32,8 @@ export function MessageList({ follower, children }: Props) {
   const toggle = () => (isUnfolded ? setFrom(undefined) : showEarlier());
   const all = total === 1 ? "the message" : `all ${count(total)} messages`;
   return (
-    <section aria-label="Messages" class="messages">
-      <div class="controls">
+    <section aria-label="Messages" class="messages stack">
+      <div class="controls across wrap">
         {(isUnfolded || total > shown.length) && (
           <button type="button" class="more" aria-expanded={isUnfolded} onClick={toggle}>
             {isUnfolded ? "Show less" : `Show ${all}`}

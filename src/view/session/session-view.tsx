@@ -1,29 +1,38 @@
-import { useLayoutEffect, useState } from "preact/hooks";
+import type { ComponentChildren } from "preact";
+import { useLayoutEffect } from "preact/hooks";
 import { fromNow } from "../../ui/format.ts";
 import { Link } from "../../ui/message/text.tsx";
-import { label, taskName } from "../../ui/message/words.ts";
+import { shortText, taskName } from "../../ui/message/words.ts";
 import { StageList } from "../../ui/stages/stage-list.tsx";
-import { canOpenLinks } from "../host.ts";
+import { useRedraw } from "../../ui/use-redraw.ts";
+import { chat } from "../host.ts";
 import type { Follower } from "../log/follower.ts";
 import { MessageList } from "./message-list.tsx";
-import { Notice } from "./notice.tsx";
 
 /** A session that has been quiet for this long no longer looks busy. */
 const LIVE_MS = 2 * 60_000;
 
-function statusOf({ state, quietMs, log }: Follower): { kind: string; words: string } {
-  if (state === "ended") return { kind: "ended", words: "Ended" };
-  if (state === "offline") return { kind: "offline", words: "Reconnecting" };
-  if (state === "resting") return { kind: "quiet", words: "Paused while idle" };
-  if (log.messages.length === 0) return { kind: "quiet", words: "Waiting" };
-  if (quietMs < LIVE_MS) return { kind: "live", words: "Live" };
-  return { kind: "quiet", words: `Updated ${fromNow(Date.now() - quietMs)}` };
+function statusOf({ state, quietMs, log }: Follower): { tone: string; words: string } {
+  if (state === "ended") return { tone: "muted", words: "Ended" };
+  if (state === "offline") return { tone: "wary", words: "Reconnecting" };
+  if (state === "resting") return { tone: "muted", words: "Paused while idle" };
+  if (log.messages.length === 0) return { tone: "muted", words: "Waiting" };
+  if (quietMs < LIVE_MS) return { tone: "busy", words: "Live" };
+  return { tone: "muted", words: `Updated ${fromNow(Date.now() - quietMs)}` };
 }
 
+/** Stands in for the session while there is none to show. */
+export const Notice = ({ title, children }: { title: string; children?: ComponentChildren }) => (
+  <div class="notice stack" role="status">
+    <h1>{title}</h1>
+    {children && <p class="muted">{children}</p>}
+  </div>
+);
+
 export function SessionView({ follower, url }: { follower: Follower; url: string }) {
-  const [, setVersion] = useState(0);
+  const redraw = useRedraw();
   useLayoutEffect(() => {
-    follower.onChange = () => setVersion((version) => version + 1);
+    follower.onChange = redraw;
   }, [follower]);
 
   const { state, log } = follower;
@@ -43,12 +52,12 @@ export function SessionView({ follower, url }: { follower: Follower; url: string
     );
   }
   const { name, message_count, ended } = log.facts;
-  const { kind, words } = statusOf(follower);
+  const { tone, words } = statusOf(follower);
   return (
-    <div class={`session ${kind}`}>
-      <header>
-        <h1 title={name ? label(name) : undefined}>{taskName(name)}</h1>
-        <span class="status" role="status">
+    <div class={tone === "busy" ? "session stack live" : "session stack"}>
+      <header class="across">
+        <h1 title={name ? shortText(name) : undefined}>{taskName(name)}</h1>
+        <span class={`status small ${tone}`} role="status">
           {words}
         </span>
       </header>
@@ -59,7 +68,7 @@ export function SessionView({ follower, url }: { follower: Follower; url: string
       )}
       <StageList stages={log.stages.list()} hasEnded={ended} mayLackStages={log.mayLackStages} />
       <MessageList follower={follower}>
-        {canOpenLinks() && <Link to={url}>Open in browser</Link>}
+        {chat.canOpenLinks() && <Link to={url}>Open in browser</Link>}
       </MessageList>
     </div>
   );

@@ -32,7 +32,7 @@ test("a schema gives a message its words", async () => {
   const drawn = (id) => draw(task, view, id, JSON.stringify(SAMPLES[id]));
 
   const claim = await drawn("expense-claim-v1");
-  expect(await textsOf(claim, ".label > *")).toEqual(["Expense claim", "Waiting for approval"]);
+  expect(await textsOf(claim, ".caption > *")).toEqual(["Expense claim", "Waiting for approval"]);
   expect(await fieldsOf(claim)).toEqual([
     "Employee: E-1042",
     "Submitted at: 4 Mar 2031, 18:15",

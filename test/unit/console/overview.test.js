@@ -1,26 +1,25 @@
 import { expect, test } from "vitest";
 import { isOfKind, kindFromText, kindToText } from "../../../src/console/overview/fault-kind.ts";
-import { schemaReader } from "../../../src/console/overview/schema-at.ts";
+import { schemaAt } from "../../../src/console/overview/schema-at.ts";
 import { percent } from "../../../src/ui/format.ts";
+import { Guide } from "../../../src/ui/schema/guide.ts";
 
-const read = schemaReader(
-  JSON.stringify({
-    description: "Root.",
-    allOf: [{ $ref: "#" }],
-    properties: {
-      "a/b": { $ref: "#/$defs/node", description: "Beside the reference." },
-      maybe: { anyOf: [{ $ref: "#kind" }, { type: "null" }] },
-      map: { additionalProperties: { type: "integer", description: "A count." } },
-      coded: { patternProperties: { "^x": {} } },
-      far: { $ref: "other.json" },
-      bare: true,
-    },
-    $defs: {
-      node: { description: "A node.", properties: { kids: { items: { $ref: "#/$defs/node" } } } },
-      kind: { $anchor: "kind", enum: ["a", 1], description: "A kind." },
-    },
-  }),
-);
+const guide = Guide.of({
+  description: "Root.",
+  allOf: [{ $ref: "#" }],
+  properties: {
+    "a/b": { $ref: "#/$defs/node", description: "Beside the reference." },
+    maybe: { anyOf: [{ $ref: "#kind" }, { type: "null" }] },
+    map: { additionalProperties: { type: "integer", description: "A count." } },
+    coded: { patternProperties: { "^x": {} } },
+    far: { $ref: "other.json" },
+    bare: true,
+  },
+  $defs: {
+    node: { description: "A node.", properties: { kids: { items: { $ref: "#/$defs/node" } } } },
+    kind: { $anchor: "kind", enum: ["a", 1], description: "A kind." },
+  },
+});
 
 test.each([
   ["", { found: "yes", description: "Root." }],
@@ -35,7 +34,7 @@ test.each([
   ["/far", { found: "unknown" }],
   ["/far/inner", { found: "unknown" }],
 ])("the schema at %j", (path, expected) => {
-  expect(read(path)).toMatchObject(expected);
+  expect(schemaAt(guide, path)).toMatchObject(expected);
 });
 
 test.each([

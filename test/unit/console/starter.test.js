@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { fieldsOf, starterFor } from "../../../src/console/inspector/starter.ts";
+import { fieldsOf } from "../../../src/console/inspector/schema-card.tsx";
+import { starterFor } from "../../../src/console/inspector/starter.ts";
 
 const tree = JSON.stringify({
   $ref: "#/$defs/node",

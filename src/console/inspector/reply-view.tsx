@@ -4,26 +4,26 @@ import { FailureView } from "../parts/failure-view.tsx";
 import { Link, messageHref } from "../router.tsx";
 import { resultText, type ToolResult } from "./mcp-client.ts";
 
-export interface Outcome {
+export interface Reply {
   /** The payload's text as it was sent. */
   sent: string;
   result: ToolResult;
 }
 
 interface Props {
-  outcome: Outcome;
+  reply: Reply;
   onLocate(path: string): void;
 }
 
-export function OutcomeView({ outcome: { sent, result }, onLocate }: Props) {
+export function ReplyView({ reply: { sent, result }, onLocate }: Props) {
   const text = resultText(result);
   if (result.isError) {
     const { error }: { error: Failure } = JSON.parse(text);
     return (
-      <section class="card outcome" aria-label="Result">
+      <section class="card reply" aria-label="Result">
         <header>
           <h2>Refused</h2>
-          <span class="badge danger">{error.code}</span>
+          <span class="badge bad">{error.code}</span>
         </header>
         <FailureView failure={error} onLocate={onLocate} />
         {error.details && <JsonView text={sent} faults={error.details} />}
@@ -37,7 +37,7 @@ export function OutcomeView({ outcome: { sent, result }, onLocate }: Props) {
 
   const { "echo-mcp/session": id, "echo-mcp/seq": seq, ...meta } = result._meta ?? {};
   return (
-    <section class="card outcome" aria-label="Result">
+    <section class="card reply" aria-label="Result">
       <header>
         <h2>Accepted</h2>
         {meta["echo-mcp/decoded"] === true && <span class="badge">Decoded from a string</span>}
