@@ -58,7 +58,7 @@ test("search and filters apply to old messages and to new ones", async () => {
   await soon(async () => (await visibleSeqs(page)).slice(-3)).toEqual([501, 502, 503]);
 });
 
-test("a search can ignore case, and marks what the server matched", async () => {
+test("a search can ignore case, and highlights what the server matched", async () => {
   const agent = await world.agent();
   await agent.echo({ ßß: "Straße", city: "STRASSE" });
   await agent.echo({ street: "strasse" });

@@ -1,5 +1,5 @@
 import type { Message } from "../../client/index.ts";
-import type { Search } from "../../echo/marks.ts";
+import type { Search } from "../../echo/matches.ts";
 import { type Preview, previewOf } from "../../ui/json/preview.ts";
 
 const KEPT_PAYLOAD = 8192;

@@ -1,5 +1,5 @@
 import type { ComponentChild } from "preact";
-import type { Span } from "../../echo/marks.ts";
+import type { Span } from "../../echo/matches.ts";
 import { printable } from "../../echo/printable.ts";
 import { tokens } from "./tokens.ts";
 

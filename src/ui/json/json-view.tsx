@@ -1,6 +1,6 @@
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Detail } from "../../echo/errors.ts";
-import { findMatches, type Search, type Span, spansWithin } from "../../echo/marks.ts";
+import { findMatches, type Search, type Span, spansWithin } from "../../echo/matches.ts";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
 import { count, plural } from "../format.ts";

@@ -1,4 +1,4 @@
-import { findMatches, type Search, type Span, spansWithin } from "../../echo/marks.ts";
+import { findMatches, type Search, type Span, spansWithin } from "../../echo/matches.ts";
 import { clip } from "../../echo/text.ts";
 
 const LENGTH = 200;

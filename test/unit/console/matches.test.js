@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { findMatches } from "../../../src/echo/marks.ts";
+import { findMatches } from "../../../src/echo/matches.ts";
 import { matcher } from "../../../src/echo/search.ts";
 import { previewOf } from "../../../src/ui/json/preview.ts";
 
@@ -13,11 +13,11 @@ test.each([
   ["ΟΔΟΣ οδός", "σ", ["Σ", "ς"]],
   ["ß😀𐐨x", "𐐀", ["𐐨"]],
   ['{"a":"say \\"A\\""}', '"a"', ['"a"', '\\"A\\"']],
-])("in %j, %j in any case marks %j", (text, q, expected) => {
+])("in %j, %j in any case highlights %j", (text, q, expected) => {
   expect(textsOf(text, findMatches(text, { q, ignore_case: true }, 10))).toEqual(expected);
 });
 
-test("marks exactly when the server matches, and each mark is a match, in a preview too", async () => {
+test("highlights exactly when the server matches, and each highlight is a match, in a preview too", async () => {
   const unit = fc.constantFrom(...'asSßẞσςΣiIİıŉﬃ𐐨𐐀😀"\\\n');
   const property = fc.property(
     fc.string({ unit, maxLength: 60, size: "max" }),
@@ -26,11 +26,11 @@ test("marks exactly when the server matches, and each mark is a match, in a prev
     (value, q, ignore_case) => {
       const text = JSON.stringify(value);
       const matches = matcher(q, ignore_case);
-      const marked = textsOf(text, findMatches(text, { q, ignore_case }, 1000));
-      expect(marked.length > 0).toBe(matches(text));
-      expect(marked.filter((mark) => !matches(mark) || !mark.isWellFormed())).toEqual([]);
+      const found = textsOf(text, findMatches(text, { q, ignore_case }, 1000));
+      expect(found.length > 0).toBe(matches(text));
+      expect(found.filter((part) => !matches(part) || !part.isWellFormed())).toEqual([]);
       const preview = previewOf(text, { q, ignore_case }, 5);
-      expect(textsOf(preview.text, preview.marks)).toEqual(marked);
+      expect(textsOf(preview.text, preview.matches)).toEqual(found);
       expect(preview.text.isWellFormed()).toBe(true);
     },
   );

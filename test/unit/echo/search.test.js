@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { findMatches } from "../../../src/echo/marks.ts";
+import { findMatches } from "../../../src/echo/matches.ts";
 import { matcher } from "../../../src/echo/search.ts";
 
 test("it finds what `includes` finds, where a long term overlaps itself", async () => {

@@ -1,5 +1,5 @@
 import { styleText } from "node:util";
-import { findMatches } from "../../../echo/marks.ts";
+import { findMatches } from "../../../echo/matches.ts";
 import { printable } from "../../../echo/printable.ts";
 import { clip } from "../../../echo/text.ts";
 
