@@ -69,7 +69,7 @@ test("the npm commands name the handler's library, a script and the settings", (
   expect(webhook("ts")[0]).toContain(`from "${library}";`);
 
   const { scripts } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-  expect(scripts.secret).toBe("wrangler secret put");
+  expect(scripts.secret).toMatch(/ wrangler secret put$/);
   const names = putSecrets.replaceAll("npm run secret ", "").trim().split("\n");
   expect(SETTING_NAMES).toEqual(expect.arrayContaining(names));
   expect(names.sort()).toEqual(webhook("text")[0].match(/^\w+/gm).sort());
