@@ -1,7 +1,7 @@
 import type { Catalog } from "../echo/catalog.ts";
 import { Refusal } from "../echo/errors.ts";
+import { shortText } from "../echo/given.ts";
 import { LIMITS } from "../echo/limits.ts";
-import { shortText } from "../echo/short-text.ts";
 import { clip } from "../echo/text.ts";
 import { META } from "./meta.ts";
 

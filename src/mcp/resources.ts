@@ -1,4 +1,4 @@
-import { shortText } from "../echo/short-text.ts";
+import { shortText } from "../echo/given.ts";
 import { catalog } from "../platform/catalog.ts";
 import { failureOf } from "../platform/server-log.ts";
 import { INTERNAL_ERROR, INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } from "./json-rpc.ts";

@@ -1,7 +1,7 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { type Failure, Refusal } from "../../echo/errors.ts";
+import { shortText } from "../../echo/given.ts";
 import { ANY_VALUE } from "../../echo/portable.ts";
-import { shortText } from "../../echo/short-text.ts";
 import { clip } from "../../echo/text.ts";
 import type { Json } from "../../echo/types.ts";
 import { isObject } from "../../echo/verdict/value.ts";

@@ -1,8 +1,8 @@
 import { isoTime, messageJson } from "../../contract/message.ts";
 import { shownDetails } from "../../contract/summary.ts";
 import { Refusal } from "../../echo/errors.ts";
+import { shortText } from "../../echo/given.ts";
 import { LIMITS } from "../../echo/limits.ts";
-import { shortText } from "../../echo/short-text.ts";
 import type { Answer, EchoMessage } from "../../log/echo-request.ts";
 import type { Lifetime } from "../../log/lifetime.ts";
 import { DEFAULT_TOKEN_SECONDS, RPC_ISSUER } from "../../log/read-token.ts";
