@@ -1,7 +1,7 @@
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Viewer } from "../contract/summary.ts";
 import { type FaultGroup, OTHER, type Tally } from "../contract/tally.ts";
 import { sourceOf, whereOf } from "./filter.ts";
-import type { SessionFilter } from "./records.ts";
 import type { Log, Register } from "./register.ts";
 
 /** A model can invent ids and paths without end, so the groups past this many are folded. */

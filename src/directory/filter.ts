@@ -1,5 +1,6 @@
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Viewer } from "../contract/summary.ts";
-import { periodOf, type SessionFilter } from "./records.ts";
+import { periodOf } from "./records.ts";
 
 export class Where {
   readonly values: (string | number)[] = [];
@@ -18,23 +19,36 @@ export class Where {
   }
 }
 
+type Conditions = {
+  [Name in keyof SessionFilter]-?: (
+    where: Where,
+    value: NonNullable<SessionFilter[Name]>,
+  ) => unknown;
+};
+
+const CONDITIONS: Conditions = {
+  user: (where, user) => where.and("user = ?", user),
+  name: (where, name) => where.and("name = ?", name),
+  // No UTF-8 text holds that byte. LIKE would ignore case, and takes only 50 bytes.
+  name_prefix: (where, start) => where.and("name >= ? AND name < ? || x'FF'", start, start),
+  transport: (where, transport) => where.and("transport = ?", transport),
+  refused: (where, isAsked) => isAsked && where.and("rejection_count > 0"),
+  undelivered: (where, isAsked) => isAsked && where.and("undelivered = 1"),
+  since: (where, time) => where.and("period >= ? AND last_activity_at >= ?", periodOf(time), time),
+  until: (where, time) => where.and("period <= ? AND last_activity_at < ?", periodOf(time), time),
+};
+
+/** The answers name them, since a Worker of a later release may ask for one more. */
+export const FILTERS = Object.keys(CONDITIONS) as (keyof SessionFilter)[];
+
 /** The sessions that this viewer may see, and that pass the filter. */
 export function whereOf(viewer: Viewer, filter: SessionFilter): Where {
-  const { user, name, name_prefix, transport, refused, undelivered, since, until } = filter;
   const where = new Where();
   if (viewer.role !== "operator") where.and("user = ? AND transport != 'rpc'", viewer.user);
-  if (refused) where.and("rejection_count > 0");
-  if (undelivered) where.and("undelivered = 1");
-  return (
-    where
-      .and("user = ?", user)
-      .and("name = ?", name)
-      // No UTF-8 text holds that byte. LIKE would ignore case, and takes only 50 bytes.
-      .and("name >= ? AND name < ? || x'FF'", name_prefix, name_prefix)
-      .and("transport = ?", transport)
-      .and("period >= ? AND last_activity_at >= ?", periodOf(since ?? 0), since)
-      .and("period <= ? AND last_activity_at < ?", periodOf(until ?? 0), until)
-  );
+  for (const name of FILTERS) {
+    if (filter[name] !== undefined) CONDITIONS[name](where, filter[name] as never);
+  }
+  return where;
 }
 
 export const UNFILED = "sessions INDEXED BY sessions_unfiled";

@@ -1,5 +1,4 @@
 import type { Summary } from "../contract/summary.ts";
-import type { Transport } from "../contract/transport.ts";
 
 // What sessions, the directory and the Worker hand each other. Times are ms since the epoch.
 
@@ -40,18 +39,6 @@ export type Entry = Required<Summary> & {
 const PERIOD_MS = 10 * 60_000;
 
 export const periodOf = (time: number) => Math.floor(time / PERIOD_MS);
-
-export interface SessionFilter {
-  user?: string;
-  name?: string;
-  name_prefix?: string;
-  transport?: Transport;
-  refused?: boolean;
-  undelivered?: boolean;
-  /** Of the last activity. */
-  since?: number;
-  until?: number;
-}
 
 /** Where a page ends, in a list that falls by a time and then by id. */
 export type Cursor = [time: number, id: string];

@@ -1,6 +1,7 @@
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Summary, Viewer } from "../contract/summary.ts";
 import { type Order, sourceOf, whereOf } from "./filter.ts";
-import type { Cursor, SessionFilter } from "./records.ts";
+import type { Cursor } from "./records.ts";
 import { type Register, SUMMARY_COLUMNS } from "./register.ts";
 
 export interface SessionQuery extends SessionFilter {

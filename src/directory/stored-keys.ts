@@ -1,4 +1,4 @@
-import type { Role } from "../platform/settings.ts";
+import type { Role } from "../contract/roles.ts";
 
 /** Every Worker instance holds all of them. */
 export const MAX_KEYS = 1000;

@@ -47,6 +47,9 @@ export class Refusal extends Error {
   }
 }
 
+export const invalid = (message: string, more?: Omit<Failure, "code" | "message">) =>
+  new Refusal("INVALID_REQUEST", message, more);
+
 export const errorEnvelope = (error: Failure): ErrorEnvelope => ({ ok: false, error });
 
 /** The envelope of an accepted message. `payload` is JSON text. */

@@ -1,4 +1,4 @@
-import { Refusal } from "./errors.ts";
+import { invalid } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
 import { faultAt, tooDeep, tooLarge } from "./payload.ts";
 
@@ -10,7 +10,7 @@ export function exactJson(root: unknown): string {
   let budget: number = LIMITS.bodyBytes;
 
   const notJson = (what: string) =>
-    new Refusal("INVALID_REQUEST", "The payload is not JSON.", { details: [faultAt(steps, what)] });
+    invalid("The payload is not JSON.", { details: [faultAt(steps, what)] });
 
   const spend = (text: string) => {
     budget -= text.length + 1;

@@ -1,4 +1,4 @@
-import { Refusal } from "./errors.ts";
+import { invalid, Refusal } from "./errors.ts";
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
@@ -93,7 +93,7 @@ function scan(source: string) {
         top.expectsKey = false;
         // Parsers disagree on which of the two counts, so no verdict would hold for all readers.
         if (top.keys.has(top.step)) {
-          throw new Refusal("INVALID_REQUEST", "The payload repeats a key within one object.", {
+          throw invalid("The payload repeats a key within one object.", {
             details: [here("appears more than once; send each key once")],
           });
         }

@@ -1,5 +1,5 @@
 import { SCHEMALESS_ID } from "./catalog.ts";
-import { Refusal } from "./errors.ts";
+import { invalid } from "./errors.ts";
 import { compactPayload } from "./payload.ts";
 
 // The session in which `echo-mcp doctor` tries a server. The webhook never hears of it, and it
@@ -18,8 +18,7 @@ export const isProbeName = (name: string | null): boolean => name !== null && NA
 
 export function assertIsProbe({ schemaId, source }: { schemaId: string; source: string }): void {
   if (schemaId === SCHEMALESS_ID && compactPayload(source).text === PROBE.payload) return;
-  throw new Refusal(
-    "INVALID_REQUEST",
+  throw invalid(
     "This session name is reserved for the checks of 'echo-mcp doctor'. Use another name.",
   );
 }

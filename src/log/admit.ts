@@ -1,5 +1,5 @@
 import { accept } from "../echo/accept.ts";
-import { acceptedJson, Refusal } from "../echo/errors.ts";
+import { acceptedJson, invalid, Refusal } from "../echo/errors.ts";
 import { printable } from "../echo/printable.ts";
 import { catalog } from "../platform/catalog.ts";
 import { passingError, timeOfMark } from "../platform/retry.ts";
@@ -39,8 +39,7 @@ export function admit(
     return { logged: earlier, wasDecoded: decoded };
   }
   if (earlier) {
-    throw new Refusal(
-      "INVALID_REQUEST",
+    throw invalid(
       `This idempotency key was used for another message (seq ${earlier.seq}). Give each message its own key.`,
     );
   }
@@ -87,8 +86,5 @@ function hasEnded({ mayRename }: EchoMessage): Refusal {
   const advice = mayRename
     ? "Send this one again with a new session_name."
     : "You cannot choose another session, so do not send this again: say in your answer that it was not sent. The program that chose the session can reopen it, or use a new session name.";
-  return new Refusal(
-    "INVALID_REQUEST",
-    `This session has ended, and takes no more messages. ${advice}`,
-  );
+  return invalid(`This session has ended, and takes no more messages. ${advice}`);
 }

@@ -1,6 +1,6 @@
 import { isoTime, type Message, type MessageRow } from "../contract/message.ts";
 import { SHARED_USER, type Summary } from "../contract/summary.ts";
-import { Refusal } from "../echo/errors.ts";
+import { invalid, Refusal } from "../echo/errors.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { utf8Length } from "../echo/text.ts";
 import type { Session } from "./session.ts";
@@ -134,7 +134,7 @@ function count(staged: Staged, { seq, user, payload }: Message): number {
   if (user === SHARED_USER && user !== staged.user) staged.shared_after ??= seq - 1;
   staged.user ??= user;
   if (user !== (staged.shared_after === null ? staged.user : SHARED_USER)) {
-    throw new Refusal("INVALID_REQUEST", `Message ${seq} has another user than those before it.`);
+    throw invalid(`Message ${seq} has another user than those before it.`);
   }
   staged.last_seq = seq;
   staged.log_bytes += utf8Length(payload);

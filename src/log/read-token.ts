@@ -9,8 +9,6 @@ const FORM = /^(read\.([0-9a-z]{1,11})\.([0-9a-z]{1,11})\.[\w-]{43})\.(\w{7})$/;
 /** The issuer of a token that came through the binding, which has no rights to lose. */
 export const RPC_ISSUER = "rpc";
 
-export const DEFAULT_TOKEN_SECONDS = 3600;
-
 export interface TokenTerms {
   createdAt: number;
   expiresAt: number;

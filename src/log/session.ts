@@ -8,7 +8,7 @@ import {
 } from "../contract/summary.ts";
 import type { Tally } from "../contract/tally.ts";
 import type { Transport } from "../contract/transport.ts";
-import { Refusal } from "../echo/errors.ts";
+import { invalid } from "../echo/errors.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { isProbeName, PROBE } from "../echo/probe.ts";
 import type { Address } from "../platform/address.ts";
@@ -214,7 +214,7 @@ export class Session {
 
   async latestMessages(): Promise<string> {
     if (this.store.record.shared_after !== null) {
-      throw new Refusal("INVALID_REQUEST", `Your messages cannot be told apart. ${SHARED_ADVICE}`);
+      throw invalid(`Your messages cannot be told apart. ${SHARED_ADVICE}`);
     }
     const { messages } = await this.messages({ limit: 50, maxBytes: 256 * 1024, backward: true });
     return `{"messages":[${messages.map(messageJson)}]}`;

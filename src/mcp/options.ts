@@ -1,5 +1,5 @@
 import type { Catalog } from "../echo/catalog.ts";
-import { Refusal } from "../echo/errors.ts";
+import { invalid } from "../echo/errors.ts";
 import { shortText } from "../echo/given.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { clip } from "../echo/text.ts";
@@ -21,8 +21,7 @@ export interface Options {
   view?: { origin: string; hasApps?: boolean };
 }
 
-const bad = (option: string, rule: string) =>
-  new Refusal("INVALID_REQUEST", `The option ${option} ${rule}.`);
+const bad = (option: string, rule: string) => invalid(`The option ${option} ${rule}.`);
 
 /**
  * The options in a URL's query. Its other parameters are ignored. `origin` is the server's own; a

@@ -30,8 +30,6 @@ const JURISDICTIONS = ["eu", "us", "fedramp", "fedramp-high"] as const;
 /** Where Cloudflare can keep a Durable Object. */
 export type Jurisdiction = (typeof JURISDICTIONS)[number];
 
-export { ROLES, type Role };
-
 export interface AccessKey {
   name: string;
   role: Role;

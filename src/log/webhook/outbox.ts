@@ -1,5 +1,5 @@
 import type { Summary } from "../../contract/summary.ts";
-import { Refusal } from "../../echo/errors.ts";
+import { invalid } from "../../echo/errors.ts";
 import type { Alarm } from "../../platform/alarm.ts";
 import type { Env } from "../../platform/env.ts";
 import { backoff } from "../../platform/retry.ts";
@@ -159,5 +159,3 @@ export class Outbox {
 
 const isSameEnd = (one: Summary, other: Summary | undefined) =>
   one.ended_at === other?.ended_at && one.message_count === other.message_count;
-
-const invalid = (message: string) => new Refusal("INVALID_REQUEST", message);

@@ -1,6 +1,6 @@
 // Says what is wrong with a call's arguments as a whole. Nothing here repairs them.
 import type { Catalog } from "../../echo/catalog.ts";
-import { Refusal } from "../../echo/errors.ts";
+import { invalid, type Refusal } from "../../echo/errors.ts";
 import { syntaxFault } from "../../echo/json-syntax.ts";
 import { clip } from "../../echo/text.ts";
 import { isObject } from "../../echo/verdict/value.ts";
@@ -35,10 +35,7 @@ export function badArguments(
   const samples = { schema_id: JSON.stringify(clip(id ?? "<id>", 200)), payload: "<the message>" };
   const shape = `{${parameters.map((name) => `"${name}":${samples[name]}`)}}`;
   const advice = needsId && id === undefined ? " Call list_schemas for the ids." : "";
-  return new Refusal(
-    "INVALID_REQUEST",
-    `${whatArrived(args, lacking)} Send ${shape} as the arguments.${advice}`,
-  );
+  return invalid(`${whatArrived(args, lacking)} Send ${shape} as the arguments.${advice}`);
 }
 
 function whatArrived(args: unknown, lacking: Parameter[]): string {

@@ -1,6 +1,6 @@
 // An argument that a tool does not take is ignored, unless part of the message would be lost with it.
 import { accept } from "../../echo/accept.ts";
-import { type Detail, Refusal } from "../../echo/errors.ts";
+import { type Detail, invalid, Refusal } from "../../echo/errors.ts";
 import { countValues } from "../../echo/json-syntax.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import { faultAt, readPayload } from "../../echo/payload.ts";
@@ -51,8 +51,7 @@ export function assertNoneMisplaced(
     ...named.map((key) => faultAt([key], "arrived beside payload; move it into payload")),
     ...(named.length === misplaced.length ? faultsOf(schema, moved) : []),
   ];
-  throw new Refusal(
-    "INVALID_REQUEST",
+  throw invalid(
     `${quotedKeys(misplaced)} arrived beside payload, and would be lost. Send every property of '${schema.id}' inside payload.`,
     { schema_id: schema.id, details: details.slice(0, LIMITS.details) },
   );

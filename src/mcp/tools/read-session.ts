@@ -1,4 +1,5 @@
-import { Refusal } from "../../echo/errors.ts";
+import { invalid } from "../../echo/errors.ts";
+import { wholeNumber } from "../../echo/given.ts";
 import { MOST_MESSAGES, READ_TOOL, type Read } from "../view-shapes.ts";
 import { outputSchema, READ_ONLY, STRING, type Tool } from "./tool.ts";
 
@@ -34,10 +35,10 @@ export const readSession: Tool = {
     }
     if (typeof (schema_id ?? "") !== "string") throw invalid("schema_id must be a string.");
     const query = {
-      after: whole(after, "after", 0),
-      before: whole(before, "before", 1),
+      after: wholeNumber(after, "after", 0),
+      before: wholeNumber(before, "before", 1),
       schema_id: schema_id ?? undefined,
-      limit: whole(limit, "limit", 1, MOST_MESSAGES),
+      limit: wholeNumber(limit, "limit", 1, MOST_MESSAGES),
     };
     return {
       async ask(logs) {
@@ -47,13 +48,3 @@ export const readSession: Tool = {
     };
   },
 };
-
-const invalid = (message: string) => new Refusal("INVALID_REQUEST", message);
-
-function whole(value: unknown, name: string, min: number, max = Number.MAX_SAFE_INTEGER) {
-  if (value === undefined || value === null) return undefined;
-  if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) {
-    return value;
-  }
-  throw invalid(`${name} must be a whole number from ${min} to ${max}.`);
-}

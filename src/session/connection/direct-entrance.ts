@@ -1,11 +1,12 @@
+import { DEFAULT_TOKEN_SECONDS } from "../../contract/inputs.ts";
 import { isoTime, messageJson } from "../../contract/message.ts";
 import { shownDetails } from "../../contract/summary.ts";
-import { Refusal } from "../../echo/errors.ts";
-import { shortText } from "../../echo/given.ts";
+import { invalid } from "../../echo/errors.ts";
+import { shortText, wholeNumber } from "../../echo/given.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import type { Answer, EchoMessage } from "../../log/echo-request.ts";
 import type { Lifetime } from "../../log/lifetime.ts";
-import { DEFAULT_TOKEN_SECONDS, RPC_ISSUER } from "../../log/read-token.ts";
+import { RPC_ISSUER } from "../../log/read-token.ts";
 import type { Session } from "../../log/session.ts";
 import { type EchoReply, replyOf } from "../../mcp/tool-result.ts";
 import { namedAddress, rpcServerName } from "../../platform/address.ts";
@@ -66,7 +67,7 @@ export async function serveDirect(
       return replyOf(session.address.id, decision);
     }
     case "read-token": {
-      const seconds = whole(call.ttl_seconds, "ttlSeconds", 1, LIMITS.readTokenSeconds);
+      const seconds = wholeNumber(call.ttl_seconds, "ttlSeconds", 1, LIMITS.readTokenSeconds);
       const issued = session.issueReadToken(RPC_ISSUER, seconds ?? DEFAULT_TOKEN_SECONDS);
       const expires_at = isoTime(issued.expires_at);
       return { json: JSON.stringify({ session: session.address.id, ...issued, expires_at }) };
@@ -80,18 +81,10 @@ export async function serveDirect(
 }
 
 async function page(session: Session | undefined, query: DirectQuery): Promise<string> {
-  const after = whole(query.after, "after", 0, Number.MAX_SAFE_INTEGER);
-  const limit = whole(query.limit, "limit", 1, 1000) ?? 100;
+  const after = wholeNumber(query.after, "after", 0);
+  const limit = wholeNumber(query.limit, "limit", 1, 1000) ?? 100;
   const schema_id = query.schema_id?.toString();
   const found = await session?.messages({ after, limit, schema_id, maxBytes: PAGE_BYTES });
   const next = found?.more ? found.messages.at(-1)?.seq : null;
   return `{"messages":[${found?.messages.map(messageJson) ?? ""}],"next_after":${next}}`;
-}
-
-const invalid = (message: string) => new Refusal("INVALID_REQUEST", message);
-
-function whole(value: number | undefined, name: string, min: number, max: number) {
-  if (value === undefined || (Number.isInteger(value) && value >= min && value <= max))
-    return value;
-  throw invalid(`${name} must be a whole number from ${min} to ${max}.`);
 }
