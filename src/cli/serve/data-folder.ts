@@ -1,19 +1,15 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import type { DatabaseSync } from "node:sqlite";
 import { CliError } from "../errors.ts";
 import { tryLock } from "../lock.ts";
 import { freePort } from "./port.ts";
 
 const DEFAULT = ".echo/data";
 
-// Referenced until the process ends, so that no lock is collected.
-const locks: DatabaseSync[] = [];
-
 /** Takes a data folder for this process alone: two servers on one would both write each log. */
 export async function claimDataFolder(asked: string | undefined, port: number, workerPort: number) {
   const candidates = asked ? [asked] : [DEFAULT, `${DEFAULT}-${port}`];
-  const folder = candidates.find(lock);
+  const folder = candidates.find((one) => tryLock(join(one, "lock"), `Cannot keep data in ${one}`));
   if (folder === undefined) {
     throw new CliError(`Another server is using ${candidates[0]}. Choose another with --data.`);
   }
@@ -34,15 +30,4 @@ async function guardAgainstOrphan(file: string, port: number): Promise<void> {
   }
   writeFileSync(file, `${port}`);
   process.once("exit", () => rmSync(file, { force: true }));
-}
-
-function lock(folder: string): boolean {
-  try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const held = tryLock(join(folder, "lock"));
-    if (held) locks.push(held);
-    return held !== undefined;
-  } catch (error) {
-    throw new CliError(`Cannot keep data in ${folder}: ${(error as Error).message}`);
-  }
 }

@@ -50,21 +50,16 @@ export async function readFolder(dir: string) {
   }
 
   const backups: Backup[] = [];
-  const damaged = (file: string, reason: string): Skipped => ({
-    file,
-    id: null,
-    why: "damaged",
-    reason,
-  });
-  const skipped = csvs.map((file) =>
-    damaged(file, "CSV is not an exact copy. Export it as JSONL."),
-  );
+  const skipped: Skipped[] = [];
+  const skip = (file: string, reason: string) =>
+    skipped.push({ file, id: null, why: "damaged", reason });
+  for (const file of csvs) skip(file, "CSV is not an exact copy. Export it as JSONL.");
   for (const file of files) {
     const path = join(dir, file);
     try {
       backups.push({ file, path, ...(await recordAt(`${path}.json`)) });
     } catch (error) {
-      skipped.push(damaged(file, damageOf(error, "Its .json record")));
+      skip(file, damageOf(error, "Its .json record"));
     }
   }
   backups.sort((one, other) => createdAt(one) - createdAt(other));

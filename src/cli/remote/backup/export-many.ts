@@ -1,8 +1,8 @@
-import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { hasCode } from "../../../client/errors.ts";
 import type { EchoClient, LogExport, Session, SessionQuery } from "../../../client/index.ts";
 import { CliError } from "../../errors.ts";
+import { tryLock } from "../../lock.ts";
 import { isSessionFailing, reasonOf } from "../failures.ts";
 import { allSessions, LATELY_MS, requireWhole } from "../sessions/all-sessions.ts";
 import { inParallel } from "../sessions/in-parallel.ts";
@@ -18,7 +18,10 @@ export async function exportMany(
   filter: SessionQuery,
   { format, bom, progress, json }: ExportChoices,
 ): Promise<void> {
-  const lock = await writing(dir, () => claim(dir));
+  // Two runs would both append.
+  if (!tryLock(join(dir, ".lock"), `Cannot write ${dir}`)) {
+    throw new CliError(`Cannot write ${dir}: another export is using it.`);
+  }
   const { sessions, uncounted } = await allSessions(echo, filter);
   const added = { updated: 0, messages: 0, bytes: 0 };
   const erased: string[] = [];
@@ -71,37 +74,13 @@ export async function exportMany(
   const describe = (done: number) =>
     `${share(done, sessions.length, "session")}  ${plural(added.messages, "new message")}  ${mebibytes(added.bytes)}`;
   await inParallel(sessions, progress, describe, (session) => writing(dir, () => update(session)));
-  lock.close();
 
-  const summary = {
-    dir,
-    format,
-    sessions: sessions.length,
-    ...added,
-    erased,
-    failed,
-    replaced,
-    uncounted,
-  };
-  if (json) await writeJson(summary);
+  const counts = { sessions: sessions.length, ...added };
+  if (json) await writeJson({ dir, format, ...counts, erased, failed, replaced, uncounted });
   else if (sessions.length === 0) note("No session matches.");
   else {
     const news = `${plural(added.messages, "new message")} from ${added.updated.toLocaleString("en")}`;
     note(`Exported ${news} of ${plural(sessions.length, "session")} to ${dir}.`);
   }
   requireWhole(failed, uncounted);
-}
-
-/** Two runs would both append. */
-async function claim(dir: string) {
-  mkdirSync(dir, { recursive: true, mode: 0o700 });
-  // Only now, since Node warns that SQLite is experimental as it loads.
-  const { tryLock } = await import("../../lock.ts");
-  try {
-    const lock = tryLock(join(dir, ".lock"));
-    if (lock) return lock;
-  } catch (error) {
-    throw new CliError(`Cannot write ${dir}: ${reasonOf(error)}.`);
-  }
-  throw new CliError(`Cannot write ${dir}: another export is using it.`);
 }

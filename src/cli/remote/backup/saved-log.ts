@@ -25,7 +25,6 @@ const NOTHING: Extent = { messages: 0, bytes: 0 };
  */
 export class SavedLog {
   readonly #session: Session;
-  readonly #format: ExportFormat;
   readonly #path: string;
   #recorded = "";
   #size: number | undefined;
@@ -33,7 +32,6 @@ export class SavedLog {
 
   constructor(folder: string, session: Session, format: ExportFormat) {
     this.#session = session;
-    this.#format = format;
     this.#path = join(folder, `${fileStem(session)}.${format}`);
   }
 
@@ -57,7 +55,7 @@ export class SavedLog {
   async lastTime(): Promise<string | undefined> {
     const { messages, bytes } = this.sound;
     if (messages === 0) return undefined;
-    const start = this.#format === "csv" ? `${messages},` : `{"seq":${messages},`;
+    const start = this.#path.endsWith(".csv") ? `${messages},` : `{"seq":${messages},`;
     const file = await open(this.#path);
     try {
       for (const most of LAST_RECORD_BYTES) {

@@ -21,15 +21,12 @@ export function matching({ schema_id, q, ignore_case, since, until }: Filter) {
   };
 }
 
-/** The messages strictly between two seqs. */
-export type Range = { after: number; before: number };
-
-/** The end of `range` that holds its last `count` matches. */
+/** The end of `range`, which lies strictly between two seqs, that holds its last `count` matches. */
 export async function lastOf(
   echo: EchoClient,
   id: string,
   filter: Filter,
-  range: Range,
+  range: { after: number; before: number },
   count: number,
 ) {
   let before: number | null = range.before;
