@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { More } from "./more.tsx";
 
 /** Cutting off less than this saves nothing. */
 const SLACK_PX = 80;
@@ -26,11 +27,7 @@ export function Clamp({ height, children }: { height: number; children: Componen
       >
         <div ref={content}>{children}</div>
       </div>
-      {isCut && (
-        <button type="button" class="more" onClick={() => setOpened(true)}>
-          Show the rest
-        </button>
-      )}
+      {isCut && <More onClick={() => setOpened(true)}>Show the rest</More>}
     </>
   );
 }

@@ -31,16 +31,7 @@ function Time({ iso }: { iso: string }) {
 }
 
 /** A message's kind, its state, and while it is folded a few of its words. */
-function Caption({
-  message,
-  drawing,
-  isOpen,
-}: {
-  message: Drawn;
-  drawing: Drawing;
-  isOpen: boolean;
-}) {
-  const { value, guide } = drawing;
+function Caption({ message, value, guide, isOpen }: Drawing & { message: Drawn; isOpen: boolean }) {
   const stage = stageOf(message);
   if (stage) {
     const status = memberOf(value, "stage_status");
@@ -59,7 +50,7 @@ function Caption({
         {guide.title ? titleWords(guide.title) : kindName(message.schema_id)}
       </span>
       {state && <ScalarView value={state.value} guide={state.guide} />}
-      {!isOpen && <span class="gist muted clip">{gistOf(drawing)}</span>}
+      {!isOpen && <span class="gist muted clip">{gistOf({ value, guide })}</span>}
     </>
   );
 }
@@ -81,7 +72,7 @@ export function MessageView({ message, isFeatured }: { message: Drawn; isFeature
   const isOpen = chosen ?? isFeatured;
   // Every read draws the view again, and a large message need not be gone through each time.
   const caption = useMemo(
-    () => drawing && <Caption message={message} drawing={drawing} isOpen={isOpen} />,
+    () => drawing && <Caption message={message} {...drawing} isOpen={isOpen} />,
     [drawing, isOpen],
   );
   const body = useMemo(

@@ -32,8 +32,8 @@ export interface Parts {
   heading?: Field & Drawing<Scalar>;
   state?: Field & Drawing<Scalar>;
   lead?: Field & Drawing<Scalar>;
-  /** The keys of all else, in the sender's order. */
-  rest: string[];
+  /** All else, in the sender's order. */
+  rest: [string, Drawing["value"]][];
 }
 
 /** An object's heading, state and first paragraph need no name, unless the schema gives one. */
@@ -59,7 +59,7 @@ export function partsOf(drawing: Drawing<Group>): Parts {
   const id = members.get("id");
   const slug = heading && id?.kind === "string" && /^[a-z_-]+$/.test(id.text) ? "id" : undefined;
   const placed = [heading?.key, state?.key, lead?.key, slug];
-  return { heading, state, lead, rest: [...members.keys()].filter((key) => !placed.includes(key)) };
+  return { heading, state, lead, rest: [...members].filter(([key]) => !placed.includes(key)) };
 }
 
 /** The columns of a list that reads best as a table: several records of a few short values. */
@@ -83,9 +83,8 @@ export function gistOf({ value, guide }: Drawing): string {
   if (isScalar(value)) return shortText(value.text);
   if (value.kind === "list") return "";
   const { heading, lead, rest } = partsOf({ value, guide });
-  const texts = rest.slice(0, 20).flatMap((key) => {
-    const member = value.members.get(key);
-    const isText = member?.kind === "string" && !guide.member(key, member).isChoice;
+  const texts = rest.slice(0, 20).flatMap(([key, member]) => {
+    const isText = member.kind === "string" && !guide.member(key, member).isChoice;
     return isText ? member.text : [];
   });
   const fallback = texts.find((text) => text.includes(" ")) ?? texts[0];

@@ -4,6 +4,7 @@ import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
 import { count } from "../format.ts";
 import { Surface } from "../surface.ts";
+import { More } from "./more.tsx";
 
 const FIRST_LENGTH = 600;
 const STEP_LENGTH = 20_000;
@@ -73,14 +74,12 @@ export function Text({ text }: { text: string }) {
         );
       })}
       {isCut && (
-        <button
-          type="button"
-          class="more"
+        <More
           title={`${count(text.length - length)} more characters`}
           onClick={() => setLength(length + STEP_LENGTH)}
         >
           Read more
-        </button>
+        </More>
       )}
     </span>
   );

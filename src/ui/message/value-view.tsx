@@ -2,6 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { count } from "../format.ts";
 import { type Group, isScalar, type List, memberOf, type Value } from "../json/value.ts";
+import { More } from "./more.tsx";
 import { columnsOf, type Field, fieldOf, partsOf } from "./parts.ts";
 import { None, ScalarView } from "./scalar-view.tsx";
 import type { Drawing } from "./use-drawing.ts";
@@ -44,9 +45,9 @@ function useFirst<T>(all: T[], first: number): [T[], ComponentChildren] {
   if (all.length <= limit + 1) return [all, undefined];
   const left = all.length - limit;
   const more = (
-    <button type="button" class="more" onClick={() => setLimit(limit + STEP)}>
+    <More onClick={() => setLimit(limit + STEP)}>
       {left > STEP + 1 ? `Show ${STEP} more of ${count(left)}` : `Show ${left} more`}
-    </button>
+    </More>
   );
   return [all.slice(0, limit), more];
 }
@@ -57,34 +58,21 @@ export function ValueView({ value, guide, level = TOP, under }: Props) {
   if (isScalar(value)) return <ScalarView value={value} guide={guide} />;
   if (sizeOf(value) === 0) return <None />;
   if ((level.depth >= FIRST.depth || level.room < 1) && !isOpened) {
-    return (
-      <button type="button" class="more" onClick={() => setOpened(true)}>
-        Show details
-      </button>
-    );
+    return <More onClick={() => setOpened(true)}>Show details</More>;
   }
   const own = { guide, under, level: isOpened ? TOP : level };
   if (value.kind === "group") return <GroupView value={value} {...own} />;
   const columns = columnsOf(value);
-  return columns ? (
-    <Table value={value} columns={columns} {...own} />
-  ) : (
-    <ListView value={value} {...own} />
-  );
+  if (columns) return <Table value={value} columns={columns} {...own} />;
+  return <ListView value={value} {...own} />;
 }
 
 function GroupView({ value, guide, level = TOP, under }: Props<Group>) {
   const { heading, state, lead, rest } = partsOf({ value, guide });
-  const [keys, more] = useFirst(rest, FIRST.fields);
-  const fields = keys.flatMap((key) => {
-    const member = value.members.get(key);
-    return member ? fieldOf({ value, guide }, key, member) : [];
-  });
-  const inner = below(
-    level,
-    fields.map((field) => field.value),
-    FIRST.fields,
-  );
+  const [members, more] = useFirst(rest, FIRST.fields);
+  const fields = members.map(([key, member]) => fieldOf({ value, guide }, key, member));
+  const values = fields.map((field) => field.value);
+  const inner = below(level, values, FIRST.fields);
   return (
     <div class="group stack">
       {(heading || state) && (
@@ -154,17 +142,13 @@ function ListView({ value, guide, level = TOP, under }: Props<List>) {
 
 function Table({ value, guide, columns }: Props<List> & { columns: string[] }) {
   const [items, more] = useFirst(value.items, FIRST.items);
-  function cellAt(at: number, key: string) {
-    const item = value.items[at];
+  /** With no row, the first that has the key. */
+  function cellAt(key: string, row = value.items.findIndex((item) => memberOf(item, key))) {
+    const item = value.items[row];
     const cell = memberOf(item, key);
-    return item && cell && fieldOf({ value: item, guide: guide.item(at, item) }, key, cell);
+    return item && cell && fieldOf({ value: item, guide: guide.item(row, item) }, key, cell);
   }
-  const heads = columns.map((key) =>
-    cellAt(
-      value.items.findIndex((item) => memberOf(item, key)),
-      key,
-    ),
-  );
+  const heads = columns.map((key) => cellAt(key));
   const alignment = (at: number) => (heads[at]?.value.kind === "number" ? "number" : undefined);
   return (
     <>
@@ -182,7 +166,7 @@ function Table({ value, guide, columns }: Props<List> & { columns: string[] }) {
           {items.map((_, row) => (
             <tr key={row}>
               {columns.map((key, at) => {
-                const cell = cellAt(row, key);
+                const cell = cellAt(key, row);
                 return (
                   <td key={key} class={alignment(at)} data-name={cell?.name}>
                     {cell && <ValueView value={cell.value} guide={cell.guide} />}

@@ -3,6 +3,7 @@ import { count, plural } from "../format.ts";
 import { Icon } from "../icon.tsx";
 import { memberOf, parseValue, type Value } from "../json/value.ts";
 import { Clamp } from "../message/clamp.tsx";
+import { More } from "../message/more.tsx";
 import { Text } from "../message/text.tsx";
 import { ValueView } from "../message/value-view.tsx";
 import { plainWords } from "../message/words.ts";
@@ -34,10 +35,10 @@ export function StageList({ stages, hasEnded, mayLackStages }: Props) {
   return (
     <section aria-label="Stages">
       {earlier.length > 0 && (
-        <button type="button" class="more" onClick={() => setLimit(limit + STEP)}>
+        <More onClick={() => setLimit(limit + STEP)}>
           {plural(earlier.length, "earlier stage")}
           {failed > 0 && <span class="bad">, {count(failed)} failed</span>}
-        </button>
+        </More>
       )}
       {mayLackStages && (
         <p class="muted small">This log is long. Its oldest stages may be missing.</p>

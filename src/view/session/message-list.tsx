@@ -2,6 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { count, plural } from "../../ui/format.ts";
 import { MessageView } from "../../ui/message/message-view.tsx";
+import { More } from "../../ui/message/more.tsx";
 import type { Follower } from "../log/follower.ts";
 
 const STEP = 20;
@@ -35,14 +36,14 @@ export function MessageList({ follower, children }: Props) {
     <section aria-label="Messages" class="messages stack">
       <div class="controls across wrap">
         {(isUnfolded || total > shown.length) && (
-          <button type="button" class="more" aria-expanded={isUnfolded} onClick={toggle}>
+          <More aria-expanded={isUnfolded} onClick={toggle}>
             {isUnfolded ? "Show less" : `Show ${all}`}
-          </button>
+          </More>
         )}
         {isUnfolded && first > 1 && (
-          <button type="button" class="more" disabled={reading === "busy"} onClick={showEarlier}>
+          <More disabled={reading === "busy"} onClick={showEarlier}>
             {plural(first - 1, "earlier message")}
-          </button>
+          </More>
         )}
         {isUnfolded && reading === "failed" && <span class="bad small">They did not load.</span>}
         {children}
