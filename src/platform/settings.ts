@@ -3,32 +3,11 @@ import { ROLES, type Role } from "../contract/roles.ts";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import { entraTenant, isEntra } from "./entra.ts";
 
-export const SETTING_NAMES = [
-  "ECHO_KEYS",
-  "OIDC_ISSUER",
-  "OIDC_CLIENT_ID",
-  "OIDC_CLIENT_SECRET",
-  "ALLOWED_USERS",
-  "OPERATORS",
-  "READERS",
-  "PUBLIC_URL",
-  "ALLOWED_ORIGINS",
-  "RETENTION_DAYS",
-  "RATE_LIMIT",
-  "JURISDICTION",
-  "WEBHOOK_URL",
-  "WEBHOOK_SECRET",
-  "WEBHOOK_SCHEMAS",
-] as const;
-
-type SettingName = (typeof SETTING_NAMES)[number];
+type SettingName = keyof typeof schema.shape;
 
 export type RawSettings = { [name in SettingName]?: string | number };
 
 const JURISDICTIONS = ["eu", "us", "fedramp", "fedramp-high"] as const;
-
-/** Where Cloudflare can keep a Durable Object. */
-export type Jurisdiction = (typeof JURISDICTIONS)[number];
 
 export interface AccessKey {
   name: string;
@@ -54,19 +33,7 @@ export interface WebhookSettings {
   schemas: string[] | undefined;
 }
 
-export interface Settings {
-  /** 0 keeps logs for ever. */
-  retentionMs: number;
-  /** Echoes a second in one session; 0 is off. */
-  rateLimit: number;
-  jurisdiction: Jurisdiction | undefined;
-  keys: AccessKey[];
-  oidc: OidcSettings | undefined;
-  /** An origin, with no trailing slash. */
-  publicUrl: string | undefined;
-  allowedOrigins: string[];
-  webhook: WebhookSettings | undefined;
-}
+export type Settings = ReturnType<typeof parse>;
 
 /** Its message has one line per fault, each naming its setting and never a secret. */
 export class SettingsError extends Error {}
@@ -191,6 +158,8 @@ const schema = z.object({
   WEBHOOK_SCHEMAS: list(z.string()),
 });
 
+export const SETTING_NAMES = Object.keys(schema.shape) as SettingName[];
+
 const parsed = new WeakMap<RawSettings, Settings>();
 
 /** Validates the settings, once for each `env`. */
@@ -203,7 +172,7 @@ export function settingsOf(raw: RawSettings): Settings {
   return settings;
 }
 
-function parse(raw: RawSettings): Settings {
+function parse(raw: RawSettings) {
   const given = Object.fromEntries(
     SETTING_NAMES.map((name) => [name, String(raw[name] ?? "").trim() || undefined]),
   );
@@ -214,7 +183,9 @@ function parse(raw: RawSettings): Settings {
   }
   if (!data || faults.length > 0) throw new SettingsError(faults.join("\n"));
   return {
+    /** 0 keeps logs for ever. */
     retentionMs: data.RETENTION_DAYS * 24 * 60 * 60 * 1000,
+    /** Echoes a second in one session; 0 is off. */
     rateLimit: data.RATE_LIMIT,
     jurisdiction: data.JURISDICTION,
     keys: data.ECHO_KEYS,
@@ -228,6 +199,7 @@ function parse(raw: RawSettings): Settings {
           readers: data.READERS,
         }
       : undefined,
+    /** An origin, with no trailing slash. */
     publicUrl: data.PUBLIC_URL,
     allowedOrigins: data.ALLOWED_ORIGINS,
     webhook: data.WEBHOOK_URL
