@@ -1,5 +1,6 @@
 import { catalog } from "../platform/catalog.ts";
 import type { Env } from "../platform/env.ts";
+import { oncePer } from "../platform/once.ts";
 import {
   assertKnownSchemas,
   type Settings,
@@ -27,16 +28,13 @@ export interface Public {
 
 /** A wildcard route can bring any number of host names. */
 const MAX_SITES = 32;
-const sites = new WeakMap<Env, Map<string, Site>>();
+const sitesOf = oncePer((_: Env) => new Map<string, Site>());
 
 export function siteAt(env: Env, settings: Settings, origin: string): Site {
-  let known = sites.get(env);
-  let site = known?.get(origin);
+  const known = sitesOf(env);
+  let site = known.get(origin);
   if (site) return site;
-  if (!known || known.size >= MAX_SITES) {
-    known = new Map();
-    sites.set(env, known);
-  }
+  if (known.size >= MAX_SITES) known.clear();
   const kv = patientKv(env.OAUTH_KV);
   site = { env, settings, origin, kv, oauth: createOAuth(env, kv, origin) };
   known.set(origin, site);

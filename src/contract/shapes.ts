@@ -197,5 +197,3 @@ export const grant = z.object({
 });
 
 export const grantList = z.object({ grants: z.array(grant).describe("The latest first.") });
-
-export type WebhookTest = z.infer<typeof webhookTest>;

@@ -1,4 +1,5 @@
 import { digest } from "../../platform/digest.ts";
+import { oncePer } from "../../platform/once.ts";
 import type { AccessKey } from "../../platform/settings.ts";
 
 /** The key with this secret. The time taken does not depend on how much of a secret matches. */
@@ -21,14 +22,5 @@ function sameText(given: string, secret: string): boolean {
 export const userOfKey = ({ name }: { name: string }): string =>
   name.includes("@") ? `key:${name}` : name;
 
-const fingerprints = new WeakMap<AccessKey, string>();
-
 /** Stands for a key in storage. It changes with the name or the secret, but not with the role. */
-export function fingerprintOf(key: AccessKey): string {
-  let fingerprint = fingerprints.get(key);
-  if (!fingerprint) {
-    fingerprint = digest(`${key.name}:${key.secret}`);
-    fingerprints.set(key, fingerprint);
-  }
-  return fingerprint;
-}
+export const fingerprintOf = oncePer((key: AccessKey) => digest(`${key.name}:${key.secret}`));

@@ -3,6 +3,7 @@ import { callDirectory } from "../../directory/session-directory.ts";
 import type { StoredKey } from "../../directory/stored-keys.ts";
 import type { Env } from "../../platform/env.ts";
 import { within } from "../../platform/objects.ts";
+import { oncePer } from "../../platform/once.ts";
 
 /** A copy of this age is still used, while a newer one is fetched. */
 const RENEW_MS = 10_000;
@@ -108,16 +109,7 @@ class Keyring {
 /** A clock that has been set back makes nothing young again. */
 const ageOf = ({ askedAt }: { askedAt: number }) => Math.abs(Date.now() - askedAt);
 
-const keyrings = new WeakMap<Env, Keyring>();
-
-export function keyringOf(env: Env): Keyring {
-  let keyring = keyrings.get(env);
-  if (!keyring) {
-    keyring = new Keyring(env);
-    keyrings.set(env, keyring);
-  }
-  return keyring;
-}
+export const keyringOf = oncePer((env: Env) => new Keyring(env));
 
 export const hasExpired = ({ expires_at }: StoredKey): boolean =>
   expires_at !== null && expires_at <= Date.now();
