@@ -61,7 +61,7 @@ export function App() {
           <img src="/console/assets/icon.svg" alt="" width={24} height={24} />
           <span class="wide-only">Echo MCP</span>
         </Link>
-        <nav aria-label="Console">
+        <nav class="across" aria-label="Console">
           {SECTIONS.filter(({ isFor }) => isFor?.(me) ?? true).map(({ href, name }) => (
             <Link key={href} href={href} aria-current={href === section?.href && "page"}>
               {name}
@@ -69,7 +69,7 @@ export function App() {
           ))}
         </nav>
         {me && (
-          <p class="who across wide-only">
+          <p class="across wide-only fine">
             <span class="clip">{printable(me.user)}</span>
             {me.user !== me.role && <span class="badge">{me.role}</span>}
           </p>

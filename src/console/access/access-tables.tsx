@@ -66,12 +66,12 @@ const Revoke = ({ what, onClick }: { what: string; onClick(): void }) => (
 
 const Name = ({ name, detail }: { name: string; detail: string }) => (
   <td>
-    <b class="clip" title={printable(name)}>
-      {printable(name)}
-    </b>
-    <span class="clip muted small" title={printable(detail)}>
+    <p class="clip" title={printable(name)}>
+      <b>{printable(name)}</b>
+    </p>
+    <p class="clip muted small" title={printable(detail)}>
       {printable(detail)}
-    </span>
+    </p>
   </td>
 );
 

@@ -3,7 +3,7 @@ import { isRetryable } from "../../client/errors.ts";
 import { onUse, type Pace, RETRYING, waitAt } from "../../ui/pace.ts";
 import { asError } from "./errors.ts";
 
-export interface Resource<T> {
+interface Resource<T> {
   /** The latest answer. It outlives a later failure, so a page can stay up while offline. */
   data?: T;
   /** The same, or while a new key loads, the answer for the one before. */

@@ -51,7 +51,7 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
                 aria-current={schema_id === chosen && "true"}
               >
                 <code>{printable(schema_id)}</code>
-                {description && <span>{description}</span>}
+                {description && <span class="muted">{description}</span>}
               </Link>
             ))}
           </nav>

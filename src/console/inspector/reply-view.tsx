@@ -28,7 +28,7 @@ export function ReplyView({ reply: { sent, result }, onLocate }: Props) {
         <FailureView failure={error} onLocate={onLocate} />
         {error.details && <JsonView text={sent} faults={error.details} />}
         <details>
-          <summary>What the agent gets</summary>
+          <summary class="muted fine">What the agent gets</summary>
           <JsonView text={text} />
         </details>
       </section>
@@ -42,7 +42,7 @@ export function ReplyView({ reply: { sent, result }, onLocate }: Props) {
         <h2>Accepted</h2>
         {meta["echo-mcp/decoded"] === true && <span class="badge">Decoded from a string</span>}
         {typeof id === "string" && typeof seq === "number" && (
-          <div class="actions">
+          <div class="actions fine">
             <Link href={messageHref(id, seq)}>See message {seq} in its session</Link>
           </div>
         )}

@@ -42,12 +42,12 @@ export function SchemaCard({ schemaId, schema }: { schemaId: string; schema: str
       </header>
       <dl class="fields">
         {fields.map(({ name, type, isRequired, description }) => (
-          <div key={name}>
+          <div key={name} class="ruled">
             <dt>
               <code>{printable(name)}</code> <code class="muted">{type}</code>{" "}
               {isRequired && <span class="required wary small">required</span>}
             </dt>
-            <dd class="muted">{description}</dd>
+            <dd class="muted fine">{description}</dd>
           </div>
         ))}
       </dl>
@@ -55,7 +55,7 @@ export function SchemaCard({ schemaId, schema }: { schemaId: string; schema: str
         <p class="blank muted">No schema is applied. Any JSON value within the limits is logged.</p>
       ) : (
         <details open={fields.length === 0}>
-          <summary>JSON Schema</summary>
+          <summary class="muted fine">JSON Schema</summary>
           <JsonView text={schema} />
         </details>
       )}

@@ -22,7 +22,7 @@ interface Props {
 
 /** What the schema tells a model at a fault's path, which is the text to rewrite. */
 export function FaultAdvice({ fault: { schema_id, code, path }, catalog, guides }: Props) {
-  const plain = (text?: string) => (text ? <p class="advice stack muted">{text}</p> : null);
+  const plain = (text?: string) => (text ? <p class="advice stack fine muted">{text}</p> : null);
   if (path === OTHER || schema_id === OTHER) return plain("Many rare problems, counted together.");
   if (MEANINGS.has(code)) return plain(MEANINGS.get(code));
   if (!catalog) return null;
@@ -56,7 +56,7 @@ function Description({
   const description = at.description ?? (at.path === "" ? listed.description : undefined);
   const where = <code>{printable(at.path || "(root)")}</code>;
   return (
-    <div class="advice stack">
+    <div class="advice stack fine">
       {found === "absent" && (
         <p class="muted">
           <span class="wary">Not a property of this schema.</span>{" "}

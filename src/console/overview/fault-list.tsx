@@ -29,7 +29,7 @@ export function FaultList({ faults, catalog }: { faults: Fault[]; catalog?: List
       <ol>
         {shown.map((fault) => (
           <li key={kindToText(fault)} class="fault">
-            <p class="times muted small">
+            <p class="times muted small figures">
               <b>{count(fault.count)}</b> {fault.count === 1 ? "time" : "times"}
             </p>
             <FaultHeading {...fault} />

@@ -57,7 +57,7 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
           onChange={setParams}
         />
         <TimeFilter params={params} onChange={setParams} anyTime={ANY_TIME} />
-        <p class="muted scope">
+        <p class="muted scope fine">
           {when
             ? `The time picks ${sessions} whose last activity was ${when}. Each counts whole.`
             : `Counts all ${sessions} that are still kept.`}

@@ -6,7 +6,7 @@ import { Button } from "../parts/controls.tsx";
 export function useFirst<T>(items: T[], most: number, noun: string) {
   const [isWhole, setWhole] = useState(false);
   const toggle = items.length > most && (
-    <footer>
+    <footer class="fine">
       <Button class="more" aria-expanded={isWhole} onClick={() => setWhole(!isWhole)}>
         {isWhole ? `Show the first ${most}` : `Show all ${count(items.length)} ${noun}`}
       </Button>

@@ -37,7 +37,7 @@ export const asOptions = (values: string[]) => values.map((value) => [value, val
 /** A field of a dialog, under its name. */
 export const Field = ({ name, children }: { name: string; children: ComponentChildren }) => (
   // biome-ignore lint/a11y/noLabelWithoutControl: the control is among the children
-  <label class="field stack">
+  <label class="field stack fine">
     {name}
     {children}
   </label>

@@ -13,7 +13,7 @@ export const ParamToggle = ({
   params,
   onChange,
 }: FilterProps & { name: string; label: string }) => (
-  <label class="toggle across">
+  <label class="toggle across fine">
     <input
       type="checkbox"
       checked={isOn(params, name)}

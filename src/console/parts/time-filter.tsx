@@ -51,7 +51,7 @@ export function TimeFilter({ params, onChange, anyTime = "" }: Props) {
 
   // Uncontrolled, or a render would wipe a date that is half typed.
   const bound = (name: "since" | "until", label: string) => (
-    <label class="bound across muted">
+    <label class="bound across muted fine">
       {label}
       <input
         type="datetime-local"

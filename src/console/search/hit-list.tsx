@@ -18,13 +18,9 @@ interface Props {
 export function HitList(props: Props) {
   const { state, sessions, unanswered, query } = props.run;
   if (sessions.length > 0) {
-    return (
-      <div>
-        {sessions.map((session) => (
-          <HitsInSession key={session.id} {...props} session={session} />
-        ))}
-      </div>
-    );
+    return sessions.map((session) => (
+      <HitsInSession key={session.id} {...props} session={session} />
+    ));
   }
   if (state !== "done")
     return state === "failed" ? null : <p class="blank muted">No hit so far.</p>;
@@ -43,7 +39,7 @@ function HitsInSession({ run, schemaIds, onLeave, session }: Props & { session: 
   const link = (linkId: string) => ({ id: linkId, onFollow: () => onLeave(linkId) });
   return (
     <section class="hits">
-      <header class="across">
+      <header class="across ruled fine">
         <h2 class="title across">
           {name && <NameIcon />}
           <Link {...link(`hits-${id}`)} class="clip" href={sessionHref(id)}>

@@ -7,7 +7,7 @@ export const HITS_AT_A_TIME = 500;
 /** A hit has the whole width of the page, so it shows more before its match than the feed does. */
 const LEAD = 60;
 
-export type HitLoader = (query: SearchQuery, signal: AbortSignal) => Promise<SearchPage>;
+type HitLoader = (query: SearchQuery, signal: AbortSignal) => Promise<SearchPage>;
 
 export interface SessionHits {
   id: string;

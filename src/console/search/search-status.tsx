@@ -23,7 +23,7 @@ export function SearchStatus({ run }: { run: SearchRun }) {
   const isRunning = state === "running";
   return (
     <>
-      <header>
+      <header class="fine">
         <span class={`status ${tone}`} role="status">
           {name}
           {!isRunning && <span class="unseen">, with {plural(hits, "hit")}</span>}

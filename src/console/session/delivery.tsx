@@ -26,10 +26,10 @@ export function FailingDelivery({ id, last_error, next_attempt_at, onRetried }: 
     <>
       <Caveat>
         <div class="delivery across wrap">
-          <p>
+          <div>
             <b>Delivery to the webhook is failing.</b> <span>{printable(last_error)}</span>
-            {next_attempt_at && <span class="next">Next try: {dateAndTime(next_attempt_at)}</span>}
-          </p>
+            {next_attempt_at && <p class="fine">Next try: {dateAndTime(next_attempt_at)}</p>}
+          </div>
           {mayRetry && (
             <Button aria-disabled={retry.isBusy} onClick={retry.submit}>
               Try again now

@@ -68,7 +68,7 @@ export function MessagePane({ id, seq, row, log, onClose }: Props) {
       </header>
       {message ? (
         <>
-          <p class="about across wrap muted">
+          <p class="about across wrap muted ruled">
             <SchemaName id={message.schema_id} colour={log.colourOf(message.schema_id)} />
             <time dateTime={message.time}>{message.time}</time>
             <span>{bytes(size)}</span>

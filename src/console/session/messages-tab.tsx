@@ -33,12 +33,12 @@ export function MessagesTab({ id, log, seq, params }: Props) {
 
   return (
     <>
-      <div class="toolbar">
+      <div class="toolbar ruled">
         <SearchField label="Search payloads" value={q} onSearch={(text) => filter({ q: text })} />
         <ParamToggle name="ignore_case" label="Ignore case" params={params} onChange={filter} />
         <SchemaFilter schemaIds={log.schemaIds} params={params} onChange={filter} />
         <TimeFilter params={params} onChange={filter} />
-        <div class="actions">
+        <div class="actions fine">
           {feed.isFiltered && rows.length > 0 && <span class="muted">{matches(feed)}</span>}
           <LiveControls log={log} />
         </div>

@@ -46,7 +46,7 @@ export function RejectionsTab({ id, total, fault }: Props) {
         <Caveat>No refusal with that problem is still kept. These are the session's latest.</Caveat>
       )}
       {fault && examples.length > 0 && (
-        <p class="narrowed">
+        <p class="narrowed fine">
           {plural(examples.length, "refusal")} with the problem <code>{faultName(fault)}</code>.{" "}
           <Link href={`${sessionHref(id)}/rejections`}>Show all</Link>
         </p>
@@ -66,11 +66,13 @@ export function RejectionsTab({ id, total, fault }: Props) {
 function RejectionView({ time, schema_id, error, excerpt }: Rejection) {
   const isWhole = excerpt !== null && !syntaxFault(excerpt);
   return (
-    <article class="rejection">
-      <header>
+    <article class="rejection ruled">
+      <header class="wrap fine">
         <h2 class="badge bad">{error.code}</h2>
         {schema_id !== null && <code class="clip">{printable(schema_id)}</code>}
-        <Time time={time} as={dateAndTime} />
+        <span class="muted">
+          <Time time={time} as={dateAndTime} />
+        </span>
         {isWhole && schema_id !== null && error.code !== "SCHEMA_NOT_FOUND" && (
           <div class="actions">
             <OpenInInspector schemaId={schema_id} payload={excerpt} />

@@ -42,7 +42,7 @@ export function SessionHead({ session }: { session: SessionDetail }) {
           )}
         </div>
       </div>
-      <dl class="facts across wrap">
+      <dl class="facts across wrap fine">
         <Fact name="User">
           <Link
             href={withQuery("/console", { user: session.user })}

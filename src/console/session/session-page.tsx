@@ -98,7 +98,7 @@ function OpenLog(props: Props & LogEvents & { session: SessionDetail }) {
         }}
       />
       <section class="card log">
-        <nav class="tabs" aria-label="Log">
+        <nav class="tabs ruled across" aria-label="Log">
           <Link
             class="across"
             href={sessionHref(id) + search}

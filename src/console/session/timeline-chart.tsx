@@ -27,7 +27,7 @@ export function TimelineChart(props: Props) {
       ) : (
         <p class="plot empty muted">{histogram ? empty : waiting}</p>
       )}
-      <div class="legend">
+      <div class="legend figures">
         {log.schemaIds.map((schemaId) => (
           <button
             key={schemaId}

@@ -47,10 +47,10 @@ function SessionRow({ session }: { session: Session }) {
           {name && message_count === 0 && <span class="badge">Empty</span>}
           {session.undelivered && <span class="badge bad">Undelivered</span>}
         </div>
-        <span class="session-id muted small clip">
+        <p class="muted small clip">
           {name && client && `${printable(client)} · `}
           <code>{id}</code>
-        </span>
+        </p>
       </td>
       <td class="col-user clip">{printable(session.user)}</td>
       <td class="col-transport">{transport && <span class="badge">{transport}</span>}</td>
@@ -62,8 +62,8 @@ function SessionRow({ session }: { session: Session }) {
           </Link>
         )}
       </td>
-      <td class="col-started">{dateAndTime(session.created_at)}</td>
-      <td class="col-activity">
+      <td class="col-started muted">{dateAndTime(session.created_at)}</td>
+      <td class="col-activity muted">
         <Time time={session.last_activity_at} />
       </td>
     </tr>
