@@ -2,6 +2,7 @@ import * as z from "zod";
 import { ROLES, type Role } from "../contract/roles.ts";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import { entraTenant, isEntra } from "./entra.ts";
+import { oncePer } from "./once.ts";
 
 type SettingName = keyof typeof schema.shape;
 
@@ -160,17 +161,8 @@ const schema = z.object({
 
 export const SETTING_NAMES = Object.keys(schema.shape) as SettingName[];
 
-const parsed = new WeakMap<RawSettings, Settings>();
-
 /** Validates the settings, once for each `env`. */
-export function settingsOf(raw: RawSettings): Settings {
-  let settings = parsed.get(raw);
-  if (!settings) {
-    settings = parse(raw);
-    parsed.set(raw, settings);
-  }
-  return settings;
-}
+export const settingsOf = oncePer(parse);
 
 function parse(raw: RawSettings) {
   const given = Object.fromEntries(
