@@ -16,6 +16,11 @@ export const LIMITS = {
   rejections: 100,
   /** Characters in an idempotency key or a session name. */
   nameLength: 256,
+  labels: 10,
+  /** The upper bound only keeps `silent_at` a date. */
+  patienceSeconds: { least: 5, most: 1_000_000_000 },
+  /** A session remembers where this many of its runs began. */
+  runs: 1000,
   /** Characters in a search's `q`. */
   searchLength: 1000,
   /** Values in a request, its payloads aside. */
