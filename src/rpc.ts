@@ -8,6 +8,7 @@ export {
   type EchoSession,
   echoSession,
   type LoggedMessage,
+  type ReadToken,
   type SessionInfo,
   type SessionOptions,
 } from "./rpc/session.ts";

@@ -1,3 +1,6 @@
+import type { Labels } from "../echo/labels.ts";
+import type { State } from "../echo/state.ts";
+import type { Outcome } from "../echo/status.ts";
 import { isoTime } from "./message.ts";
 import type { Transport } from "./transport.ts";
 
@@ -16,6 +19,19 @@ export interface Viewer {
   role: "agent" | "operator";
 }
 
+/** How a session stands. */
+export type Job = {
+  state: State;
+  outcome: Outcome | null;
+  headline: string | null;
+  silent_at: number;
+  run_after: number;
+  labels: Labels;
+  /** Its own patience, in seconds. */
+  silent_after: number | null;
+  reopened_at: number | null;
+};
+
 /** What a session says of itself. `id` and `created_at` together name one log. */
 export type Summary = {
   id: string;
@@ -31,6 +47,8 @@ export type Summary = {
   rejection_count: number;
   /** 1 while its delivery to the webhook is failing. */
   undelivered?: number;
+  /** An object of an earlier release does not tell it, and nobody guesses. */
+  job?: Job;
 };
 
 /** Where a log stands with the webhook. */
@@ -47,18 +65,26 @@ export interface Details extends Summary {
   expires_at: number | null;
   /** Only while the webhook is on. */
   webhook?: Delivery;
+  /** The `run_after` of each run. It and `outcome_seq` come with `job`. */
+  runs?: number[];
+  outcome_seq?: number | null;
 }
 
-const isoOrNull = (time: number | null) => (time === null ? null : isoTime(time));
+export const isoOrNull = (time: number | null) => (time === null ? null : isoTime(time));
 
 /** A session as the API shows it. */
-export const shownSummary = <Shown extends Summary>(summary: Shown) => ({
+export const shownSummary = <Shown extends Summary>({ job, ...summary }: Shown) => ({
   ...summary,
   created_at: isoTime(summary.created_at),
   last_message_at: isoOrNull(summary.last_message_at),
   last_activity_at: isoTime(summary.last_activity_at),
   ended_at: isoOrNull(summary.ended_at),
   undelivered: summary.undelivered ? (true as const) : undefined,
+  ...(job && {
+    ...job,
+    silent_at: isoTime(job.silent_at),
+    reopened_at: isoOrNull(job.reopened_at),
+  }),
 });
 
 export const shownDetails = ({ webhook, ...details }: Details) => ({

@@ -33,7 +33,7 @@ export async function askSessions<Item extends { id: string }>(
 ): Promise<Item[]> {
   const deadline = Date.now() + ms;
   const waiting = sessions.values();
-  const silent: Item[] = [];
+  const unanswered: Item[] = [];
   async function askInTurn() {
     for (const session of waiting) {
       try {
@@ -44,11 +44,11 @@ export async function askSessions<Item extends { id: string }>(
         await within(deadline - Date.now(), asked);
       } catch (error) {
         logEvent("warn", "session_unanswered", { session: session.id, ...describeError(error) });
-        silent.push(session);
+        unanswered.push(session);
       }
       if (Date.now() >= deadline) return;
     }
   }
   await Promise.all(Array.from({ length: AT_ONCE }, askInTurn));
-  return [...silent, ...waiting];
+  return [...unanswered, ...waiting];
 }

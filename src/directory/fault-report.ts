@@ -1,7 +1,7 @@
-import type { SessionFilter } from "../contract/inputs.ts";
 import type { Viewer } from "../contract/summary.ts";
 import { type FaultGroup, OTHER, type Tally } from "../contract/tally.ts";
 import { sourceOf, whereOf } from "./filter.ts";
+import type { SessionFilter } from "./records.ts";
 import type { Log, Register } from "./register.ts";
 
 /** A model can invent ids and paths without end, so the groups past this many are folded. */
@@ -9,7 +9,7 @@ const MOST_GROUPS = 10_000;
 const MOST_SHOWN = 200;
 const MOST_CLIENTS = 20;
 
-export interface FaultQuery extends Pick<SessionFilter, "user" | "since" | "until"> {
+export interface FaultQuery extends Pick<SessionFilter, "user" | "label" | "since" | "until"> {
   schema_id?: string;
 }
 
@@ -37,13 +37,13 @@ export interface FaultReport {
 export async function reportFaults(
   register: Register,
   viewer: Viewer,
-  { schema_id, user, since, until }: FaultQuery,
+  { schema_id, user, label, since, until }: FaultQuery,
 ): Promise<FaultReport> {
   const totals = new Totals(schema_id);
   const uncounted = new Map(register.behind(viewer, user).map((log) => [log.id, log]));
-  const filter = { user, since, until };
+  const filter = { user, label, since, until };
   const entries = register.scan(
-    sourceOf(viewer, filter, "activity"),
+    sourceOf(register.sql, viewer, filter, "activity"),
     whereOf(viewer, filter),
     since,
   );

@@ -81,4 +81,27 @@ export const DIRECTORY_MIGRATIONS = [
     identity TEXT NOT NULL,
     expires_at INTEGER NOT NULL
   ) WITHOUT ROWID;`,
+
+  // A job's state costs it one index entry, when it stops running. Until then it is found in the
+  // index that held only the unfiled entries. The sessions that are here already are asked for theirs.
+  `ALTER TABLE sessions ADD COLUMN state TEXT;
+  ALTER TABLE sessions ADD COLUMN labels TEXT;
+  ALTER TABLE sessions ADD COLUMN job TEXT;
+  ALTER TABLE sessions ADD COLUMN is_open INTEGER NOT NULL DEFAULT 0;
+  UPDATE sessions SET is_open = 1 WHERE filed = 0;
+  DROP INDEX sessions_unfiled;
+  CREATE INDEX sessions_open ON sessions (created_at, id) WHERE is_open = 1;
+  CREATE INDEX sessions_by_state ON sessions (state, period, id) WHERE state != 'running';
+  CREATE INDEX sessions_unknown ON sessions (period, id) WHERE state IS NULL;
+  CREATE TABLE labelled (
+    label TEXT NOT NULL,
+    session TEXT NOT NULL,
+    PRIMARY KEY (label, session)
+  ) WITHOUT ROWID;
+  CREATE TABLE state_counts (
+    question TEXT PRIMARY KEY,
+    counts TEXT NOT NULL,
+    asked_at INTEGER NOT NULL
+  ) WITHOUT ROWID;
+  CREATE TABLE patience (id INTEGER PRIMARY KEY CHECK (id = 1), seconds INTEGER);`,
 ];

@@ -1,4 +1,5 @@
-import type { Summary } from "../contract/summary.ts";
+import type { SessionFilter as Declared } from "../contract/inputs.ts";
+import type { State } from "../echo/state.ts";
 
 // What sessions, the directory and the Worker hand each other. Times are ms since the epoch.
 
@@ -21,24 +22,12 @@ export const REPORT_EVERY_MS = 4 * 60_000;
 /** A session that has been idle for this long is filed by its next report. */
 export const QUIET_MS = 60_000;
 
-/** What the directory keeps of a session. */
-export type Entry = Required<Summary> & {
-  /** The JSON of a `Tally`; null until the session has given one. */
-  tally: string | null;
-  /** 1 if this is the session's last word, until it says at once that it is not. */
-  filed: number;
-  revision: number;
-  /** When the session means to erase itself; null if its release does not say. */
-  expires_at: number | null;
-  imported_at: number | null;
-  /** The last activity, in steps so coarse that most reports leave the indexes alone. */
-  period: number;
-};
-
 /** Stored, so a change needs a migration. */
 const PERIOD_MS = 10 * 60_000;
 
 export const periodOf = (time: number) => Math.floor(time / PERIOD_MS);
+
+export type SessionFilter = Declared & { state?: State[]; label?: [key: string, value: string][] };
 
 /** Where a page ends, in a list that falls by a time and then by id. */
 export type Cursor = [time: number, id: string];

@@ -1,60 +1,31 @@
-import { SHARED_USER, type Summary, type Viewer } from "../contract/summary.ts";
-import { UNFILED, type Where, whereOf } from "./filter.ts";
-import {
-  type Cursor,
-  type Entry,
-  periodOf,
-  QUIET_MS,
-  REPORT_EVERY_MS,
-  type Report,
-} from "./records.ts";
-
-export const SUMMARY_COLUMNS = [
-  "id",
-  "user",
-  "client",
-  "transport",
-  "name",
-  "created_at",
-  "last_message_at",
-  "last_activity_at",
-  "ended_at",
-  "message_count",
-  "rejection_count",
-  "undelivered",
-] as const;
-
-const COLUMNS = [
-  ...SUMMARY_COLUMNS,
-  "tally",
-  "filed",
-  "revision",
-  "expires_at",
-  "imported_at",
-  "period",
-] as const;
+import type { Summary, Viewer } from "../contract/summary.ts";
+import type { State } from "../echo/state.ts";
+import { ENTRY_COLUMNS, type Entry, entryOf, isOlder, storedAt, withState } from "./entry.ts";
+import { labelKey, OPEN, type Where, whereOf } from "./filter.ts";
+import { type Cursor, periodOf, QUIET_MS, REPORT_EVERY_MS, type Report } from "./records.ts";
+import { StateCounts } from "./state-counts.ts";
 
 /** Far longer than a report can be on its way. */
 const REMOVAL_MEMORY_MS = 60 * 60_000;
 /** By now an idle session would have been filed, had its reports come through. */
-const OVERDUE_MS = QUIET_MS + REPORT_EVERY_MS + 30_000;
+export const OVERDUE_MS = QUIET_MS + REPORT_EVERY_MS + 30_000;
 /** A scan reads this many entries at a time, and lets reports in between. */
 const SLICE = 1000;
 
 export type Log = Pick<Summary, "id" | "created_at">;
 
-/** Orders the logs of one id. An import can bring back one that was erased, or an earlier one. */
-const storedAt = (entry: Entry | undefined) => entry?.imported_at ?? entry?.created_at ?? 0;
-
 /** One row for each listed session, which holds the latest that it has reported. */
 export class Register {
   readonly sql: SqlStorage;
+  readonly counts: StateCounts;
+  onWrite: ((entry: Entry) => void) | undefined;
   /** The scans under way. Each hears of an entry that leaves its period. */
   readonly #scans = new Set<(entry: Entry) => void>();
   #prunedAt = 0;
 
   constructor(sql: SqlStorage) {
     this.sql = sql;
+    this.counts = new StateCounts(sql);
   }
 
   /** Tells whether the report is of a log that was not here before. */
@@ -65,20 +36,13 @@ export class Register {
     if (known && isOlder(entry, known)) return false;
     if (isNew && (entry.expires_at ?? Infinity) <= Date.now()) return false;
     if (isNew && storedAt(entry) < this.#removedBefore(entry.id)) return false;
-    // Setting a column rewrites its indexes, even to the same value.
-    const changed = COLUMNS.filter((column) => entry[column] !== known?.[column]);
-    const values = changed.map((column) => entry[column]);
-    if (!known) {
-      this.sql.exec(
-        `INSERT INTO sessions (${changed}) VALUES (${changed.map(() => "?")})`,
-        ...values,
-      );
-    } else if (changed.length > 0) {
-      const setting = changed.map((column) => `${column} = ?`);
-      this.sql.exec(`UPDATE sessions SET ${setting} WHERE id = ?`, ...values, entry.id);
-      if (entry.period !== known.period) for (const hear of this.#scans) hear(known);
-    }
+    this.#write(entry, known);
     return isNew;
+  }
+
+  /** For an entry whose state has changed with time alone. */
+  restate(known: Entry, state: State): void {
+    this.#write(withState(known, state), known);
   }
 
   /**
@@ -90,7 +54,8 @@ export class Register {
     const known = this.#get(id);
     const bar = before ?? storedAt(known) + 1;
     if (known ? storedAt(known) >= bar : !wasListed) return;
-    this.sql.exec("DELETE FROM sessions WHERE id = ?", id);
+    this.counts.around(id, () => this.sql.exec("DELETE FROM sessions WHERE id = ?", id));
+    this.#relabel(id, known?.labels, null);
     if (hasExpired && known && storedAt(known) === bar - 1) return;
     const now = Date.now();
     if (now - this.#prunedAt > REMOVAL_MEMORY_MS) {
@@ -114,9 +79,9 @@ export class Register {
   /** The unfiled sessions whose entries are known to be behind, whatever time they show. */
   behind(viewer: Viewer, user: string | undefined): Log[] {
     const where = whereOf(viewer, { user })
-      .and("filed = 0")
+      .and("is_open = 1 AND filed = 0")
       .and(...isBehind());
-    const select = `SELECT id, created_at FROM ${UNFILED} WHERE ${where}`;
+    const select = `SELECT id, created_at FROM ${OPEN} WHERE ${where}`;
     return this.sql.exec<Log>(select, ...where.values).toArray();
   }
 
@@ -150,8 +115,38 @@ export class Register {
     }
   }
 
+  #write(entry: Entry, known: Entry | undefined): void {
+    // Setting a column rewrites its indexes, even to the same value.
+    const changed = ENTRY_COLUMNS.filter((column) => entry[column] !== known?.[column]);
+    if (changed.length === 0) return;
+    const values = changed.map((column) => entry[column]);
+    const insert = `INSERT INTO sessions (${changed}) VALUES (${changed.map(() => "?")})`;
+    const update = `UPDATE sessions SET ${changed.map((column) => `${column} = ?`)} WHERE id = ?`;
+    this.counts.around(entry.id, () =>
+      known ? this.sql.exec(update, ...values, entry.id) : this.sql.exec(insert, ...values),
+    );
+    this.#relabel(entry.id, known?.labels, entry.labels);
+    if (known && entry.period !== known.period) for (const hear of this.#scans) hear(known);
+    this.onWrite?.(entry);
+  }
+
+  #relabel(id: string, before: string | null | undefined, after: string | null): void {
+    if (before === after) return;
+    const keysOf = (labels?: string | null) =>
+      Object.entries<string>(JSON.parse(labels ?? "{}")).map(labelKey);
+    const [had, has] = [keysOf(before), keysOf(after)];
+    for (const key of had.filter((one) => !has.includes(one))) {
+      this.sql.exec("DELETE FROM labelled WHERE label = ? AND session = ?", key, id);
+    }
+    for (const key of has.filter((one) => !had.includes(one))) {
+      this.sql.exec("INSERT INTO labelled VALUES (?, ?)", key, id);
+    }
+  }
+
   #get(id: string): Entry | undefined {
-    return this.sql.exec<Entry>(`SELECT ${COLUMNS} FROM sessions WHERE id = ?`, id).toArray()[0];
+    return this.sql
+      .exec<Entry>(`SELECT ${ENTRY_COLUMNS} FROM sessions WHERE id = ?`, id)
+      .toArray()[0];
   }
 
   #removedBefore(id: string): number {
@@ -165,26 +160,3 @@ export const isBehind = (): [string, number] => [
   "(tally IS NULL OR (filed = 0 AND last_activity_at < ?))",
   Date.now() - OVERDUE_MS,
 ];
-
-function entryOf(summary: Summary, report: Report | undefined): Entry {
-  // Earlier formats count no revisions. Their sessions can only end or be shared, each once.
-  const early = Number(summary.ended_at !== null) + Number(summary.user === SHARED_USER) - 2;
-  return {
-    ...summary,
-    undelivered: summary.undelivered ?? 0,
-    tally: report?.tally ?? null,
-    filed: Number(report?.settled ?? true),
-    revision: report?.revision ?? early,
-    expires_at: report?.expires_at ?? null,
-    imported_at: report?.imported_at ?? null,
-    period: periodOf(summary.last_activity_at),
-  };
-}
-
-/** Reports can overtake each other. Within one log, neither the counts nor the revision fall. */
-function isOlder(one: Entry, other: Entry): boolean {
-  const echoes = ({ message_count, rejection_count }: Entry) => message_count + rejection_count;
-  const lead =
-    storedAt(one) - storedAt(other) || echoes(one) - echoes(other) || one.revision - other.revision;
-  return lead < 0;
-}

@@ -5,7 +5,7 @@ import { Where } from "./filter.ts";
 import { isBehind, type Log, type Register } from "./register.ts";
 
 export const DAY_MS = 24 * 60 * 60_000;
-const AFTER_SILENCE_MS = 60 * 60_000;
+const AFTER_NO_ANSWER_MS = 60 * 60_000;
 
 /** Asks sessions for their news. Gives those that did not answer. */
 export const hearFrom = (env: Env, register: Register, logs: Log[], ms: number) =>
@@ -19,13 +19,14 @@ export const hearFrom = (env: Env, register: Register, logs: Log[], ms: number) 
 
 /**
  * The daily look over all entries, which lets an idle session sleep until it expires. It wakes
- * those that a shortened RETENTION_DAYS has not reached, and those that should have been heard from.
+ * those that a shortened RETENTION_DAYS has not reached, those that should have been heard from, and
+ * those of an earlier release, whose states are not known.
  */
 export class Review {
   readonly #env: Env;
   readonly #register: Register;
   /** Only in memory: a review that starts again passes over the entries that it has mended. */
-  #round = { dueAt: 0, after: "", wasSilent: false };
+  #round = { dueAt: 0, after: "", lacksAnswer: false };
 
   constructor(env: Env, register: Register) {
     this.#env = env;
@@ -40,15 +41,15 @@ export class Review {
 
   async #askBatch(): Promise<void> {
     const logs = this.#outdated();
-    const silent = await hearFrom(this.#env, this.#register, logs, BATCH.ms);
-    const wasSilent = this.#round.wasSilent || silent.length > 0;
+    const unanswered = await hearFrom(this.#env, this.#register, logs, BATCH.ms);
+    const lacksAnswer = this.#round.lacksAnswer || unanswered.length > 0;
     const last = logs[BATCH.sessions - 1];
     this.#round = last
-      ? { dueAt: 0, after: last.id, wasSilent }
+      ? { dueAt: 0, after: last.id, lacksAnswer }
       : {
-          dueAt: Date.now() + (wasSilent ? AFTER_SILENCE_MS : DAY_MS),
+          dueAt: Date.now() + (lacksAnswer ? AFTER_NO_ANSWER_MS : DAY_MS),
           after: "",
-          wasSilent: false,
+          lacksAnswer: false,
         };
   }
 
@@ -61,7 +62,7 @@ export class Review {
     const where = new Where()
       .and("id > ?", this.#round.after)
       .and(
-        `(${behind} OR ${waiting} OR expires_at - last_message_at > ? OR expires_at < ?)`,
+        `(${behind} OR state IS NULL OR ${waiting} OR expires_at - last_message_at > ? OR expires_at < ?)`,
         ...[overdue, retention, Date.now() - DAY_MS],
       );
     const select = `SELECT id, created_at FROM sessions WHERE ${where} ORDER BY id LIMIT ?`;

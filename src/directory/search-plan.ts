@@ -1,14 +1,13 @@
 import type { Summary, Viewer } from "../contract/summary.ts";
-import { sourceOf, UNFILED, Where, whereOf } from "./filter.ts";
-import type { Cursor } from "./records.ts";
+import { OPEN, sourceOf, Where, whereOf } from "./filter.ts";
+import type { Cursor, SessionFilter } from "./records.ts";
 import type { Register } from "./register.ts";
 
 /** How many entries one step looks at, so that a narrow search does not hold the directory. */
 const MOST_LOOKED_AT = 5000;
 
 /** `since` and `until` are of the messages. */
-export interface SearchFilter {
-  user?: string;
+export interface SearchFilter extends Pick<SessionFilter, "user" | "label"> {
   schema_id?: string;
   since?: number;
   until?: number;
@@ -48,16 +47,18 @@ export function planSearch(
   filter: SearchFilter,
   { from, scope = scopeOf(register, viewer, filter), limit }: StepQuery,
 ): SearchStep {
-  const { user, until = Number.MAX_SAFE_INTEGER } = filter;
+  const { user, label, until = Number.MAX_SAFE_INTEGER } = filter;
   const fits = filedFits(new Where(), filter);
+  const labelled = whereOf(viewer, { label });
   const range = whereOf(viewer, { user })
     .and("(created_at, id) < (?, ?)", ...(from ?? [until, ""]))
     .and("created_at >= ?", scope.oldest);
   // After a crash an unfiled entry may lack its latest messages, so nothing in it rules it out.
   const rows = register.sql.exec<Candidate & { fits: number }>(
-    `SELECT id, created_at, name, filed = 0 OR (${fits}) AS fits
-      FROM ${sourceOf(viewer, { user }, "created")} WHERE ${range}
+    `SELECT id, created_at, name, ${labelled} AND (filed = 0 OR (${fits})) AS fits
+      FROM ${sourceOf(register.sql, viewer, { user, label }, "created")} WHERE ${range}
       ORDER BY created_at DESC, id DESC LIMIT ${MOST_LOOKED_AT}`,
+    ...labelled.values,
     ...fits.values,
     ...range.values,
   );
@@ -80,7 +81,7 @@ const filedFits = (where: Where, { schema_id, since }: SearchFilter) =>
     .and("(tally IS NULL OR instr(tally, ?) > 0)", schema_id && JSON.stringify(schema_id));
 
 function scopeOf({ sql }: Register, viewer: Viewer, filter: SearchFilter): SearchScope {
-  const { user, since, until } = filter;
+  const { user, label, since, until } = filter;
   const count = (source: string, where: Where) =>
     sql
       .exec<{ total: number; oldest: number | null }>(
@@ -90,10 +91,10 @@ function scopeOf({ sql }: Register, viewer: Viewer, filter: SearchFilter): Searc
       )
       .one();
   const filed = count(
-    sourceOf(viewer, { user }, "activity"),
-    filedFits(whereOf(viewer, { user, since }), filter),
+    sourceOf(sql, viewer, { user, label }, "activity"),
+    filedFits(whereOf(viewer, { user, label, since }), filter),
   );
-  const unfiled = count(UNFILED, whereOf(viewer, { user }).and("filed = 0"));
+  const unfiled = count(OPEN, whereOf(viewer, { user, label }).and("is_open = 1 AND filed = 0"));
   const now = Date.now();
   return {
     total: filed.total + unfiled.total,

@@ -4,20 +4,20 @@ import { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
 import { migrate } from "../platform/migrate.ts";
 import { callObject, type ObjectCall } from "../platform/objects.ts";
+import { settingsOf } from "../platform/settings.ts";
 import { BATCH } from "./ask-sessions.ts";
+import { CATCH_UP_MS, CatchUp } from "./catch-up.ts";
 import { type FaultQuery, reportFaults } from "./fault-report.ts";
+import { FILTERS } from "./filter.ts";
 import { type GrantNote, GrantNotes } from "./grant-notes.ts";
 import { DIRECTORY_MIGRATIONS } from "./migrations.ts";
-import type { Report } from "./records.ts";
-import { type Log, Register } from "./register.ts";
+import type { Report, SessionFilter } from "./records.ts";
+import { Register } from "./register.ts";
 import { DAY_MS, hearFrom, Review } from "./review.ts";
 import { planSearch, type SearchFilter, type StepQuery } from "./search-plan.ts";
 import { listSessions, type SessionQuery } from "./session-list.ts";
 import { type StoredKey, StoredKeys } from "./stored-keys.ts";
 import { UserErasure } from "./user-erasure.ts";
-
-/** How long an answer waits for the sessions whose entries are behind. */
-const CATCH_UP_MS = 2000;
 
 export const callDirectory = <T>(
   env: Env,
@@ -31,6 +31,7 @@ export const callDirectory = <T>(
 export class SessionDirectory extends DurableObject<Env> {
   readonly #register = new Register(this.ctx.storage.sql);
   readonly #erasure = new UserErasure(this.env, this.#register);
+  readonly #catchUp = new CatchUp(this.env, this.#register);
   readonly #review = new Review(this.env, this.#register);
   readonly #keys = new StoredKeys(this.ctx.storage);
   readonly #grants = new GrantNotes(this.ctx.storage.sql);
@@ -56,28 +57,35 @@ export class SessionDirectory extends DurableObject<Env> {
 
   async page(viewer: Viewer, query: SessionQuery) {
     await this.#open();
-    const behind = () => this.#register.behind(viewer, query.user);
-    const uncounted = (await this.#catchUp(behind())) ? behind().length : 0;
-    return { sessions: listSessions(this.#register, viewer, query), uncounted };
+    const uncounted = await this.#catchUp.run(viewer, query.user);
+    return { sessions: this.#list(viewer, query), uncounted, filters: FILTERS };
   }
 
   async list(viewer: Viewer, query: SessionQuery): Promise<Summary[]> {
     await this.#open();
-    return listSessions(this.#register, viewer, query);
+    return this.#list(viewer, query);
+  }
+
+  async states(viewer: Viewer, filter: SessionFilter) {
+    await this.#open();
+    const uncounted = await this.#catchUp.run(viewer, filter.user);
+    return { counts: this.#register.counts.of(viewer, filter), uncounted, filters: FILTERS };
   }
 
   async planSearch(viewer: Viewer, filter: SearchFilter, step: StepQuery) {
     await this.#open();
-    return planSearch(this.#register, viewer, filter, step);
+    return { ...planSearch(this.#register, viewer, filter, step), filters: FILTERS };
   }
 
   async faults(viewer: Viewer, query: FaultQuery) {
     await this.#open();
     let report = await reportFaults(this.#register, viewer, query);
-    if (await this.#catchUp(report.uncounted)) {
+    if (report.uncounted.length > 0) {
+      const behind = report.uncounted.slice(0, BATCH.sessions);
+      await hearFrom(this.env, this.#register, behind, CATCH_UP_MS);
       report = await reportFaults(this.#register, viewer, query);
     }
-    return { ...report, uncounted: report.uncounted.length };
+    return { ...report, uncounted: report.uncounted.length, filters: FILTERS };
   }
 
   async userStatus(user: string) {
@@ -123,22 +131,20 @@ export class SessionDirectory extends DurableObject<Env> {
     return this.#alarm.ring();
   }
 
-  /** Asks a batch of the sessions whose entries are behind. Tells whether there were any. */
-  async #catchUp(logs: Log[]): Promise<boolean> {
-    if (logs.length === 0) return false;
-    await hearFrom(this.env, this.#register, logs.slice(0, BATCH.sessions), CATCH_UP_MS);
-    return true;
+  #list(viewer: Viewer, query: SessionQuery): Summary[] {
+    return listSessions(this.#register.sql, viewer, query, settingsOf(this.env).silentAfter);
   }
 
   /** Throws on every use while the data is of a later release. */
   async #open({ isRinging = false } = {}): Promise<void> {
-    if (this.#isOpen) return;
-    migrate(this.ctx.storage, DIRECTORY_MIGRATIONS);
-    await this.#alarm.load();
-    this.#isOpen = true;
-    // Earlier releases had no review.
-    if (!isRinging && this.#alarm.dueAt > Date.now() + DAY_MS && !this.#register.isEmpty) {
-      await this.#alarm.by(Date.now());
+    if (!this.#isOpen) {
+      const hasMigrated = migrate(this.ctx.storage, DIRECTORY_MIGRATIONS);
+      await this.#alarm.load();
+      this.#isOpen = true;
+      // The review asks the sessions for what an earlier format lacks.
+      const isReviewDue = hasMigrated || this.#alarm.dueAt > Date.now() + DAY_MS;
+      if (isReviewDue && !isRinging && !this.#register.isEmpty) await this.#alarm.by(Date.now());
     }
+    this.#catchUp.followSetting();
   }
 }

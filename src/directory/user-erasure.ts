@@ -63,14 +63,15 @@ export class UserErasure {
     const { sql } = this.#register;
     const next = "SELECT id, user, created_at FROM erasing ORDER BY tries LIMIT ?";
     const batch = sql.exec<Log & { user: string }>(next, BATCH.sessions).toArray();
-    const silent = await askSessions(this.#env, batch, BATCH.ms, async (stub, log) => {
+    const unanswered = await askSessions(this.#env, batch, BATCH.ms, async (stub, log) => {
       const bar = this.#register.barFor(log);
       const erased = await stub.erase(DIRECTORY, log.created_at);
       this.#register.remove(log.id, bar, true);
       sql.exec("DELETE FROM erasing WHERE id = ? AND created_at = ?", log.id, log.created_at);
       if (erased) logEvent("info", "session_erased", { session: log.id, with_user: log.user });
     });
-    for (const { id } of silent) sql.exec("UPDATE erasing SET tries = tries + 1 WHERE id = ?", id);
+    for (const { id } of unanswered)
+      sql.exec("UPDATE erasing SET tries = tries + 1 WHERE id = ?", id);
 
     const now = Date.now();
     sql.exec("DELETE FROM erased_users WHERE asked_at <= ?", now - MEMORY_MS);

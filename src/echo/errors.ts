@@ -26,6 +26,8 @@ export interface Failure {
   details?: Detail[];
   /** The parameter or field that the route does not know. */
   unknown?: string;
+  /** For an echo that is well formed, but at odds with its session. */
+  reason?: "session_ended" | "key_reused";
   /** For a rate limit, or a failure of the platform: how long to wait. */
   retry_after_ms?: number;
   /** For `INTERNAL_ERROR`: what to search the server's log for. */

@@ -1,4 +1,4 @@
-import { Refusal } from "./errors.ts";
+import { invalid } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
 import { clip } from "./text.ts";
 
@@ -12,8 +12,6 @@ export interface Terms {
   /** Seconds. */
   silent_after?: number | null;
 }
-
-const invalid = (message: string) => new Refusal("INVALID_REQUEST", message);
 
 function checkedLabel(key: string, value: unknown): [string, string] {
   if (!/^[\w.-]{1,40}$/.test(key)) {

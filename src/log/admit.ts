@@ -1,9 +1,11 @@
 import { accept } from "../echo/accept.ts";
 import { acceptedJson, invalid, Refusal } from "../echo/errors.ts";
 import { printable } from "../echo/printable.ts";
+import { standingAfter } from "../echo/state.ts";
 import { catalog } from "../platform/catalog.ts";
 import { passingError, timeOfMark } from "../platform/retry.ts";
 import type { Answer, Channel, Decision, EchoMessage } from "./echo-request.ts";
+import { standingOf, statusIn } from "./standing.ts";
 import type { Store } from "./store/store.ts";
 
 /** Far more than the clocks of two machines differ by. */
@@ -41,6 +43,7 @@ export function admit(
   if (earlier) {
     throw invalid(
       `This idempotency key was used for another message (seq ${earlier.seq}). Give each message its own key.`,
+      { reason: "key_reused" },
     );
   }
   if (
@@ -57,9 +60,10 @@ export function admit(
     const notConfirmed = (why: string) =>
       new Refusal("NOT_CONFIRMED", `${why}. Nothing was logged.`, { schema_id: schemaId });
     if (!request.canAsk) {
-      throw notConfirmed(
-        `Schema '${schemaId}' needs a person's confirmation, and this client does not support MCP elicitation`,
-      );
+      const lack = isPlainHttp(request)
+        ? "a plain HTTP request cannot ask for one"
+        : "this client does not support MCP elicitation";
+      throw notConfirmed(`Schema '${schemaId}' needs a person's confirmation, and ${lack}`);
     }
     const json = acceptedJson(schemaId, payload.text);
     if (!answer) {
@@ -70,6 +74,7 @@ export function admit(
     if (!wasAsked || answer.action !== "accept") throw notConfirmed(UNAPPROVED[answer.action]);
   }
   const { confirm: confirmed } = schema;
+  const status = statusIn(schemaId, payload.text);
   const seq = store.log.append({
     schemaId,
     payload,
@@ -77,14 +82,20 @@ export function admit(
     idempotencyKey,
     mark: attempt?.mark,
     isForWebhook,
+    standing: standingAfter(standingOf(store), status, store.log.end.seq + 1),
   });
   const row = { seq, schema_id: schemaId, payload: payload.text, confirmed: Number(confirmed) };
   return { logged: row, wasDecoded: decoded };
 }
 
-function hasEnded({ mayRename }: EchoMessage): Refusal {
-  const advice = mayRename
-    ? "Send this one again with a new session_name."
-    : "You cannot choose another session, so do not send this again: say in your answer that it was not sent. The program that chose the session can reopen it, or use a new session name.";
-  return invalid(`This session has ended, and takes no more messages. ${advice}`);
+const isPlainHttp = ({ via }: Channel) => via?.transport === "api";
+
+function hasEnded(request: EchoMessage & Channel): Refusal {
+  let advice =
+    "You cannot choose another session, so do not send this again: say in your answer that it was not sent. The program that chose the session can reopen it, or use a new session name.";
+  if (request.mayRename) advice = "Send this one again with a new session_name.";
+  if (isPlainHttp(request)) advice = "Reopen it, or use a new session name.";
+  return invalid(`This session has ended, and takes no more messages. ${advice}`, {
+    reason: "session_ended",
+  });
 }

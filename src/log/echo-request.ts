@@ -1,6 +1,7 @@
 import type { MessageRow } from "../contract/message.ts";
 import type { Transport } from "../contract/transport.ts";
 import type { Failure } from "../echo/errors.ts";
+import type { Terms } from "../echo/labels.ts";
 import { clip } from "../echo/text.ts";
 import type { Attempt } from "../platform/retry.ts";
 
@@ -34,6 +35,8 @@ export interface Channel {
   canAsk: boolean;
   answer?: Answer;
   attempt?: Attempt;
+  /** What the sender's program says of the session. */
+  terms?: Terms;
   /** For a named session, which any connection may feed. */
   via?: { transport: Transport; client: string | undefined };
 }

@@ -2,16 +2,22 @@ import { isoTime, type Message, type MessageRow } from "../contract/message.ts";
 import { SHARED_USER, type Summary } from "../contract/summary.ts";
 import { invalid, Refusal } from "../echo/errors.ts";
 import { LIMITS } from "../echo/limits.ts";
+import { standingAfter } from "../echo/state.ts";
 import { utf8Length } from "../echo/text.ts";
+import { jobOf, joinedRuns, type StoredJob } from "./job.ts";
 import type { Session } from "./session.ts";
+import { statusIn } from "./standing.ts";
 import type { Imported, SessionRecord } from "./store/record.ts";
 import type { Staged, Staging } from "./store/staging.ts";
 
 // A saved log arrives in parts. Any part may come again, and is then compared and not stored.
 
+/** A backup of an earlier release has none of these. The rest follows from the messages. */
+export type SavedJob = Partial<Omit<StoredJob, "mark"> & { run_after: number }>;
+
 export interface ImportPart {
   /** The session as it is with all of the saved messages. */
-  session: Summary;
+  session: Summary & SavedJob;
   /** Consecutive messages. There are none only in an empty log. */
   messages: Message[];
   /** The time of the message before the first. */
@@ -35,7 +41,7 @@ interface Target {
 export function takePart(
   { staging, live, retentionMs }: Target,
   part: ImportPart,
-): ImportStep | { status: "whole"; record: Partial<SessionRecord> } {
+): ImportStep | { status: "whole"; record: Partial<SessionRecord>; job: StoredJob } {
   const { session, messages, mark } = part;
   const own = live?.store.record.created_at === session.created_at ? live : undefined;
   const obstacle = own ? differenceFrom(own, part) : obstacleTo(session, live, retentionMs);
@@ -47,22 +53,24 @@ export function takePart(
   if (own && base >= total) {
     if (!isLast) return { status: "incomplete", held: total };
     if (own.imported?.mark === mark) return { status: "imported" };
-    if (base > total || !hasEndedSince(own, session)) return { status: "unchanged" };
+    if (base > total || !hasChangedSince(own, session)) return { status: "unchanged" };
   }
 
   const staged = stagedFor(staging, part, own);
   const isInReach = (messages[0]?.seq ?? 1) <= staged.last_seq + 1;
   if (!isInReach) return { status: "incomplete", held: staged.last_seq };
+  const job = jobAfter(session, own);
   const rows = messages
     .filter(({ seq }) => seq > staged.last_seq)
     .map((message) => ({
       ...message,
       log_bytes: count(staged, message),
+      standing: JSON.stringify(stand(staged, message, job)),
       webhook_seq: own?.store.log.end.webhook_seq ?? 0,
     }));
   if (rows.length > 0 || isLast) staging.add(rows, staged);
   if (!isLast) return { status: "incomplete", held: staged.last_seq };
-  return { status: "whole", record: recordOf(part, staged, own, live) };
+  return { status: "whole", record: recordOf(part, staged, own, live), job };
 }
 
 const conflict = (reason: string): ImportStep => ({ status: "conflict", reason });
@@ -74,14 +82,16 @@ function obstacleTo(session: Summary, live: Session | undefined, retentionMs: nu
     const reason = `Its last message, of ${isoTime(last_message_at)}, is older than the server's RETENTION_DAYS.`;
     return { status: "expired", reason } satisfies ImportStep;
   }
-  if (live?.isListed) {
+  if (!live) return undefined;
+  if (live.summary.message_count + live.summary.rejection_count > 0) {
     const since = isoTime(live.store.record.created_at);
     return conflict(`The server has another log with this id, created at ${since}.`);
   }
-  // An empty session that is not listed only holds the name for its caller.
-  if (live && live.user !== user && user !== SHARED_USER) {
+  // An empty session only holds the name, for its caller or for a reader who came first.
+  if (live.user !== user && user !== SHARED_USER) {
     return conflict("Another user's open connection has this id.");
   }
+  if (live.isListed && session.message_count === 0) return { status: "unchanged" } as const;
 }
 
 /** Two copies of one log part ways once both have taken messages. */
@@ -105,9 +115,46 @@ function firstDifference(
   })?.seq;
 }
 
-/** An end that was imported before is no news, or a second run would undo a reopening. */
-const hasEndedSince = ({ imported, hasEnded }: Session, { ended_at }: Summary) =>
-  imported !== undefined && !hasEnded && (ended_at ?? 0) > (imported.ended_at ?? 0);
+/** What was imported before is no news, or a second run would undo what was done here since. */
+function hasChangedSince(own: Session, saved: Summary & SavedJob): boolean {
+  const { imported, hasEnded } = own;
+  if (!imported) return false;
+  const hasEndedSince = !hasEnded && (saved.ended_at ?? 0) > (imported.ended_at ?? 0);
+  return hasEndedSince || hasReopenedSince(own, saved) || hasNewTerms(own, saved);
+}
+
+const hasReopenedSince = ({ store }: Session, { reopened_at }: SavedJob) =>
+  (reopened_at ?? 0) > (jobOf(store).reopened_at ?? 0);
+
+const termsText = ({ labels = {}, silent_after = null }: SavedJob) =>
+  JSON.stringify([Object.entries(labels).sort(), silent_after]);
+
+const hasNewTerms = ({ imported }: Session, saved: SavedJob) =>
+  saved.labels !== undefined && termsText(saved) !== (imported?.terms ?? termsText({}));
+
+/** The labels, the patience and the runs of a log that has taken on the saved one. */
+function jobAfter(saved: Summary & SavedJob, own: Session | undefined): StoredJob {
+  const here = own && jobOf(own.store);
+  const { labels = {}, silent_after = null } = here && !hasNewTerms(own, saved) ? here : saved;
+  // A run may have begun between the export of the session and that of its runs.
+  const last = Math.min(saved.run_after ?? 0, saved.message_count);
+  const earlier = saved.runs?.filter((seq) => seq < last) ?? [];
+  return {
+    labels,
+    silent_after,
+    reopened_at: Math.max(saved.reopened_at ?? 0, here?.reopened_at ?? 0) || null,
+    runs: joinedRuns(0, ...earlier, last, ...(here?.runs ?? [])),
+  };
+}
+
+/** A copy that has no new messages says when the log ended only if that is the later news. */
+function endAfter(saved: Summary & SavedJob, own: Session | undefined): number | null {
+  if (!own || saved.message_count > own.store.log.end.seq) return saved.ended_at;
+  const { ended_at } = own.store.record;
+  const isReopened = hasReopenedSince(own, saved) && (saved.reopened_at ?? 0) >= (ended_at ?? 0);
+  const isNewEnd = ended_at === null && (saved.ended_at ?? 0) > (own.imported?.ended_at ?? 0);
+  return isReopened || isNewEnd ? saved.ended_at : ended_at;
+}
 
 /** What this part goes on from. What was staged of any other log is dropped. */
 function stagedFor(staging: Staging, part: ImportPart, own: Session | undefined): Staged {
@@ -117,6 +164,7 @@ function stagedFor(staging: Staging, part: ImportPart, own: Session | undefined)
   const { staged } = staging;
   if (
     staged?.created_at === created_at &&
+    staged.standing &&
     staged.base === base &&
     staged.last_seq <= message_count &&
     staged.user === (firstUser ?? staged.user) &&
@@ -126,7 +174,8 @@ function stagedFor(staging: Staging, part: ImportPart, own: Session | undefined)
   }
   staging.drop();
   const shared_after = own?.store.record.shared_after ?? null;
-  return { created_at, base, last_seq: base, log_bytes, user: firstUser, shared_after };
+  const standing = own?.store.log.end.standing ?? {};
+  return { created_at, base, last_seq: base, log_bytes, user: firstUser, shared_after, standing };
 }
 
 /** Moves `staged` past a message, and gives the log's size with it. */
@@ -142,6 +191,13 @@ function count(staged: Staged, { seq, user, payload }: Message): number {
   throw new Refusal("LIMIT_EXCEEDED", "The log is over the limit of 2 GiB.");
 }
 
+/** Moves the standing of `staged` past a message. */
+function stand(staged: Staged, { seq, schema_id, payload }: Message, { runs }: StoredJob) {
+  const before = runs.includes(seq - 1) ? undefined : staged.standing;
+  staged.standing = standingAfter(before ?? {}, statusIn(schema_id, payload), seq);
+  return staged.standing;
+}
+
 function recordOf(
   { session, mark }: ImportPart,
   staged: Staged,
@@ -154,6 +210,7 @@ function recordOf(
     lost_rejections: rejections - (own?.store.rejections.last.number ?? 0),
     last_activity_at,
     ended_at,
+    terms: session.labels ? termsText(session) : own?.imported?.terms,
     mark,
   };
   const user = staged.user ?? session.user;
@@ -161,7 +218,8 @@ function recordOf(
   // An RPC caller tells these only as it connects.
   const { can_ask = 0, options = null } = live?.store.record ?? {};
   return {
-    ...{ user, client, name, transport, created_at, ended_at, can_ask, options },
+    ...{ user, client, name, transport, created_at, can_ask, options },
+    ended_at: endAfter(session, own),
     shared_after: staged.shared_after ?? (isShared ? staged.last_seq : null),
     imported: JSON.stringify(imported),
   };

@@ -1,9 +1,10 @@
 import { type Failure, Refusal } from "../echo/errors.ts";
 import { assertIsProbe, isProbeName } from "../echo/probe.ts";
 import { TokenBucket } from "../echo/token-bucket.ts";
-import { echoFailureOf, failureOf } from "../platform/server-log.ts";
+import { describeError, echoFailureOf, failureOf, logEvent } from "../platform/server-log.ts";
 import { admit, firstSeqFor } from "./admit.ts";
 import type { Decision, EchoRequest } from "./echo-request.ts";
+import { jobOf, saveJob, withTerms } from "./job.ts";
 import { keepRefusal } from "./refusals.ts";
 import type { Session } from "./session.ts";
 
@@ -25,6 +26,21 @@ export class Intake {
   }
 
   decide(request: EchoRequest): Decision {
+    const session = this.#session;
+    const before = session.version;
+    const decision = this.#decide(request);
+    // A repeat leaves no trace, and must not undo what a later call has said.
+    if (!request.terms || session.version === before || session.hasEnded) return decision;
+    try {
+      saveJob(session.store, withTerms(request.terms, jobOf(session.store)));
+    } catch (error) {
+      // A model cannot mend its program's labels, so its message stands without them.
+      logEvent("warn", "labels_not_set", { session: session.address.id, ...describeError(error) });
+    }
+    return decision;
+  }
+
+  #decide(request: EchoRequest): Decision {
     const session = this.#session;
     const { store, settings } = session;
     try {

@@ -1,4 +1,5 @@
 import { REPORT_EVERY_MS } from "../directory/records.ts";
+import type { Terms } from "../echo/labels.ts";
 import { type Address, addressOfObject } from "../platform/address.ts";
 import type { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
@@ -8,9 +9,11 @@ import { describeError, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import { clientName, type Decision, type EchoRequest } from "./echo-request.ts";
 import { type ImportPart, type ImportStep, takePart } from "./import.ts";
+import { jobOf, jobText, joinedRuns, saveJob, withTerms } from "./job.ts";
 import { Listing, listsOf } from "./listing.ts";
 import type { Opening } from "./session.ts";
 import { Session } from "./session.ts";
+import { workOutStanding } from "./standing.ts";
 import { BLANK_RECORD, type SessionRecord } from "./store/record.ts";
 import { Staging } from "./store/staging.ts";
 import { Store } from "./store/store.ts";
@@ -43,6 +46,7 @@ export class Lifetime {
   readonly #outbox: Outbox;
   #loaded: { tables: Tables; staging: Staging; session: Session | undefined } | undefined;
   #discarding = false;
+  #workingOut: Promise<void> | undefined;
 
   constructor(host: Host) {
     this.#host = host;
@@ -64,15 +68,12 @@ export class Lifetime {
 
   /** The live session's user. Nothing while the data cannot be read, which each call reports. */
   get user(): string | undefined {
-    try {
-      return this.live?.user;
-    } catch {
-      return undefined;
-    }
+    return this.#readable?.user;
   }
 
   /** Costs no write unless the settings have changed, or the alarm was lost. */
   async woke(): Promise<void> {
+    await this.#knowStanding();
     try {
       await this.#host.alarm.by(this.#nextCheck());
     } catch (error) {
@@ -82,15 +83,18 @@ export class Lifetime {
   }
 
   /** The live session, made if need be. */
-  async open({ user, client, name, transport }: Opening, more?: Partial<SessionRecord>) {
+  async open(opening: Opening, more?: Partial<SessionRecord>) {
     if (this.live) return this.live;
+    const { user, client, name, transport, terms, runMark } = opening;
     const session = this.#replace({
       user,
       client: clientName(client),
       name: name?.toWellFormed() ?? null,
       transport: transport ?? null,
+      job: jobText({ ...withTerms(terms), mark: runMark }),
       ...more,
     });
+    this.#outbox.notice(session);
     await this.#host.opened();
     if (session.isListed) await this.#listing.changed(session, true);
     else await this.#host.alarm.by(this.#nextCheck());
@@ -113,8 +117,25 @@ export class Lifetime {
     return this.change(session, () => this.#outbox.rewind(session, after));
   }
 
-  reopen(session: Session): Promise<void> {
-    return this.change(session, () => session.reopen());
+  /** Sets the terms, and with a mark begins a new run. Bad terms throw, and change nothing. */
+  arrange(session: Session, terms: Terms | undefined, runMark: string | undefined): Promise<void> {
+    const { store } = session;
+    return this.change(session, () => {
+      const job = withTerms(terms, jobOf(store));
+      if (runMark === undefined || runMark === job.mark) return saveJob(store, job);
+      const runs = joinedRuns(...job.runs, store.log.end.seq);
+      store.inOneWrite(() => {
+        session.reopen();
+        saveJob(store, { ...job, reopened_at: Date.now(), runs, mark: runMark });
+      });
+    });
+  }
+
+  /** A tail does not know what opened it, so all are dropped. Those that may come back do. */
+  stopReadTokens({ store }: Session): true {
+    store.readTokens.removeAll();
+    this.#host.tails.dropAll();
+    return true;
   }
 
   /** Takes a part of a saved log. Nothing of it shows until the last part has come. */
@@ -126,11 +147,18 @@ export class Lifetime {
       await this.#host.alarm.by(this.#nextCheck());
       return step;
     }
+    const { record, job } = step;
     if (live?.store.record.created_at === part.session.created_at) {
-      await this.change(live, () => live.extend(step.record));
+      const adopt = () => {
+        live.adopt(record);
+        saveJob(live.store, job);
+      };
+      await this.change(live, () => live.store.extend(adopt));
     } else {
       if (live) this.#close(live);
-      await this.#listing.changed(this.#replace(step.record), true);
+      const session = this.#replace({ ...record, job: jobText(job) });
+      this.#outbox.notice(session);
+      await this.#listing.changed(session, true);
     }
     return { status: "imported" };
   }
@@ -139,8 +167,9 @@ export class Lifetime {
   async change<T>(session: Session, make: () => T): Promise<T> {
     const before = { version: session.version, lists: listsOf(session) };
     const result = make();
-    const isNews = session.isListed && session.version !== before.version;
     try {
+      this.#outbox.notice(session);
+      const isNews = session.isListed && session.version !== before.version;
       void this.#outbox.deliver(session);
       await Promise.all([
         isNews && this.#listing.changed(session, listsOf(session) !== before.lists),
@@ -174,11 +203,13 @@ export class Lifetime {
   }
 
   async #tend(): Promise<number> {
+    await this.#knowStanding();
     const { session, staging } = this.#state;
     if (staging.expiresAt <= Date.now()) staging.drop();
     if (!session && staging.staged) return staging.expiresAt;
     if (session) {
       if (session === this.live && session.expiresAt <= Date.now()) this.#expire(session);
+      this.#outbox.notice(session);
       const wasErased = session !== this.live;
       const [due] = await Promise.all([
         this.#listing.onAlarm(session),
@@ -198,6 +229,24 @@ export class Lifetime {
     this.#loaded = undefined;
     this.#discarding = !(await this.#host.discard());
     return Infinity;
+  }
+
+  get #readable(): Session | undefined {
+    try {
+      return this.live;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Every call and the alarm wait for this, so a summary is never a guess. */
+  #knowStanding(): Promise<void> | undefined {
+    const store = this.#readable?.store;
+    if (!store || store.log.end.standing) return undefined;
+    this.#workingOut ??= workOutStanding(store).finally(() => {
+      this.#workingOut = undefined;
+    });
+    return this.#workingOut;
   }
 
   #expire(session: Session): void {

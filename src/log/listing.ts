@@ -33,8 +33,17 @@ export async function reportOf(session: Session): Promise<[Summary, Report]> {
 
 /** What decides which lists a session is in. A change of it is urgent, and one of counts is not. */
 export function listsOf(session: Session): string {
-  const { user, transport, rejection_count, undelivered } = session.summary;
-  return JSON.stringify([session.isListed, user, transport, rejection_count > 0, undelivered]);
+  const { isListed, user, state, store } = session;
+  const { transport, undelivered, job } = store.record;
+  return [
+    isListed,
+    state,
+    transport,
+    store.rejections.last.number > 0,
+    undelivered,
+    job,
+    user,
+  ].join();
 }
 
 /**

@@ -20,6 +20,10 @@ export function newReadToken(sessionId: string, { createdAt, expiresAt }: TokenT
   return `${body}.${checksum(sessionId + body)}`;
 }
 
+/** The token is in the fragment, which a browser sends to no server. */
+export const watchUrl = (origin: string, sessionId: string, token: string): string =>
+  `${origin}/watch/${sessionId}#${token}`;
+
 /** Even one that was cut short, so that a page is told what is wrong with it. */
 export const looksLikeReadToken = (text: string): boolean => text.startsWith("read.");
 

@@ -1,6 +1,7 @@
 import { type Message, type MessageRow, messageJson } from "../contract/message.ts";
 import {
   type Details,
+  type Job,
   SHARED_ADVICE,
   SHARED_USER,
   type Summary,
@@ -9,15 +10,19 @@ import {
 import type { Tally } from "../contract/tally.ts";
 import type { Transport } from "../contract/transport.ts";
 import { invalid } from "../echo/errors.ts";
+import type { Terms } from "../echo/labels.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { isProbeName, PROBE } from "../echo/probe.ts";
+import { type State, silentAt, stateOf } from "../echo/state.ts";
 import type { Address } from "../platform/address.ts";
 import { isRpcConnection } from "../platform/rpc-names.ts";
 import type { Settings } from "../platform/settings.ts";
 import { clientName } from "./echo-request.ts";
 import { Intake } from "./intake.ts";
+import { jobOf, runAfter } from "./job.ts";
 import { newReadToken } from "./read-token.ts";
 import { refusalsOf } from "./refusals.ts";
+import { standingOf } from "./standing.ts";
 import type { MessageQuery, Page } from "./store/log-reader.ts";
 import type { Imported, Parts } from "./store/record.ts";
 import type { Store } from "./store/store.ts";
@@ -32,6 +37,10 @@ export interface Opening {
   name?: string;
   /** Of a named session: that of the message which opens it. */
   transport?: Transport;
+  /** These two spare the call that follows the opening a write. */
+  terms?: Terms;
+  /** Of a call that asks for a new run, which a new session begins anyway. */
+  runMark?: string;
 }
 
 export interface Reader extends Viewer {
@@ -50,7 +59,8 @@ export interface MessagePage extends Omit<Page, "rows"> {
 
 export interface IssuedToken {
   token: string;
-  expires_at: number;
+  /** Null if it lasts as long as the log. */
+  expires_at: number | null;
 }
 
 /** One log: whose it is, what it says of itself, when it expires. */
@@ -104,6 +114,11 @@ export class Session {
     return this.address.transport !== "rpc" || this.isListed || created_at !== undefined;
   }
 
+  /** An RPC connection has a name too, but its caller did not choose it for a job. */
+  get isNamed(): boolean {
+    return this.store.record.name !== null && !isRpcConnection(this.address.objectName);
+  }
+
   /** A named or imported session is listed at once, and any other from its first echo. */
   get isListed(): boolean {
     return (
@@ -125,11 +140,21 @@ export class Session {
     return this.store.record.seen_at + SEEN_PRECISION_MS + LIMITS.emptySessionIdleMs;
   }
 
+  get silentAt(): number {
+    const { reopened_at, silent_after } = jobOf(this.store);
+    const quiet = { last_activity_at: this.#lastActivityAt, reopened_at, silent_after };
+    return silentAt(quiet, this.settings.silentAfter);
+  }
+
+  get state(): State {
+    const { outcome = null } = standingOf(this.store);
+    const { ended_at } = this.store.record;
+    return stateOf({ outcome, ended_at, silent_at: this.silentAt }, Date.now());
+  }
+
   get summary(): Summary {
     const { client, name, created_at, ended_at, transport, undelivered } = this.store.record;
     const { seq, time } = this.store.log.end;
-    const rejected = this.store.rejections.last;
-    const { last_activity_at = 0, lost_rejections = 0 } = this.imported ?? {};
     return {
       id: this.address.id,
       user: this.user,
@@ -138,11 +163,12 @@ export class Session {
       name,
       created_at,
       last_message_at: seq > 0 ? time : null,
-      last_activity_at: Math.max(created_at, time, rejected.time, last_activity_at),
+      last_activity_at: this.#lastActivityAt,
       ended_at,
       message_count: seq,
-      rejection_count: rejected.number + lost_rejections,
+      rejection_count: this.store.rejections.last.number + (this.imported?.lost_rejections ?? 0),
       ...(undelivered === 1 && { undelivered }),
+      job: this.#job,
     };
   }
 
@@ -162,6 +188,8 @@ export class Session {
       log_bytes: this.store.log.end.log_bytes,
       expires_at,
       webhook,
+      runs: jobOf(this.store).runs,
+      outcome_seq: standingOf(this.store).outcome_seq ?? null,
     };
   }
 
@@ -190,9 +218,9 @@ export class Session {
     this.#update({ ended_at: null });
   }
 
-  /** Adds what an import has staged. */
-  extend(saved: Partial<Parts["lifetime"]>): void {
-    this.store.extend(() => this.#update(saved));
+  /** Takes on what an import says of it. */
+  adopt(saved: Partial<Parts["lifetime"]>): void {
+    this.#update(saved);
   }
 
   /** From here on no caller finds it. */
@@ -220,12 +248,13 @@ export class Session {
     return `{"messages":[${messages.map(messageJson)}]}`;
   }
 
+  /** With Infinity for `seconds`, the token lasts as long as the log. */
   issueReadToken(issuer: string, seconds: number): IssuedToken {
-    const expiresAt = Date.now() + Math.round(seconds * 1000);
+    const expiresAt = Math.min(Date.now() + Math.round(seconds * 1000), Number.MAX_SAFE_INTEGER);
     const createdAt = this.store.record.created_at;
     const token = newReadToken(this.address.id, { createdAt, expiresAt });
     this.store.readTokens.add(token, issuer, expiresAt);
-    return { token, expires_at: expiresAt };
+    return { token, expires_at: seconds === Infinity ? null : expiresAt };
   }
 
   /** Tells whether this is the first time that the session has two users. */
@@ -237,8 +266,29 @@ export class Session {
   }
 
   get #isListedAtOnce(): boolean {
-    const { name, imported } = this.store.record;
-    return imported !== null || (name !== null && !isRpcConnection(this.address.objectName));
+    return this.isNamed || this.store.record.imported !== null;
+  }
+
+  get #lastActivityAt(): number {
+    const { record, log, rejections } = this.store;
+    const imported = this.imported?.last_activity_at ?? 0;
+    return Math.max(record.created_at, log.end.time, rejections.last.time, imported);
+  }
+
+  get #job(): Job {
+    const job = jobOf(this.store);
+    const { outcome = null, headline = null } = standingOf(this.store);
+    const { labels, silent_after, reopened_at } = job;
+    return {
+      state: this.state,
+      outcome,
+      headline,
+      silent_at: this.silentAt,
+      run_after: runAfter(job),
+      labels,
+      silent_after,
+      reopened_at,
+    };
   }
 
   #userAt(seq: number): string {

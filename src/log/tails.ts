@@ -6,6 +6,18 @@ const PAGE = { limit: 500, maxBytes: 512 * 1024 };
 
 /** Starts the frame that says that the session has ended. Its summary follows, as JSON. */
 export const END_FRAME = "end ";
+/** Starts the frame that gives the session's summary, as JSON, to a tail that has asked for it. */
+export const STATE_FRAME = "state ";
+
+/** What a socket keeps while the object sleeps. */
+interface Follower {
+  stopsAtEnd: boolean;
+  tellsState: boolean;
+  /** The last `seq` that it has, while it waits for more. */
+  waitsAfter?: number;
+  /** The session's version as it was last told. */
+  version?: number;
+}
 
 /**
  * A tail asks for what follows a `seq`, and gets one answer as soon as there is any. It asks
@@ -18,28 +30,37 @@ export class Tails {
     this.#sockets = sockets;
   }
 
-  ticket(stopsAtEnd: boolean): string {
-    return this.#sockets.ticket(stopsAtEnd ? "tail-to-end" : "tail");
+  ticket(follower: Follower): string {
+    return this.#sockets.ticket("tail", (socket) => socket.serializeAttachment(follower));
   }
 
   /** `pages` lets the tails that are at the same place share one read. */
   async feed(socket: WebSocket, session: Session, after: number, pages = new Map<number, Page>()) {
-    const isCaughtUp = after >= session.store.log.end.seq;
-    const ends = isCaughtUp && session.hasEnded && this.#sockets.kindOf(socket) === "tail-to-end";
-    socket.serializeAttachment(isCaughtUp && !ends ? after : null);
-    if (ends) socket.send(END_FRAME + JSON.stringify(session.summary));
-    if (isCaughtUp) return;
-    const page = pages.get(after) ?? linesAfter(session, after);
-    pages.set(after, page);
-    const lines = await page;
-    if (socket.readyState === WebSocket.OPEN) socket.send(lines);
+    const { waitsAfter: _, ...follower }: Follower = socket.deserializeAttachment();
+    if (after < session.store.log.end.seq) {
+      socket.serializeAttachment(follower);
+      const page = pages.get(after) ?? linesAfter(session, after);
+      pages.set(after, page);
+      const lines = await page;
+      if (socket.readyState === WebSocket.OPEN) socket.send(lines);
+    } else if (follower.tellsState && follower.version !== session.version) {
+      socket.serializeAttachment({ ...follower, version: session.version });
+      socket.send(STATE_FRAME + JSON.stringify(session.summary));
+    } else if (follower.stopsAtEnd && session.hasEnded) {
+      socket.serializeAttachment(follower);
+      socket.send(END_FRAME + JSON.stringify(session.summary));
+    } else socket.serializeAttachment({ ...follower, waitsAfter: after });
+  }
+
+  dropAll(): void {
+    this.#sockets.closeAll("tail");
   }
 
   async feedWaiting(session: Session): Promise<void> {
     const pages = new Map<number, Page>();
-    for (const socket of this.#sockets.open()) {
-      const after: unknown = socket.deserializeAttachment();
-      if (typeof after === "number") await this.feed(socket, session, after, pages);
+    for (const socket of this.#sockets.open("tail")) {
+      const { waitsAfter }: Follower = socket.deserializeAttachment();
+      if (waitsAfter !== undefined) await this.feed(socket, session, waitsAfter, pages);
     }
   }
 }

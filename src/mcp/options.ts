@@ -1,11 +1,21 @@
 import type { Catalog } from "../echo/catalog.ts";
-import { invalid } from "../echo/errors.ts";
+import { invalid, Refusal } from "../echo/errors.ts";
 import { shortText } from "../echo/given.ts";
+import { checkedPatience, labelsIn, type Terms } from "../echo/labels.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { clip } from "../echo/text.ts";
 import { META } from "./meta.ts";
 
-export const OPTION_NAMES = ["session_name", "naming", "tools", "schemas", "result", "view"];
+export const OPTION_NAMES = [
+  "session_name",
+  "naming",
+  "tools",
+  "schemas",
+  "result",
+  "view",
+  "label",
+  "silent_after",
+];
 
 /** What a connection has asked for. With none, the server is as the first release was. */
 export interface Options {
@@ -17,6 +27,8 @@ export interface Options {
   typed?: "all" | string[];
   /** Whether an accepted echo's result leaves out the payload. */
   receipt?: boolean;
+  /** For each session that the connection feeds. */
+  terms?: Terms;
   /** With `view=live`: where the console is, and whether the client has MCP Apps. */
   view?: { origin: string; hasApps?: boolean };
 }
@@ -46,7 +58,21 @@ export function readOptions(query: URLSearchParams, catalog: Catalog, origin?: s
   const typed = query.has("schemas") ? schemaIds(query.getAll("schemas"), catalog) : all;
   const receipt = isSet("result", "receipt");
   const view = isSet("view", "live") && origin ? { origin } : undefined;
-  return { sessionName, modelNames: isSet("naming", "model"), typed, receipt, view };
+  const terms = termsIn(query.getAll("label"), single("silent_after"));
+  return { sessionName, modelNames: isSet("naming", "model"), typed, receipt, view, terms };
+}
+
+function termsIn(labels: string[], patience: string | undefined): Terms | undefined {
+  if (labels.length === 0 && patience === undefined) return undefined;
+  const seconds = /^\d+$/.test(patience ?? "") ? Number(patience) : patience;
+  const silent_after = seconds === undefined ? undefined : checkedPatience(seconds);
+  try {
+    return { labels: labelsIn(labels), silent_after };
+  } catch (error) {
+    throw error instanceof Refusal
+      ? bad("label", `is wrong. ${error.message.slice(0, -1)}`)
+      : error;
+  }
 }
 
 function schemaIds(values: string[], { named }: Catalog): string[] {

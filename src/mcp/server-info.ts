@@ -1,5 +1,8 @@
+import { STATUS_KEYWORD } from "../echo/status.ts";
 import { VERSION } from "../echo/version.ts";
+import { catalog, statusRuleFor } from "../platform/catalog.ts";
 import type { Options } from "./options.ts";
+import { IF_NOT_APPROVED } from "./tools/emission.ts";
 
 export const SERVER_INFO = { name: "echo-mcp", title: "Echo MCP", version: VERSION };
 
@@ -21,6 +24,22 @@ const ONE_STEP = "Call the echo_ tool that fits. If none does, use list_schemas 
 const NAMING =
   "Use one session_name for each task: the one that you were given, or else a new one that no other run will have, made of topic, date, time and four random characters, like invoice-audit-20310304-0915-k7q2.";
 
+/** A model reads this in every conversation, so only a few ids are spelt out. */
+const MOST_NAMED = 8;
+
+/** Nothing ends a chat's session, so only an outcome tells that its task is over. */
+function finishing(): string[] {
+  const ids = catalog.named.flatMap(({ id, deprecated }) =>
+    statusRuleFor(id)?.outcome && !deprecated ? JSON.stringify(id) : [],
+  );
+  if (ids.length === 0) return [];
+  const which =
+    ids.length > MOST_NAMED ? `a schema whose ${STATUS_KEYWORD} has an outcome` : ids.join(" or ");
+  return [
+    `Finish each task, also one that failed, with a message that says how it ended: use ${which}. Until then the task is shown as unfinished.`,
+  ];
+}
+
 const SHOWING = "When a task starts, call show_session once.";
 
 /**
@@ -33,7 +52,9 @@ export function instructionsFor({ typed, modelNames, view }: Options, isDaily = 
     [PURPOSE, view && SHOWING, typed ? ONE_STEP : THREE_STEPS, modelNames && NAMING]
       .filter(Boolean)
       .join(" "),
+    ...finishing(),
     'A refusal has "ok": false. Do what error.message and each entry of error.details say, then call again. A refused message is not logged, unless the error says that it may have been.',
+    ...(catalog.named.some(({ confirm }) => confirm) ? [IF_NOT_APPROVED] : []),
     "Messages only append. To correct one, send a new message.",
     `If you have lost track of what you sent, read the resource echo://messages/latest${query}.`,
     ...(isDaily ? [DAILY_LOG] : []),

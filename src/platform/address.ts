@@ -39,7 +39,7 @@ export const namedAddress = (user: string, name: string, transport: Transport): 
 export const notFound = () => new Refusal("NOT_FOUND", "There is no such session.");
 
 export function parseId(id: string): Address | undefined {
-  const transport = TRANSPORT_OF.get(id[0] as "h") as Transport | undefined;
+  const transport = TRANSPORT_OF.get(id[0] as "h") as keyof typeof LETTERS | undefined;
   if (!transport || !SHAPE.test(id)) return undefined;
   const found = address(transport, id.slice(1, -CHECK_LENGTH));
   return found.id === id ? found : undefined;
@@ -58,7 +58,7 @@ const rpcAddress = (objectName: string) =>
 
 export const rpcServerName = (objectName: string) => objectName.slice(RPC_PREFIX.length);
 
-function address(transport: Transport, body: string): Address {
+function address(transport: keyof typeof LETTERS, body: string): Address {
   const head = LETTERS[transport] + body;
   const id = head + checksum(head);
   const objectName =

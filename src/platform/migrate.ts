@@ -14,11 +14,11 @@ export function formatVersion(sql: SqlStorage, latest: number): number {
 
 /**
  * Brings an object's tables to the latest format. `migrations[n]` takes version n to n + 1:
- * append to that list, and never edit a released entry.
+ * append to that list, and never edit a released entry. Tells whether there was anything to do.
  */
-export function migrate(storage: DurableObjectStorage, migrations: readonly string[]): void {
+export function migrate(storage: DurableObjectStorage, migrations: readonly string[]): boolean {
   const { sql } = storage;
-  storage.transactionSync(() => {
+  return storage.transactionSync(() => {
     sql.exec(FORMAT_TABLE);
     const stored = formatVersion(sql, migrations.length);
     for (const [index, migration] of migrations.entries()) {
@@ -26,5 +26,6 @@ export function migrate(storage: DurableObjectStorage, migrations: readonly stri
       sql.exec(migration);
       sql.exec("INSERT INTO format VALUES (?)", index + 1);
     }
+    return stored < migrations.length;
   });
 }

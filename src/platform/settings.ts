@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { ROLES, type Role } from "../contract/roles.ts";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
+import { LIMITS } from "../echo/limits.ts";
 import { entraTenant, isEntra } from "./entra.ts";
 import { oncePer } from "./once.ts";
 
@@ -123,6 +124,8 @@ const webhookSecret = z
     "must be whsec_ and then 24 or more bytes in Base64, as from `openssl rand -base64 32`",
   );
 
+const PATIENCE_RULE = "must be a whole number of seconds, 5 or more";
+
 const schema = z.object({
   ECHO_KEYS: list(accessKey).pipe(distinctSecrets),
   OIDC_ISSUER: url(
@@ -150,6 +153,12 @@ const schema = z.object({
   ),
   RETENTION_DAYS: amount(30),
   RATE_LIMIT: amount(500),
+  SILENT_AFTER: z.coerce
+    .number(PATIENCE_RULE)
+    .int(PATIENCE_RULE)
+    .min(LIMITS.patienceSeconds.least, PATIENCE_RULE)
+    .max(LIMITS.patienceSeconds.most, PATIENCE_RULE)
+    .optional(),
   JURISDICTION: z.enum(JURISDICTIONS, `must be one of ${JURISDICTIONS.join(", ")}`).optional(),
   WEBHOOK_URL: webhookUrl.optional(),
   WEBHOOK_SECRET: list(webhookSecret).refine(
@@ -179,6 +188,8 @@ function parse(raw: RawSettings) {
     retentionMs: data.RETENTION_DAYS * 24 * 60 * 60 * 1000,
     /** Echoes a second in one session; 0 is off. */
     rateLimit: data.RATE_LIMIT,
+    /** The patience, in seconds, of a session that has none of its own. */
+    silentAfter: data.SILENT_AFTER,
     jurisdiction: data.JURISDICTION,
     keys: data.ECHO_KEYS,
     oidc: data.OIDC_ISSUER

@@ -1,5 +1,6 @@
-/** `tail-to-end` is a tail that stops when the session has ended. */
-type Kind = "replies" | "tail" | "tail-to-end";
+type Kind = "replies" | "tail";
+
+type OnAccept = (socket: WebSocket) => void;
 
 export const TICKET_HEADER = "Echo-Ticket";
 
@@ -9,14 +10,14 @@ export const TICKET_HEADER = "Echo-Ticket";
  */
 export class Sockets {
   readonly #ctx: DurableObjectState;
-  readonly #tickets = new Map<string, { kind: Kind; onAccept?: () => void }>();
+  readonly #tickets = new Map<string, { kind: Kind; onAccept?: OnAccept }>();
 
   constructor(ctx: DurableObjectState) {
     this.#ctx = ctx;
   }
 
   /** A socket needs `fetch`, which a host Worker's agent routing may expose; a ticket needs RPC. */
-  ticket(kind: Kind, onAccept?: () => void): string {
+  ticket(kind: Kind, onAccept?: OnAccept): string {
     const ticket = crypto.randomUUID();
     this.#tickets.set(ticket, { kind, onAccept });
     return ticket;
@@ -27,8 +28,8 @@ export class Sockets {
     const promised = this.#tickets.get(ticket);
     if (!promised) return new Response("Not found", { status: 404 });
     this.#tickets.delete(ticket);
-    promised.onAccept?.();
     const { 0: client, 1: server } = new WebSocketPair();
+    promised.onAccept?.(server);
     this.#ctx.acceptWebSocket(server, [promised.kind]);
     return new Response(null, { status: 101, webSocket: client });
   }
@@ -41,9 +42,11 @@ export class Sockets {
     return this.#ctx.getWebSockets(kind).filter(({ readyState }) => readyState === WebSocket.OPEN);
   }
 
-  /** A ticket must not open a later log. */
-  closeAll(): void {
-    this.#tickets.clear();
-    for (const socket of this.open()) socket.close(1000);
+  /** Their tickets go too, which must not open a later log. */
+  closeAll(kind?: Kind): void {
+    for (const [ticket, promised] of this.#tickets) {
+      if (promised.kind === (kind ?? promised.kind)) this.#tickets.delete(ticket);
+    }
+    for (const socket of this.open(kind)) socket.close(1000);
   }
 }

@@ -3,7 +3,15 @@ export interface Binding {
   jurisdiction(name: never): unknown;
 }
 
-export interface CallerOptions {
+/** What the session is to have. Whatever is left out stays as it is, and `null` removes. */
+export interface JobOptions {
+  /** Up to 10, by which operators find it. */
+  labels?: Record<string, string | null>;
+  /** It counts as silent after this many seconds with no message. */
+  silentAfter?: number | null;
+}
+
+export interface CallerOptions extends JobOptions {
   /** Whom the console shows the messages under. */
   user: string;
   /** The server's JURISDICTION, if it has one. */

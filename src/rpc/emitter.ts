@@ -1,8 +1,9 @@
+import { checkedTerms } from "../echo/labels.ts";
 import { META, PROPS } from "../mcp/meta.ts";
 import { RPC_PREFIX } from "../platform/rpc-names.ts";
 import { type Caller, serverOf, whileConnected } from "./agent-link.ts";
 import { type Binding, type CallerOptions, namespaceOf } from "./binding.ts";
-import { explained, payloadText, receiptOf } from "./receipt.ts";
+import { asEchoError, explained, payloadText, receiptOf } from "./receipt.ts";
 import { type Confirm, type EchoSession, echoSession, sessionAt } from "./session.ts";
 
 export interface EmitterOptions extends CallerOptions {
@@ -32,6 +33,8 @@ export function echoEmitter<Payloads = Record<string, unknown>>(
   options: EmitterOptions,
 ): Emitter<Payloads> {
   const { user, name, confirm } = options;
+  // `addMcpServer` would hide the server's refusal.
+  asEchoError(() => checkedTerms({ labels: options.labels, silent_after: options.silentAfter }));
   const props = { user, [PROPS.canAsk]: true, [PROPS.options]: queryOf(options) };
   const wanted = { user, props, confirm, namespace: () => namespaceOf(binding, options) };
   const connect = () =>
@@ -64,10 +67,15 @@ export function echoEmitter<Payloads = Record<string, unknown>>(
   };
 }
 
-function queryOf({ name, naming, tools, result, schemas = [] }: EmitterOptions): string {
+function queryOf(options: EmitterOptions): string {
+  const { name, naming, tools, result, schemas = [], labels = {}, silentAfter } = options;
   const query = new URLSearchParams(schemas.map((id) => ["schemas", id]));
-  for (const [option, value] of Object.entries({ session_name: name, naming, tools, result })) {
-    if (value !== undefined) query.set(option, value);
+  const single = { session_name: name, naming, tools, result, silent_after: silentAfter };
+  for (const [option, value] of Object.entries(single)) {
+    if (value !== undefined && value !== null) query.set(option, `${value}`);
+  }
+  for (const [key, value] of Object.entries(labels)) {
+    if (value !== undefined && value !== null) query.append("label", `${key}=${value}`);
   }
   return `${query}`;
 }

@@ -32,9 +32,11 @@ export function explained(cause: unknown, action: string): unknown {
 }
 
 /** Checked here, because RPC itself throws on a value that it cannot copy, and names no path. */
-export function payloadText(payload: unknown): string {
+export const payloadText = (payload: unknown): string => asEchoError(() => exactJson(payload));
+
+export function asEchoError<T>(check: () => T): T {
   try {
-    return exactJson(payload);
+    return check();
   } catch (error) {
     throw error instanceof Refusal ? new EchoError(error.failure) : error;
   }

@@ -2,6 +2,7 @@ import type { RejectionRow } from "../contract/message.ts";
 import type { Details, Summary } from "../contract/summary.ts";
 import type { DirectoryCalls } from "../directory/ask-sessions.ts";
 import type { Failure } from "../echo/errors.ts";
+import type { Terms } from "../echo/labels.ts";
 import type { EchoRequest } from "../log/echo-request.ts";
 import type { ImportPart, ImportStep } from "../log/import.ts";
 import type { IssuedToken, MessagePage, Opening, Reader } from "../log/session.ts";
@@ -57,7 +58,11 @@ export interface SessionCalls extends DirectoryCalls {
   // For the owner of a named or daily session.
   echo(user: string, request: EchoRequest): IfAllowed<EchoReply>;
   echoAgain(user: string, request: EchoRequest): IfAllowed<EchoReply>;
-  reopen(user: string): IfAllowed<true>;
+  /** `echo` for a sender without MCP. Unlike a model, it is refused if its terms do not fit. */
+  submit(user: string, request: EchoRequest): IfAllowed<OrFailure<{ seq: number }>>;
+  reopen(user: string, mark?: string): IfAllowed<true>;
+  /** Sets labels and patience, and with a mark reopens too. */
+  arrange(user: string, terms: Terms, runMark?: string): IfAllowed<OrFailure<object>>;
   latestMessages(user: string): IfAllowed<string>;
 
   // For the owner or an operator.
@@ -68,13 +73,20 @@ export interface SessionCalls extends DirectoryCalls {
   rejections(reader: Reader): IfAllowed<RejectionRow[]>;
   timeline(reader: Reader, buckets: number): IfAllowed<Timeline>;
   /** A ticket for a WebSocket that answers each `seq` with the messages after it. */
-  tailTicket(reader: Reader, seen: number, stopsAtEnd?: boolean): IfAllowed<string>;
+  tailTicket(
+    reader: Reader,
+    seen: number,
+    stopsAtEnd?: boolean,
+    tellsState?: boolean,
+  ): IfAllowed<string>;
   endLog(reader: Reader): IfAllowed<true>;
   issueReadToken(
     reader: Reader,
     issuer: string,
     seconds: number,
   ): IfAllowed<OrFailure<IssuedToken>>;
+  issueLastingToken(reader: Reader, issuer: string): IfAllowed<OrFailure<IssuedToken>>;
+  stopReadTokens(reader: Reader): IfAllowed<true>;
 
   // For an operator.
   redeliver(reader: Reader, after: number | undefined): IfAllowed<OrFailure<object>>;

@@ -1,7 +1,9 @@
 import type { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { Refusal } from "../echo/errors.ts";
+import type { Terms } from "../echo/labels.ts";
 import type { EchoRequest } from "../log/echo-request.ts";
 import type { ImportPart } from "../log/import.ts";
+import { assertRoomFor } from "../log/job.ts";
 import { Lifetime } from "../log/lifetime.ts";
 import { reportOf } from "../log/listing.ts";
 import type { Opening, Reader, Session } from "../log/session.ts";
@@ -10,7 +12,7 @@ import { Tails } from "../log/tails.ts";
 import type { Options } from "../mcp/options.ts";
 import { statefulServer } from "../mcp/stateful.ts";
 import { failedResult, replyOf } from "../mcp/tool-result.ts";
-import { mayRetry } from "../platform/retry.ts";
+import { mayRetry, newMark } from "../platform/retry.ts";
 import { isNamedRpcObject, isRpcConnection } from "../platform/rpc-names.ts";
 import { describeError, echoFailureOf, failureOf, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
@@ -97,23 +99,35 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
   }
 
   echo(user: string, request: EchoRequest) {
-    return this._enter(() => {
-      const session = this.#owned(user);
-      session?.seen();
-      const decided = session && this.#lifetime.submit(session, request);
-      return decided?.then((decision) => replyOf(this.#lifetime.address.id, decision));
-    });
+    return this.#asOwner(user, async (session) =>
+      replyOf(session.address.id, await this.#lifetime.submit(session, request)),
+    );
   }
 
   echoAgain(user: string, request: EchoRequest) {
     return this.echo(user, request);
   }
 
-  reopen(user: string) {
-    return this._enter(() => {
-      const session = this.#owned(user);
-      return session && this.#lifetime.reopen(session).then(() => true as const);
+  submit(user: string, request: EchoRequest) {
+    return this.#asOwner(user, async (session) => {
+      assertRoomFor(session.store, request.terms);
+      const decision = await this.#lifetime.submit(session, request);
+      if ("question" in decision) throw new Error("This sender cannot be asked.");
+      return "logged" in decision ? { seq: decision.logged.seq } : decision;
+    }).catch(asData);
+  }
+
+  reopen(user: string, mark = newMark()) {
+    return this.#asOwner(user, async (session) => {
+      await this.#lifetime.arrange(session, undefined, mark);
+      return true as const;
     });
+  }
+
+  arrange(user: string, terms: Terms, runMark?: string) {
+    return this.#asOwner(user, (session) =>
+      this.#lifetime.arrange(session, terms, runMark).then(() => ({})),
+    ).catch(asData);
   }
 
   latestMessages(user: string) {
@@ -144,10 +158,10 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     return this.#read(reader, ({ store }) => store.statistics.timeline(buckets));
   }
 
-  tailTicket(reader: Reader, seen: number, stopsAtEnd = false) {
+  tailTicket(reader: Reader, seen: number, stopsAtEnd = false, tellsState = false) {
     // A reader who has seen more than there is was following an erased log of the same name.
     return this.#read(reader, ({ store }) =>
-      seen <= store.log.end.seq ? this.#tails.ticket(stopsAtEnd) : undefined,
+      seen <= store.log.end.seq ? this.#tails.ticket({ stopsAtEnd, tellsState }) : undefined,
     );
   }
 
@@ -157,6 +171,14 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
 
   issueReadToken(reader: Reader, issuer: string, seconds: number) {
     return this.#read(reader, (session) => session.issueReadToken(issuer, seconds)).catch(asData);
+  }
+
+  issueLastingToken(reader: Reader, issuer: string) {
+    return this.issueReadToken(reader, issuer, Infinity);
+  }
+
+  stopReadTokens(reader: Reader) {
+    return this.#read(reader, (session) => this.#lifetime.stopReadTokens(session));
   }
 
   redeliver(reader: Reader, after: number | undefined) {
@@ -274,6 +296,14 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
   #owned(user: string): Session | undefined {
     const session = this.#lifetime.live;
     return session?.isOwner(user) || isNamedRpcObject(this.name) ? session : undefined;
+  }
+
+  #asOwner<T>(user: string, use: (session: Session) => Promise<T>): Promise<T | undefined> {
+    return this._enter(() => {
+      const session = this.#owned(user);
+      session?.seen();
+      return session && use(session);
+    });
   }
 
   #openTo(user: string): Session | undefined {

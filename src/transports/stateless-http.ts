@@ -88,7 +88,11 @@ async function callTool(
   const { message, sessionName: name } = called;
   const address = addressFor(visit, request, name);
   const opening = { user: visit.principal.user, name };
-  const reply = await forwardEcho(visit.env, address, opening, { ...message, ...channel });
+  const reply = await forwardEcho(visit.env, address, opening, {
+    ...message,
+    ...channel,
+    terms: options.terms,
+  });
   return replyText(request, "question" in reply ? reply : called.present(reply), channel);
 }
 

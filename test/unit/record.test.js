@@ -5,6 +5,7 @@ import { BLANK_PARTS } from "../../src/log/store/record.ts";
 const WRITERS = {
   lifetime: "src/log/session.ts",
   connection: "src/session/connection/memory.ts",
+  job: "src/log/job.ts",
   listing: "src/log/listing.ts",
   webhook: "src/log/webhook/progress.ts",
   refusals: "src/log/refusals.ts",

@@ -80,6 +80,15 @@ export class LogReader {
     return page(false);
   }
 
+  /** The messages of some schemas, from the range's end. */
+  async *backward(range: Range, schemaIds: string[]): AsyncGenerator<MessageRow> {
+    const select = `SELECT ${MESSAGE_COLUMNS} FROM messages WHERE seq BETWEEN ? AND ?
+      AND schema_id IN (SELECT value FROM json_each(?)) ORDER BY seq DESC`;
+    for await (const { first, last } of this.slices(range, true, SEARCH)) {
+      yield* this.#sql.exec<MessageRow>(select, first, last, JSON.stringify(schemaIds)).toArray();
+    }
+  }
+
   async *slices(range: Range, backward = false, most = SKIM): AsyncGenerator<Range> {
     let { first, last } = range;
     const isSmall = this.#log.end.log_bytes <= most.bytes;

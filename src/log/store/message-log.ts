@@ -1,6 +1,7 @@
 import type { MessageRow } from "../../contract/message.ts";
 import { Refusal } from "../../echo/errors.ts";
 import { LIMITS } from "../../echo/limits.ts";
+import type { Standing } from "../../echo/state.ts";
 import type { Payload } from "../../echo/types.ts";
 import type { Range } from "./log-reader.ts";
 import type { Tables } from "./tables.ts";
@@ -11,6 +12,8 @@ type End = {
   log_bytes: number;
   /** The latest message so far that is for the webhook. So the last row tells if one is waiting. */
   webhook_seq: number;
+  /** Of that message's run. Unknown at first, if an earlier release wrote the row. */
+  standing?: Standing;
 };
 
 export interface NewMessage {
@@ -20,6 +23,7 @@ export interface NewMessage {
   idempotencyKey: string | undefined;
   mark: string | undefined;
   isForWebhook: boolean;
+  standing: Standing;
 }
 
 export const MESSAGE_COLUMNS = "seq, time, schema_id, confirmed, payload";
@@ -39,12 +43,25 @@ export class MessageLog {
 
   /** Finds the end, after anything but `append` has added rows. */
   reload(): void {
-    const [last] = this.#tables.read<End>(
+    const { version } = this.#tables;
+    const [last] = this.#tables.read<Omit<End, "standing"> & { standing: string | null }>(
       "messages",
-      `SELECT seq, time, log_bytes, ${this.#tables.version < 3 ? "0 AS" : ""} webhook_seq
-        FROM messages ORDER BY seq DESC LIMIT 1`,
+      `SELECT seq, time, log_bytes, ${version < 3 ? "0 AS" : ""} webhook_seq,
+        ${version < 4 ? "NULL AS" : ""} standing FROM messages ORDER BY seq DESC LIMIT 1`,
     );
-    this.#end = last ?? this.#end;
+    if (!last) return;
+    this.#end = {
+      ...last,
+      standing: last.standing === null ? undefined : JSON.parse(last.standing),
+    };
+  }
+
+  /** For a last message that has none. */
+  setStanding(standing: Standing, { isSaved }: { isSaved: boolean }): void {
+    const update = "UPDATE messages SET standing = ? WHERE seq = ?";
+    if (isSaved)
+      this.#tables.need("messages").exec(update, JSON.stringify(standing), this.#end.seq);
+    this.#end = { ...this.#end, standing };
   }
 
   /** The last message's number and time, and the size of all payloads; zeros for an empty log. */
@@ -103,19 +120,20 @@ export class MessageLog {
 
   /** Gives the message's `seq`. */
   append(message: NewMessage): number {
-    const { schemaId, payload, confirmed, idempotencyKey, mark, isForWebhook } = message;
+    const { schemaId, payload, confirmed, idempotencyKey, mark, isForWebhook, standing } = message;
     const end = {
       seq: this.#end.seq + 1,
       time: Math.max(this.#end.time, Date.now()),
       log_bytes: this.#end.log_bytes + payload.bytes,
       webhook_seq: isForWebhook ? this.#end.seq + 1 : this.#end.webhook_seq,
+      standing,
     };
     const sql = this.#tables.need("messages");
     if (idempotencyKey !== undefined) this.#tables.need("messages_by_key");
     sql.exec(
       `INSERT INTO messages
-        (seq, time, schema_id, confirmed, log_bytes, idempotency_key, mark, webhook_seq, payload)
-        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+        (seq, time, schema_id, confirmed, log_bytes, idempotency_key, mark, webhook_seq, standing, payload)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
       end.seq,
       end.time,
       schemaId,
@@ -124,6 +142,7 @@ export class MessageLog {
       storedKey(idempotencyKey),
       mark ?? null,
       end.webhook_seq,
+      JSON.stringify(standing),
       payload.text,
     );
     this.#end = end;

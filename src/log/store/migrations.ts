@@ -78,4 +78,19 @@ export const SESSION_MIGRATIONS = [
     excerpt TEXT
   );
   ALTER TABLE rejections ADD COLUMN mark TEXT;`,
+
+  // `standing` is null in the messages that are there already; see standing.ts.
+  `ALTER TABLE session ADD COLUMN job TEXT;
+  CREATE TABLE IF NOT EXISTS messages (
+    seq INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    schema_id TEXT NOT NULL,
+    confirmed INTEGER NOT NULL,
+    log_bytes INTEGER NOT NULL,
+    idempotency_key TEXT,
+    mark TEXT,
+    webhook_seq INTEGER NOT NULL DEFAULT 0,
+    payload TEXT NOT NULL
+  );
+  ALTER TABLE messages ADD COLUMN standing TEXT;`,
 ];

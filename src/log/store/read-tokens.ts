@@ -26,6 +26,10 @@ export class ReadTokens {
     sql.exec("INSERT INTO read_tokens VALUES (?, ?, ?)", digest(token), issuer, expiresAt);
   }
 
+  removeAll(): void {
+    this.#tables.drop("read_tokens");
+  }
+
   issuerOf(token: string): string | undefined {
     const query = "SELECT issuer FROM read_tokens WHERE digest = ? AND expires_at > ?";
     const [row] = this.#tables.read<{ issuer: string }>(

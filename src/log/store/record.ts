@@ -35,6 +35,8 @@ export const BLANK_PARTS = {
     /** For a connection whose calls name their sessions: the last one's id. Format 2 has its name. */
     last_session: null as string | null,
   },
+  /** The JSON of its `StoredJob`: labels, patience and runs. Written by `log/job.ts`. */
+  job: { job: null as string | null },
   /** Written by `log/listing.ts`. */
   listing: {
     /** Whether the directory may take its entry for the last word. It is set before it is told. */
@@ -57,6 +59,7 @@ export type Parts = typeof BLANK_PARTS;
 
 export type SessionRecord = Parts["lifetime"] &
   Parts["connection"] &
+  Parts["job"] &
   Parts["listing"] &
   Parts["webhook"] &
   Parts["refusals"] & {
@@ -70,6 +73,8 @@ export interface Imported {
   lost_rejections: number;
   last_activity_at: number;
   ended_at: number | null;
+  /** The JSON of the labels and the patience that it brought. */
+  terms?: string;
   /** Of the call that finished the import. */
   mark: string;
 }
@@ -88,4 +93,5 @@ export const REPORTED: (keyof SessionRecord)[] = [
   "filed",
   "undelivered",
   "imported",
+  "job",
 ];

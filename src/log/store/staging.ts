@@ -1,11 +1,12 @@
 import type { MessageRow } from "../../contract/message.ts";
+import type { Standing } from "../../echo/state.ts";
 import { MESSAGE_COLUMNS } from "./message-log.ts";
 import type { Tables } from "./tables.ts";
 
 /** An import that is not taken up again within this time is forgotten. */
 const KEPT_MS = 24 * 60 * 60_000;
 
-const ALL_COLUMNS = `${MESSAGE_COLUMNS}, log_bytes, webhook_seq`;
+const ALL_COLUMNS = `${MESSAGE_COLUMNS}, log_bytes, webhook_seq, standing`;
 
 /** Which log is being imported, and how far that has got. */
 export type Staged = {
@@ -17,9 +18,11 @@ export type Staged = {
   /** Null while the messages have not shown who the first user of a shared session was. */
   user: string | null;
   shared_after: number | null;
+  /** As of `last_seq`. An earlier release staged none, and its import starts again. */
+  standing?: Standing;
 };
 
-export type StagedRow = MessageRow & { log_bytes: number; webhook_seq: number };
+export type StagedRow = MessageRow & { log_bytes: number; webhook_seq: number; standing: string };
 
 /**
  * The messages of an import that is under way. They lie apart from the log, where no reader and no
@@ -48,11 +51,22 @@ export class Staging {
   }
 
   add(rows: StagedRow[], staged: Staged): void {
-    const insert = `INSERT INTO staged_messages (${ALL_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)`;
+    const insert = `INSERT INTO staged_messages (${ALL_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`;
     this.#tables.atomically(() => {
       const sql = this.#tables.need("staged_messages");
-      for (const { seq, time, schema_id, confirmed, payload, log_bytes, webhook_seq } of rows) {
-        sql.exec(insert, seq, time, schema_id, confirmed, payload, log_bytes, webhook_seq);
+      for (const { seq, time, schema_id, confirmed, payload, ...totals } of rows) {
+        const { log_bytes, webhook_seq, standing } = totals;
+        sql.exec(
+          insert,
+          seq,
+          time,
+          schema_id,
+          confirmed,
+          payload,
+          log_bytes,
+          webhook_seq,
+          standing,
+        );
       }
       const json = JSON.stringify({ ...staged, expires_at: Date.now() + KEPT_MS });
       this.#tables.need("staging").exec("INSERT OR REPLACE INTO staging VALUES (1, ?)", json);

@@ -12,6 +12,7 @@ const MESSAGES = `(
     idempotency_key TEXT,
     mark TEXT,
     webhook_seq INTEGER NOT NULL DEFAULT 0,
+    standing TEXT,
     payload TEXT NOT NULL
   )`;
 
@@ -39,7 +40,8 @@ export const DEFINITIONS = {
     undelivered INTEGER NOT NULL DEFAULT 0,
     imported_at INTEGER,
     imported TEXT,
-    can_show INTEGER NOT NULL DEFAULT 0
+    can_show INTEGER NOT NULL DEFAULT 0,
+    job TEXT
   )`,
   messages: `CREATE TABLE messages ${MESSAGES}`,
   messages_by_key: `CREATE UNIQUE INDEX messages_by_key ON messages (idempotency_key)

@@ -2,7 +2,9 @@ import { isoTime, type MessageRow, messageJson } from "../../contract/message.ts
 import type { Summary } from "../../contract/summary.ts";
 import { shownSummary } from "../../contract/summary.ts";
 import { digest } from "../../platform/digest.ts";
+import { jobOf } from "../job.ts";
 import type { Session } from "../session.ts";
+import { statusIn } from "../standing.ts";
 
 export interface WebhookEvent {
   id: string;
@@ -11,7 +13,12 @@ export interface WebhookEvent {
 
 export function messageEvent(session: Session, row: MessageRow): WebhookEvent {
   const { summary } = session;
-  const where = JSON.stringify({ session: summary.id, session_name: summary.name }).slice(0, -1);
+  const where = JSON.stringify({
+    session: summary.id,
+    session_name: summary.name,
+    labels: jobOf(session.store).labels,
+    outcome: statusIn(row.schema_id, row.payload).outcome ?? null,
+  }).slice(0, -1);
   const data = `${where},${messageJson(session.withUser(row)).slice(1)}`;
   return event("echo.message", summary, row.seq, row.time, data);
 }
@@ -19,6 +26,11 @@ export function messageEvent(session: Session, row: MessageRow): WebhookEvent {
 export function endEvent(end: Summary): WebhookEvent {
   const data = JSON.stringify(shownSummary(end));
   return event("echo.session_ended", end, end.message_count, Number(end.ended_at), data);
+}
+
+export function silenceEvent({ summary, silentAt }: Session): WebhookEvent {
+  const data = JSON.stringify(shownSummary({ ...summary, undelivered: undefined }));
+  return event("echo.session_silent", summary, summary.message_count, silentAt, data);
 }
 
 export const testEvent = (): WebhookEvent => ({

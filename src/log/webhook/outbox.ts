@@ -6,7 +6,7 @@ import { backoff } from "../../platform/retry.ts";
 import { describeError, logEvent } from "../../platform/server-log.ts";
 import { settingsOf, type WebhookSettings } from "../../platform/settings.ts";
 import type { Session } from "../session.ts";
-import { endEvent, messageEvent } from "./events.ts";
+import { endEvent, messageEvent, silenceEvent } from "./events.ts";
 import {
   hasBacklog,
   lastOwed,
@@ -16,6 +16,7 @@ import {
   saveProgress,
 } from "./progress.ts";
 import { type SendFailure, send } from "./send.ts";
+import { silenceDueAt, watchForSilence } from "./silence.ts";
 
 /** The longest that a crash holds up a delivery. A shorter time would cost each message a row. */
 const GUARD_MS = 25_000;
@@ -44,17 +45,27 @@ export class Outbox {
   }
 
   /** When the alarm must ring for it. */
-  dueAt({ store }: Session): number {
+  dueAt(session: Session): number {
+    const { store } = session;
     const { webhook_seq, time } = store.log.end;
-    const progress = progressOf(store);
     const now = Date.now();
-    if (!hasBacklog(store, progress)) {
+    if (!isOwing(session)) {
       // While messages keep coming, one alarm stands behind several of them.
       const isBusy = this.#webhook && webhook_seq > 0 && now - time < GUARD_MS;
-      return isBusy ? now + GUARD_MS : Infinity;
+      return Math.min(isBusy ? now + GUARD_MS : Infinity, silenceDueAt(session));
     }
-    if (progress.failing) return progress.failing.nextAt ?? (this.#webhook ? now : Infinity);
+    const { failing } = progressOf(store);
+    if (failing) return failing.nextAt ?? (this.#webhook ? now : Infinity);
     return this.#round ? now + GUARD_MS : now;
+  }
+
+  /** Call this in the turn of each change. */
+  notice(session: Session): void {
+    const { store } = session;
+    if (store.record.erased || (!this.#webhook && store.record.outbox === null)) return;
+    watchForSilence(session);
+    // The event that failed may have been skipped, or have been a silence that is over.
+    if (store.record.undelivered && !isOwing(session)) saveProgress(store, { failing: undefined });
   }
 
   /** Starts a round if anything is due. Resolves when the one under way has ended. */
@@ -92,7 +103,6 @@ export class Outbox {
     saveProgress(store, { delivered: after, replayTo: last, ends: endsLeft });
     const isEndOwed = ends.at(-1)?.ended_at === store.record.ended_at;
     if (session.hasEnded && !isEndOwed && after < last) this.announceEnd(session);
-    if (!hasBacklog(store)) saveProgress(store, { failing: undefined });
   }
 
   get #webhook(): WebhookSettings | undefined {
@@ -101,9 +111,8 @@ export class Outbox {
 
   #isDue(session: Session): boolean {
     const { store } = session;
-    const progress = progressOf(store);
-    if (store.record.erased || !hasBacklog(store, progress)) return false;
-    return !progress.failing || this.dueAt(session) <= Date.now();
+    if (store.record.erased || !isOwing(session)) return false;
+    return !progressOf(store).failing || this.dueAt(session) <= Date.now();
   }
 
   async #run(session: Session, stopped: AbortSignal): Promise<void> {
@@ -132,6 +141,7 @@ export class Outbox {
     const { store } = session;
     const webhook = this.#webhook;
     if (!webhook) return { failing: { tries: 0, error: "The webhook was turned off." } };
+    if (!hasBacklog(store)) return this.#sendSilence(session, webhook, stopped);
     const { ends, hasDelivered } = progressOf(store);
     const [end] = ends;
     const last = end?.message_count ?? lastOwed(store);
@@ -149,6 +159,15 @@ export class Outbox {
     return { delivered: last, ends: endsLeft, failing: undefined };
   }
 
+  async #sendSilence(session: Session, webhook: WebhookSettings, stopped: AbortSignal) {
+    const silenceToldAt = Date.now();
+    const failure = await send(webhook, silenceEvent(session), stopped);
+    if (stopped.aborted) return {};
+    return failure
+      ? { failing: this.#failed(session, failure) }
+      : { silenceToldAt, failing: undefined };
+  }
+
   #failed({ store, address }: Session, { error, retryAfterMs = 0 }: SendFailure) {
     const tries = progressOf(store).failing?.tries ?? 0;
     const wait = Math.max(retryAfterMs, backoff(0, (WAITS[tries] ?? LAST_WAIT) * 1000));
@@ -156,6 +175,9 @@ export class Outbox {
     return { tries: tries + 1, error, nextAt: Date.now() + wait };
   }
 }
+
+const isOwing = (session: Session) =>
+  hasBacklog(session.store) || silenceDueAt(session) <= Date.now();
 
 const isSameEnd = (one: Summary, other: Summary | undefined) =>
   one.ended_at === other?.ended_at && one.message_count === other.message_count;

@@ -10,6 +10,9 @@ export interface Progress {
   hasDelivered?: true;
   /** The session at each end that is still to be announced. One that was reopened can have several. */
   ends: Summary[];
+  /** Whether its silences are to be announced, and when the last one was. */
+  isWatched?: boolean;
+  silenceToldAt?: number;
   /** With no `nextAt`, it is tried as soon as the webhook is on. */
   failing?: { tries: number; error: string; nextAt?: number };
 }

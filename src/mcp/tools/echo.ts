@@ -1,6 +1,6 @@
 import type { Catalog } from "../../echo/catalog.ts";
 import { ANY_VALUE, OPEN_OBJECT } from "../../echo/portable.ts";
-import { emits, namingArgument, readEmission } from "./emission.ts";
+import { emits, IF_NOT_APPROVED, namingArgument, readEmission } from "./emission.ts";
 import { schemaIdArgument, type Tool } from "./tool.ts";
 
 export const echo = (catalog: Catalog): Tool => ({
@@ -12,6 +12,7 @@ export const echo = (catalog: Catalog): Tool => ({
       ...(options.typed ? ["Use it only if no echo_ tool fits."] : []),
       `The payload is checked against the schema, logged, and ${options.receipt ? "answered with a short receipt" : "returned unchanged"}.`,
       "If it is refused, error.details gives each fault with its path: mend them all and call again.",
+      ...(catalog.named.some(({ confirm }) => confirm) ? [IF_NOT_APPROVED] : []),
     ].join(" "),
     inputSchema: {
       type: "object",

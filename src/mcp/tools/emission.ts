@@ -44,6 +44,8 @@ export const emits = ({ receipt }: Options) => ({
   _meta: { "anthropic/alwaysLoad": true },
 });
 
+export const IF_NOT_APPROVED = "If the code is NOT_CONFIRMED, do not call again: tell the person.";
+
 /** Some hosts show no instructions, so this says it all. */
 const SESSION_NAME = {
   type: "string",

@@ -126,6 +126,7 @@ export class Connection {
       carriesWideNumbers: session.address.transport !== "rpc",
       canAsk: canPush && session.store.record.can_ask === 1,
       attempt,
+      terms: options.terms,
     };
     const call = async (answer?: Answer): Promise<string> => {
       const reply = await this.#destinations.send(emission, { ...channel, answer }, options);

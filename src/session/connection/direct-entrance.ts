@@ -1,16 +1,18 @@
 import { DEFAULT_TOKEN_SECONDS } from "../../contract/inputs.ts";
-import { isoTime, messageJson } from "../../contract/message.ts";
-import { shownDetails } from "../../contract/summary.ts";
+import { messageJson } from "../../contract/message.ts";
+import { isoOrNull, shownDetails } from "../../contract/summary.ts";
 import { invalid } from "../../echo/errors.ts";
 import { shortText, wholeNumber } from "../../echo/given.ts";
+import { checkedTerms } from "../../echo/labels.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import type { Answer, EchoMessage } from "../../log/echo-request.ts";
+import { assertRoomFor } from "../../log/job.ts";
 import type { Lifetime } from "../../log/lifetime.ts";
-import { RPC_ISSUER } from "../../log/read-token.ts";
+import { RPC_ISSUER, watchUrl } from "../../log/read-token.ts";
 import type { Session } from "../../log/session.ts";
 import { type EchoReply, replyOf } from "../../mcp/tool-result.ts";
 import { namedAddress, rpcServerName } from "../../platform/address.ts";
-import type { Attempt } from "../../platform/retry.ts";
+import { type Attempt, newMark } from "../../platform/retry.ts";
 import { isRpcConnection } from "../../platform/rpc-names.ts";
 
 // How `echoSession` reaches a log: through the binding, with no MCP. Its callers may run any
@@ -22,6 +24,8 @@ export interface DirectCaller {
   user: string;
   /** None for the session of an `echoEmitter`. */
   name?: string;
+  labels?: unknown;
+  silent_after?: unknown;
 }
 
 export interface DirectQuery {
@@ -31,10 +35,12 @@ export interface DirectQuery {
 }
 
 export type DirectCall =
-  | { action: "open"; reopen?: boolean }
+  | { action: "open"; reopen?: boolean; attempt?: Attempt }
   | { action: "emit"; message: EchoMessage; canAsk: boolean; answer?: Answer; attempt?: Attempt }
   | { action: "messages"; query: DirectQuery }
   | { action: "read-token"; ttl_seconds?: number }
+  | { action: "lasting-token" }
+  | { action: "stop-tokens" }
   | { action: "end" };
 
 export async function serveDirect(
@@ -53,31 +59,47 @@ export async function serveDirect(
 
   // Reading a log that is not there makes none.
   if (call.action === "messages") return { json: await page(lifetime.live, call.query) };
-  const session = await lifetime.open({ user, name: name ?? rpcServerName(objectName) });
+  const terms = checkedTerms(caller);
+  const runMark =
+    call.action === "open" && call.reopen ? (call.attempt?.mark ?? newMark()) : undefined;
+  const opening = { user, name: name ?? rpcServerName(objectName), terms, runMark };
+  const session = await lifetime.open(opening);
   session.seen();
   switch (call.action) {
     case "open":
-      if (call.reopen) await lifetime.reopen(session);
+      await lifetime.arrange(session, terms, runMark);
       return { json: JSON.stringify(shownDetails(await session.details())) };
     case "emit": {
       const { message, canAsk, answer, attempt } = call;
       const idempotencyKey = shortText(message.idempotencyKey, "An idempotency key");
-      const channel = { carriesWideNumbers: false, canAsk, answer, attempt };
+      const channel = { carriesWideNumbers: false, canAsk, answer, attempt, terms };
+      assertRoomFor(session.store, terms);
       const decision = await lifetime.submit(session, { ...message, idempotencyKey, ...channel });
       return replyOf(session.address.id, decision);
     }
     case "read-token": {
       const seconds = wholeNumber(call.ttl_seconds, "ttlSeconds", 1, LIMITS.readTokenSeconds);
-      const issued = session.issueReadToken(RPC_ISSUER, seconds ?? DEFAULT_TOKEN_SECONDS);
-      const expires_at = isoTime(issued.expires_at);
-      return { json: JSON.stringify({ session: session.address.id, ...issued, expires_at }) };
+      return tokenOf(session, seconds ?? DEFAULT_TOKEN_SECONDS);
     }
+    case "lasting-token":
+      return tokenOf(session, Infinity);
+    case "stop-tokens":
+      lifetime.stopReadTokens(session);
+      return { json: "null" };
     case "end":
       await lifetime.end(session);
       return { json: "null" };
     default:
       throw invalid("This server does not know that call. Deploy a newer release.");
   }
+}
+
+function tokenOf(session: Session, seconds: number): EchoReply {
+  const { id } = session.address;
+  const { token, expires_at } = session.issueReadToken(RPC_ISSUER, seconds);
+  // A call through the binding has no address of its own.
+  const url = watchUrl(session.settings.publicUrl ?? "", id, token);
+  return { json: JSON.stringify({ session: id, token, expires_at: isoOrNull(expires_at), url }) };
 }
 
 async function page(session: Session | undefined, query: DirectQuery): Promise<string> {
