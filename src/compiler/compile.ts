@@ -5,6 +5,7 @@ import { itemAt, type Node } from "../echo/verdict/node.ts";
 import { isObject } from "../echo/verdict/value.ts";
 import type { Sound } from "./check/examine.ts";
 import { sizeWarnings } from "./check/sizes.ts";
+import { isDeprecated } from "./dialects.ts";
 import { examine, type Findings } from "./folder.ts";
 import { type Entry, moduleSource } from "./generate/module.ts";
 import { toolNames } from "./generate/tools/names.ts";
@@ -53,13 +54,14 @@ export async function compileSchemas(path: string, onImport?: OnImport): Promise
 function entry(schema: Sound, name: string): Entry & { report: ToolReport } {
   const { document, graph, code, source } = schema;
   const { id, description, confirm } = document;
+  const deprecated = isDeprecated(document.root) || undefined;
   const objectRoot = admitsOnlyObjects(graph.nodes);
   const advertised = advertisedPayload(graph);
   const payload = JSON.stringify(advertised);
   const obstacles = strictObstacles(advertised);
   const strict = obstacles.length === 0;
   return {
-    data: { id, description, source, confirm, objectRoot, tool: { name, payload } },
+    data: { id, description, source, confirm, deprecated, objectRoot, tool: { name, payload } },
     code,
     report: { schema_id: id, name, bytes: utf8Length(payload), strict, obstacles },
   };

@@ -14,6 +14,9 @@ export type Dialect = keyof typeof DIALECTS;
 
 export const CONFIRM = "x-echo-confirm";
 
+export const isDeprecated = (schema: Value): boolean =>
+  isObject(schema) && schema.deprecated === true;
+
 const DEFAULT_DIALECT: Dialect = "2020-12";
 
 const STANDARD_URI =

@@ -5,7 +5,7 @@ import { nearest } from "./verdict/nearest.ts";
 
 export const SCHEMALESS_ID = "__schemaless__";
 
-const SCHEMALESS: BuiltinSchema = {
+export const SCHEMALESS: BuiltinSchema = {
   id: SCHEMALESS_ID,
   description: "Any JSON value, unchecked. Use it only when no other schema fits.",
   source: "null",
@@ -18,28 +18,35 @@ const SCHEMALESS: BuiltinSchema = {
 export class Catalog {
   /** Those from `schemas/`. */
   readonly named: readonly BuiltinSchema[];
-  /** `__schemaless__`, then the named ones. */
-  readonly all: readonly BuiltinSchema[];
   readonly #byId: Map<string, BuiltinSchema>;
+  readonly #hasSchemaless: () => boolean;
 
-  constructor(named: readonly BuiltinSchema[]) {
+  /** @param hasSchemaless Asked each time, since a setting can change while an isolate lives. */
+  constructor(named: readonly BuiltinSchema[], hasSchemaless = () => true) {
     this.named = named;
-    this.all = [SCHEMALESS, ...named];
-    this.#byId = new Map(this.all.map((schema) => [schema.id, schema]));
+    this.#byId = new Map(named.map((schema) => [schema.id, schema]));
+    this.#hasSchemaless = hasSchemaless;
+  }
+
+  /** `__schemaless__` unless it is turned off, then the named ones. */
+  get all(): readonly BuiltinSchema[] {
+    return this.#hasSchemaless() ? [SCHEMALESS, ...this.named] : this.named;
   }
 
   find(id: string): BuiltinSchema | undefined {
-    return this.#byId.get(id);
+    return id === SCHEMALESS_ID && this.#hasSchemaless() ? SCHEMALESS : this.#byId.get(id);
   }
 
   get(id: string): BuiltinSchema {
     const schema = this.find(id);
     if (schema) return schema;
-    const ids = [...this.#byId.keys()];
+    const ids = this.all.map((schema) => schema.id);
     const near = nearest(id, ids, 3);
     const quoted = (list: string[]) => list.map((item) => `'${item}'`).join(", ");
     const hint =
-      near.length > 0 ? `Nearest: ${quoted(near)}.` : `Ids include ${quoted(ids.slice(0, 10))}.`;
+      near.length > 0
+        ? `Nearest: ${quoted(near)}.`
+        : `Ids include ${quoted(ids.slice(0, 10)) || "none"}.`;
     const shown = clip(id, 200);
     throw new Refusal(
       "SCHEMA_NOT_FOUND",

@@ -27,6 +27,8 @@ export interface BuiltinSchema {
   source: string;
   /** Whether the root has `"x-echo-confirm": true`. */
   confirm: boolean;
+  /** Whether the root has `"deprecated": true`. It still takes messages. */
+  deprecated?: true;
   /** Whether only objects can conform. */
   objectRoot: boolean;
   /** The typed tool: its name, and the schema that it advertises for `payload`. Named schemas have one. */
