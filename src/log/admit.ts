@@ -1,6 +1,8 @@
 import { accept } from "../echo/accept.ts";
+import { SCHEMALESS } from "../echo/catalog.ts";
 import { acceptedJson, invalid, Refusal } from "../echo/errors.ts";
 import { printable } from "../echo/printable.ts";
+import { isProbeName } from "../echo/probe.ts";
 import { standingAfter } from "../echo/state.ts";
 import { catalog } from "../platform/catalog.ts";
 import { passingError, timeOfMark } from "../platform/retry.ts";
@@ -33,7 +35,8 @@ export function admit(
   isForWebhook: boolean,
 ): Decision {
   const { schemaId, idempotencyKey, answer, attempt } = request;
-  const schema = catalog.get(schemaId);
+  // `doctor` must work on a server that has turned `__schemaless__` off.
+  const schema = isProbeName(store.record.name) ? SCHEMALESS : catalog.get(schemaId);
   const { payload, decoded } = accept(schema, request.source, request.carriesWideNumbers);
 
   const earlier = idempotencyKey === undefined ? undefined : store.log.withKey(idempotencyKey);

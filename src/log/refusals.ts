@@ -1,4 +1,5 @@
 import { type FaultGroup, OTHER, type Refusals } from "../contract/tally.ts";
+import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import type { Failure } from "../echo/errors.ts";
 import { clip } from "../echo/text.ts";
 import { catalog } from "../platform/catalog.ts";
@@ -23,7 +24,7 @@ interface Refused {
   time: number;
 }
 
-const known = new Set(catalog.all.map(({ id }) => id));
+const known = new Set([SCHEMALESS_ID, ...catalog.named.map(({ id }) => id)]);
 
 const short = (text: string) => clip(text, TEXT_LENGTH).toWellFormed();
 

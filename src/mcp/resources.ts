@@ -4,6 +4,7 @@ import { failureOf } from "../platform/server-log.ts";
 import { INTERNAL_ERROR, INVALID_PARAMS, type JsonRpcRequest, ProtocolFault } from "./json-rpc.ts";
 import { chosenName, type Options } from "./options.ts";
 import { DAILY_LOG } from "./server-info.ts";
+import { DEPRECATED } from "./tools/tool.ts";
 import { VIEW_RESOURCE } from "./view.ts";
 
 const latest = {
@@ -14,11 +15,11 @@ const latest = {
   mimeType: "application/json",
 };
 
-const schemas = catalog.named.map(({ id, description, source }) => ({
+const schemas = catalog.named.map(({ id, description, source, deprecated }) => ({
   listed: {
     uri: `echo://schemas/${encodeURIComponent(id.toWellFormed())}`,
     name: id,
-    description,
+    description: deprecated ? `${DEPRECATED} ${description ?? ""}`.trim() : description,
     mimeType: "application/schema+json",
   },
   source,

@@ -1,8 +1,10 @@
+import { env } from "cloudflare:workers";
 import schemas from "echo-mcp/catalog";
 import { Catalog } from "../echo/catalog.ts";
 import { STATUS_KEYWORD, type StatusRule, statusRuleOf } from "../echo/status.ts";
+import { hasSchemaless, type RawSettings } from "./settings.ts";
 
-export const catalog = new Catalog(schemas);
+export const catalog = new Catalog(schemas, () => hasSchemaless(env as RawSettings));
 
 const rules = new Map<string, StatusRule | undefined>();
 

@@ -159,6 +159,10 @@ const schema = z.object({
     .min(LIMITS.patienceSeconds.least, PATIENCE_RULE)
     .max(LIMITS.patienceSeconds.most, PATIENCE_RULE)
     .optional(),
+  SCHEMALESS: z
+    .string()
+    .regex(/^(on|off)$/i, "must be on or off")
+    .optional(),
   JURISDICTION: z.enum(JURISDICTIONS, `must be one of ${JURISDICTIONS.join(", ")}`).optional(),
   WEBHOOK_URL: webhookUrl.optional(),
   WEBHOOK_SECRET: list(webhookSecret).refine(
@@ -214,6 +218,9 @@ function parse(raw: RawSettings) {
       : undefined,
   };
 }
+
+/** It never throws, since the catalog is also read where bad settings are reported. */
+export const hasSchemaless = (raw: RawSettings) => !/^\s*off\s*$/i.test(String(raw.SCHEMALESS));
 
 /** The part of the settings that depends on the schemas. A mistyped id would send nothing. */
 export function assertKnownSchemas({ webhook }: Settings, served: readonly string[]): void {

@@ -1,4 +1,4 @@
-import type { Catalog } from "../../echo/catalog.ts";
+import { type Catalog, SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { OPEN_OBJECT } from "../../echo/portable.ts";
 import { badArguments, schemaIdIn } from "./arguments.ts";
 import {
@@ -21,7 +21,7 @@ export const getSchema = (catalog: Catalog): Tool => ({
   name: "get_schema",
   define: ({ typed }) => ({
     title: "Get a message schema",
-    description: `Returns the JSON Schema that echo checks a payload against. ${typed ? "An echo_ tool shows its own, so you seldom need this." : "Read it before you first use a schema_id."} For __schemaless__ the schema is null.`,
+    description: `Returns the JSON Schema that echo checks a payload against. ${typed ? "An echo_ tool shows its own, so you seldom need this." : "Read it before you first use a schema_id."}${catalog.find(SCHEMALESS_ID) ? " For __schemaless__ the schema is null." : ""}`,
     inputSchema: {
       type: "object",
       properties: { schema_id: schemaIdArgument(catalog) },

@@ -53,15 +53,18 @@ export const schemaIdArgument = ({ named, all }: Catalog) => ({
   description:
     named.length > MOST_NAMED
       ? "An id from list_schemas."
-      : `An id from list_schemas: ${all.map(({ id }) => JSON.stringify(id)).join(", ")}.`,
+      : `An id from list_schemas: ${all.map(({ id, deprecated }) => JSON.stringify(id) + (deprecated ? " (deprecated)" : "")).join(", ")}.`,
 });
 
 export const SUMMARY = { schema_id: STRING, description: STRING, builtin: { type: "boolean" } };
 
-export const summaryOf = ({ id, description }: BuiltinSchema) => ({
+export const DEPRECATED = "This schema is deprecated. Prefer another one that fits.";
+
+export const summaryOf = ({ id, description, deprecated }: BuiltinSchema) => ({
   schema_id: id,
   description,
   builtin: true,
+  ...(deprecated && { deprecated, note: DEPRECATED }),
 });
 
 const FAULT = { type: "object", properties: { path: STRING, message: STRING } };
