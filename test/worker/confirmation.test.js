@@ -1,18 +1,10 @@
-import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { runInDurableObject } from "cloudflare:test";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { ANSWER_TIMEOUT_MS } from "../../src/session/connection/open-questions.ts";
-import {
-  echoText,
-  events,
-  getJson,
-  logOf,
-  modernClient,
-  modernRequest,
-  post,
-  request,
-  streamableClient,
-} from "../support/wire.js";
-import { ANY, alice, objectOf, olga, TRANSPORTS, unique } from "./support/front-door.js";
+import { echoText, events, getJson, logOf, modernRequest, post, request } from "../support/wire.js";
+import { modernClient, streamableClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, olga, unique } from "./support/front-door.js";
+import { evict, objectOf } from "./support/objects.js";
 
 const PAYMENT = "payment-v1";
 
@@ -23,7 +15,7 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
     const onElicit = vi.fn(() => ({ action: "accept", content: { amount: 999 } }));
     const client = await connect(alice, { onElicit });
     const { session } = await client.echo(ANY, 0);
-    await evictDurableObject(objectOf(session));
+    await evict(objectOf(session));
     const meta = { "echo-mcp/idempotency-key": "pay" };
     const reply = await client.echo(PAYMENT, { amount: 5, to: "\u202eevil" }, meta);
     expect(reply.body).toEqual({
@@ -195,7 +187,7 @@ test("on 2026-07-28, an approval holds once, for one payload, in one session, fo
 
   const { session } = await client.echo(ANY, 0);
   const approved = await state();
-  await evictDurableObject(objectOf(session));
+  await evict(objectOf(session));
   expect(code(await call(client, 1, approved))).toBeUndefined();
   expect(code(await call(client, 1, approved))).toBe("NOT_CONFIRMED");
 

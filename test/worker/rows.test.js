@@ -1,25 +1,13 @@
-import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, beforeAll, expect, test, vi } from "vitest";
 import { namedAddress, newAddress } from "../../src/platform/address.ts";
-import { getJson, modernClient, request, streamableClient, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alarmOf,
-  alice,
-  DAY,
-  directoryObject,
-  eventually,
-  MINUTE,
-  objectOf,
-  olga,
-  rpcClient,
-  TRANSPORTS,
-  tablesOf,
-  unique,
-  wakeAt,
-} from "./support/front-door.js";
+import { getJson, request, upTo } from "../support/wire.js";
+import { modernClient, rpcClient, streamableClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, olga, unique } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
+import { alarmOf, directoryObject, evict, objectOf, tablesOf, wakeAt } from "./support/objects.js";
+import { DAY, eventually, MINUTE } from "./support/time.js";
 
 // Rows are the bill. These fail if a change of ours adds some, or if an upgrade of the Agents SDK
 // starts it, or makes its tables, where src/session/lazy-agent.ts keeps it from that.
@@ -29,7 +17,7 @@ beforeAll(async () => {
   const { session } = await (await modernClient(alice)).echo(ANY, 0);
   while ((await alarmOf(session)) < Date.now() + MINUTE) await scheduler.wait(20);
   // This waits for its last report.
-  await evictDurableObject(objectOf(session));
+  await evict(objectOf(session));
   await ring(session);
   vi.useRealTimers();
 });
@@ -54,9 +42,8 @@ async function paced(connect, echoes, between = () => {}) {
       ({ session } = await client.echo(ANY, n));
       await eventually(() => alarmOf(session)).toBeGreaterThan(Date.now() + MINUTE);
       // An eviction waits for the object's timers.
-      for (const id of [session, client.id ?? session])
-        await evictDurableObject(objectOf(id)).catch(() => {});
-      await evictDurableObject(directoryObject());
+      for (const id of [session, client.id ?? session]) await evict(objectOf(id)).catch(() => {});
+      await evict(directoryObject());
       await between(session, n);
     }
     await ring(session);
@@ -99,7 +86,7 @@ test("the SDK makes no table in a session, whatever reaches it", async () => {
   const { session } = await (await rpcClient(alice)).echo(ANY, 1);
   await (await request(olga, `/api/sessions/${session}/tail`)).body.cancel();
   await wakeAt(Date.now() + DAY, session);
-  await evictDurableObject(objectOf(session));
+  await evict(objectOf(session));
   await getJson(olga, `/api/sessions/${session}/timeline`);
   expect(await tablesOf(session)).toEqual(["format", "session", "messages"]);
 });
@@ -108,7 +95,7 @@ test("an idle session sleeps until it expires, and reading it writes no row", as
   const { session } = await paced(() => streamableClient(alice), 1);
   const { expires_at } = await getJson(olga, `/api/sessions/${session}`);
   expect(await alarmOf(session)).toBe(Date.parse(expires_at));
-  await evictDurableObject(objectOf(session));
+  await evict(objectOf(session));
   const reads = ["", "/messages?q=1", "/rejections", "/timeline", "/export"];
   const rows = await rowsWritten(async () => {
     for (const path of reads) await (await request(olga, `/api/sessions/${session}${path}`)).text();
@@ -118,7 +105,7 @@ test("an idle session sleeps until it expires, and reading it writes no row", as
 });
 
 test("the directory's daily review writes one row", async () => {
-  await evictDurableObject(directoryObject());
+  await evict(directoryObject());
   const rows = await rowsWritten(() => runInDurableObject(directoryObject(), (one) => one.alarm()));
   const due = await runInDurableObject(directoryObject(), (_, ctx) => ctx.storage.getAlarm());
   expect([rows, due > Date.now() + DAY - MINUTE]).toEqual([["setAlarm"], true]);

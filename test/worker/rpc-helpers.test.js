@@ -1,22 +1,13 @@
-import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { echoEmitter, echoSession } from "../../src/rpc.ts";
 import { events, getJson, logOf, request, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  DAY,
-  erase,
-  newAgent,
-  objectOf,
-  olga,
-  rpcClient,
-  STAGE,
-  unique,
-  wakeAt,
-} from "./support/front-door.js";
+import { newAgent, rpcClient } from "./support/clients.js";
+import { ANY, alice, erase, olga, STAGE, unique } from "./support/front-door.js";
+import { evict, objectOf, wakeAt } from "./support/objects.js";
 import { HELPERS, inAnAgent } from "./support/rpc-helpers.js";
+import { DAY } from "./support/time.js";
 
 const PAYMENT = "payment-v1";
 
@@ -73,7 +64,7 @@ describe.each(HELPERS)("%s", (_, make) => {
       await job.end();
       const seen = await Array.fromAsync(events(tail));
       expect(seen.map(({ id, event }) => event ?? id)).toEqual([`${run}`, "end"]);
-      await evictDurableObject(objectOf(id));
+      await evict(objectOf(id));
       expect((await job.open()).ended_at).not.toBeNull();
     }
   });
@@ -151,7 +142,7 @@ test("with a jurisdiction, an agent keeps one connection and three tools", async
       return { ...(await emitter.emit(ANY, n)), tools: agent.mcp.listTools().length };
     });
     expect([seq, tools]).toEqual([n, 3]);
-    if (n === 2) await evictDurableObject(env.CALLER.getByName(name));
+    if (n === 2) await evict(env.CALLER.getByName(name));
     else
       await runInDurableObject(objectOf(session), (_, ctx) => ctx.abort("reset")).catch(() => {});
   }
@@ -176,7 +167,7 @@ describe("confirmation", () => {
       );
       expect(seq).toBe(n);
       for (const _ of upTo(2)) {
-        await evictDurableObject(env.CALLER.getByName(name));
+        await evict(env.CALLER.getByName(name));
         await newAgent(name);
       }
     }

@@ -2,8 +2,9 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
 import { echoEmitter } from "../../src/rpc.ts";
-import { logOf, modernClient, request, streamableClient } from "../support/wire.js";
-import { ANY, alice, newAgent, olga, STAGE, TRANSPORTS, unique } from "./support/front-door.js";
+import { logOf, request } from "../support/wire.js";
+import { modernClient, newAgent, streamableClient, TRANSPORTS } from "./support/clients.js";
+import { ANY, alice, olga, STAGE, unique } from "./support/front-door.js";
 
 const LATEST = "echo://messages/latest";
 const SHARED = "all of today's runs share one log";

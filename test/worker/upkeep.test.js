@@ -1,23 +1,10 @@
-import { evictDurableObject, runInDurableObject } from "cloudflare:test";
+import { runInDurableObject } from "cloudflare:test";
 import { afterEach, expect, test, vi } from "vitest";
-import { getJson, modernClient, request, streamableClient, upTo } from "../support/wire.js";
-import {
-  ANY,
-  alice,
-  DAY,
-  directoryObject,
-  erase,
-  eventually,
-  HOUR,
-  listedIds,
-  MINUTE,
-  objectOf,
-  olga,
-  STAGE,
-  sqlIn,
-  tablesOf,
-  wakeAt,
-} from "./support/front-door.js";
+import { getJson, request, upTo } from "../support/wire.js";
+import { modernClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, erase, listedIds, olga, STAGE } from "./support/front-door.js";
+import { directoryObject, evict, objectOf, sqlIn, tablesOf, wakeAt } from "./support/objects.js";
+import { DAY, eventually, HOUR, MINUTE } from "./support/time.js";
 
 const statusOf = async (id) => (await request(olga, `/api/sessions/${id}`)).status;
 
@@ -118,7 +105,7 @@ test("what the directory has heard is there after it has slept", async () => {
   const client = await streamableClient(alice);
   for (const n of upTo(3)) await client.echo(ANY, n);
   await eventually(() => countOf(client.id)).toBe(3);
-  await evictDurableObject(directoryObject());
+  await evict(directoryObject());
   expect(await countOf(client.id)).toBe(3);
 });
 
@@ -148,7 +135,7 @@ test.each([
   const [summary, report] = await objectOf(session).report();
   const arriveLate = async () => {
     await directoryObject().put(summary, ...more(report));
-    await evictDurableObject(directoryObject());
+    await evict(directoryObject());
     await directoryObject().put(summary, ...more({ ...report, settled: true }));
   };
   await client.echo(ANY, 2);
