@@ -1,6 +1,7 @@
 import type { Summary } from "../contract/summary.ts";
 import { QUIET_MS, REPORT_EVERY_MS, type Report } from "../directory/records.ts";
 import { callDirectory } from "../directory/session-directory.ts";
+import { TokenBucket } from "../echo/token-bucket.ts";
 import type { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
 import { within } from "../platform/objects.ts";
@@ -55,7 +56,9 @@ export class Listing {
   readonly #alarm: Alarm;
   readonly #otherwiseDue: () => number;
   /** The session whose news is waiting for the timer. */
-  #pending: Session | undefined;
+  #pending: { session: Session; guard: number | undefined } | undefined;
+  /** A job whose state changes with each message must not flood the directory. */
+  readonly #haste = new TokenBucket(1000 / NEWS_GAP_MS);
   #sentAt = 0;
   /** Only the latest urgent report may put its guard off. */
   #guards = 0;
@@ -70,9 +73,11 @@ export class Listing {
   /** Call this in the turn that made the change, so that the alarm is committed with it. */
   changed(session: Session, hasNewLists: boolean): Promise<void> {
     // A search passes over a filed entry that does not fit, so it must not stay filed for long.
-    if (hasNewLists || session.store.record.filed) {
-      const armed = this.#alarm.by(Date.now() + GUARD_MS);
-      void this.#tell(session, ++this.#guards);
+    const isUrgent = hasNewLists || session.store.record.filed === 1;
+    const guard = isUrgent ? ++this.#guards : this.#pending?.guard;
+    const armed = this.#alarm.by(Date.now() + (isUrgent ? GUARD_MS : REPORT_EVERY_MS));
+    if (isUrgent && this.#haste.take(Date.now()) === 0) {
+      void this.#tell(session, guard);
       return armed;
     }
     if (!this.#pending) {
@@ -80,8 +85,8 @@ export class Listing {
       const wait = Math.max(NEWS_DELAY_MS, this.#sentAt + NEWS_GAP_MS - Date.now());
       setTimeout(() => this.#tellPending(), wait);
     }
-    this.#pending = session;
-    return this.#alarm.by(Date.now() + REPORT_EVERY_MS);
+    this.#pending = { session, guard };
+    return armed;
   }
 
   /**
@@ -126,10 +131,10 @@ export class Listing {
   }
 
   #tellPending(): void {
-    const session = this.#pending;
+    const pending = this.#pending;
     this.#pending = undefined;
     this.#sentAt = Date.now();
-    if (session) void this.#tell(session);
+    if (pending) void this.#tell(pending.session, pending.guard);
   }
 
   async #tell(session: Session, guard?: number): Promise<void> {

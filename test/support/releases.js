@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./server.js";
 
-export const RELEASES = { "0.1.0": "4a337e5", "0.2.0": "2415139" };
+export const RELEASES = { "0.1.0": "4a337e5", "0.2.0": "2415139", "0.3.0": "92c1e6b" };
 
 export const LAST_RELEASE = Object.values(RELEASES).at(-1);
 
