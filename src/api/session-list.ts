@@ -31,7 +31,8 @@ export const listSessions: Handler<"listSessions"> = async (visit, { query }) =>
   const asked = { ...query, cursor: position?.last, limit: limit + 1 };
   const { sessions, uncounted, filters } = await callDirectory(visit.env, async (directory) => {
     try {
-      return { filters: FILTERS_OF_0_3, ...(await directory.page(viewer, asked)) };
+      const page = await directory.page(viewer, asked);
+      return { ...page, filters: page.filters ?? FILTERS_OF_0_3 };
     } catch (error) {
       if (!lacksMethod(error) || order !== "activity") throw error;
       const sessions = await directory.list(viewer, asked);

@@ -41,5 +41,5 @@ export const issueReadToken: Handler<"issueReadToken"> = async (visit, { id, bod
     stub.issueReadToken(reader, issuerOf(visit.principal), ttl_seconds),
   ).then(unlessRefused);
   logEvent("info", "read_token_issued", { session: id, by: visit.principal.user, ttl_seconds });
-  return { ...issued, expires_at: isoTime(issued.expires_at) };
+  return { ...issued, expires_at: isoTime(Number(issued.expires_at)) };
 };

@@ -34,17 +34,10 @@ export async function reportOf(session: Session): Promise<[Summary, Report]> {
 
 /** What decides which lists a session is in. A change of it is urgent, and one of counts is not. */
 export function listsOf(session: Session): string {
-  const { isListed, user, state, store } = session;
-  const { transport, undelivered, job } = store.record;
-  return [
-    isListed,
-    state,
-    transport,
-    store.rejections.last.number > 0,
-    undelivered,
-    job,
-    user,
-  ].join();
+  const { isListed, user, transport, state, store } = session;
+  const { undelivered, job } = store.record;
+  const hasRefused = store.rejections.last.number > 0;
+  return [isListed, state, transport, hasRefused, undelivered, job, user].join();
 }
 
 /**

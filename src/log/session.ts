@@ -81,6 +81,10 @@ export class Session {
     return this.#userAt(Infinity);
   }
 
+  get transport(): Transport {
+    return this.store.record.transport ?? this.address.transport;
+  }
+
   get hasEnded(): boolean {
     return this.store.record.ended_at !== null;
   }
@@ -153,13 +157,13 @@ export class Session {
   }
 
   get summary(): Summary {
-    const { client, name, created_at, ended_at, transport, undelivered } = this.store.record;
+    const { client, name, created_at, ended_at, undelivered } = this.store.record;
     const { seq, time } = this.store.log.end;
     return {
       id: this.address.id,
       user: this.user,
       client,
-      transport: transport ?? this.address.transport,
+      transport: this.transport,
       name,
       created_at,
       last_message_at: seq > 0 ? time : null,

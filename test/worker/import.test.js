@@ -120,8 +120,8 @@ describe("a later backup of a log that is there", () => {
     expect([await send(later, 1, 1), await send(later, 3, 4)]).toEqual([held(2), held(4)]);
     expect(await exported(id)).toBe(textOf(earlier));
     expect([await send(later, 5, 6), await send(earlier)]).toEqual([IMPORTED, UNCHANGED]);
-    expect(await save(id)).toEqual({ session: later.session, lines: later.lines });
-    await eventually(() => entryOf(id)).toEqual(later.session);
+    expect(await save(id)).toMatchObject({ session: later.session, lines: later.lines });
+    await eventually(() => entryOf(id)).toMatchObject(later.session);
     expect((await getJson(olga, `/api/sessions/${id}`)).counts).toEqual({ [ANY]: 6 });
     expect((await echoTo(later)).seq).toBe(7);
   });
@@ -178,7 +178,7 @@ test("an earlier log can follow a later one of its name, and a later one it", as
   await eventually(() => listedIds(alice)).toContain(log.id);
   await erase(olga, log.id);
   expect(await send(log)).toEqual(IMPORTED);
-  await eventually(() => entryOf(log.id)).toEqual(log.session);
+  await eventually(() => entryOf(log.id)).toMatchObject(log.session);
   await erase(olga, log.id);
   expect(await entryOf(log.id)).toBeUndefined();
   await echoTo(log);

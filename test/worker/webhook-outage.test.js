@@ -67,7 +67,8 @@ test("a sleeping session tries for a day with growing waits, at two rows a try",
   const waits = times.slice(1).map((time, n) => time - times[n]);
   const seconds = [3, 6, 12, 45, 180, 675, 2700, ...Array(6).fill(3.75 * 3600)];
   expect(waits).toEqual(seconds.map((wait) => wait * 1000));
-  expect(rows.filter(isOurs).length).toBeLessThanOrEqual(2 * times.length + 1);
+  // Beside the tries, the session is filed and turns silent.
+  expect(rows.filter(isOurs).length).toBeLessThanOrEqual(2 * times.length + 2);
 
   await job.redeliver();
   await soon(() => job.tries().length).toBe(times.length + 1);

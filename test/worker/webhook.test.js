@@ -34,14 +34,14 @@ test.each(TRANSPORTS)("%s: each accepted message is posted, then the end", async
   await soon(() => triesOf(session)).toHaveLength(3);
 
   const details = await getJson(olga, `/api/sessions/${session}`);
-  const { counts, log_bytes, expires_at, webhook, ...summary } = details;
+  const { counts, log_bytes, expires_at, webhook, runs, outcome_seq, ...summary } = details;
   const messages = await logOf(olga, session);
   expect(messages).toMatchObject([{ user: "alice" }, { confirmed: true }]);
   expect(triesOf(session).map(({ event }) => event)).toEqual([
     ...messages.map((message) => ({
       type: "echo.message",
       timestamp: message.time,
-      data: { session, session_name: summary.name, ...message },
+      data: { session, session_name: summary.name, labels: {}, outcome: null, ...message },
     })),
     { type: "echo.session_ended", timestamp: summary.ended_at, data: summary },
   ]);

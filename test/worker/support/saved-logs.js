@@ -9,7 +9,7 @@ export const exported = async (id) =>
 
 /** What `export --dir` would keep of a session. */
 export async function save(id) {
-  const { counts, log_bytes, expires_at, webhook, ...session } = await getJson(
+  const { counts, log_bytes, expires_at, webhook, outcome_seq, ...session } = await getJson(
     olga,
     `/api/sessions/${id}`,
   );
@@ -40,7 +40,11 @@ export async function send({ session, lines }, first = 1, last = lines.length, w
   return (await post(who, `/api/sessions/${session.id}/import`, body)).json();
 }
 
-export const entryOf = async (id) =>
-  (await getJson(olga, "/api/sessions?limit=1000")).sessions.find((one) => one.id === id);
+/** A session as the list has it, with the runs that a backup takes from its details. */
+export async function entryOf(id) {
+  const { sessions } = await getJson(olga, "/api/sessions?limit=1000");
+  const entry = sessions.find((one) => one.id === id);
+  return entry && { ...entry, runs: (await getJson(olga, `/api/sessions/${id}`)).runs };
+}
 
 export const textOf = ({ lines }) => lines.map((line) => `${line}\n`).join("");
