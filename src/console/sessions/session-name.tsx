@@ -17,6 +17,7 @@ export const TRANSPORT_NAMES: Record<Session["transport"], string> = {
   "stateless-http": "Stateless HTTP",
   sse: "SSE",
   rpc: "RPC",
+  api: "HTTP API",
 };
 
 /** Nothing for a name that waits for the message that will decide it. */
