@@ -61,7 +61,7 @@ export function unlessRefused<T extends object>(answer: T) {
 }
 
 /** During a deploy, the directory may be of a release that has ignored some filter. */
-export function requireFilters(filter: object, known: string[]): void {
+export function requireFilters(filter: object, known: string[] = []): void {
   for (const [name, value] of Object.entries(filter)) {
     if (value === undefined || value === false || known.includes(name)) continue;
     throw passingError(`The directory does not know the filter ${name} yet.`, "overloaded");

@@ -23,7 +23,7 @@ import { ask, unlessRefused } from "./ask.ts";
 import type { Handler } from "./handler.ts";
 
 /** The most that a body has beside its messages. */
-const HEAD_LENGTH = 32 * 1024;
+const HEAD_LENGTH = 64 * 1024;
 
 /** One part of a saved log. All that can be checked without the session is checked here. */
 export const importMessages: Handler<"importMessages"> = async (visit, { id, request }) => {
@@ -75,7 +75,7 @@ function partOf(body: string, address: Address): ImportPart {
   return part;
 }
 
-function summaryIn(saved: z.output<typeof savedSession>, address: Address): Summary {
+function summaryIn(saved: z.output<typeof savedSession>, address: Address): ImportPart["session"] {
   const orNull = (time: string | null) => (time === null ? null : Date.parse(time));
   const session = {
     ...saved,
@@ -86,6 +86,7 @@ function summaryIn(saved: z.output<typeof savedSession>, address: Address): Summ
     last_message_at: orNull(saved.last_message_at),
     last_activity_at: Date.parse(saved.last_activity_at),
     ended_at: orNull(saved.ended_at),
+    reopened_at: orNull(saved.reopened_at ?? null),
   };
   if (session.id !== address.id) throw faultIn("The session", "its id is not the one in the URL");
   if (!isAt(session, address)) {

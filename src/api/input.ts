@@ -1,10 +1,11 @@
-import type * as z from "zod";
+import * as z from "zod";
 import { Refusal } from "../echo/errors.ts";
 import { countValues } from "../echo/json-syntax.ts";
 import { clip } from "../echo/text.ts";
 import { readBody } from "../platform/http.ts";
 
-const BODY_BYTES = 16 * 1024;
+/** Room for ten labels, even if each character is escaped. */
+const BODY_BYTES = 32 * 1024;
 
 const FLAGS = new Map([
   ["true", true],
@@ -13,26 +14,35 @@ const FLAGS = new Map([
   ["0", false],
 ]);
 
-/** The value that a parameter's text stands for. Any other text is left for the schema to refuse. */
-function decoded(schema: z.ZodType | undefined, text: string): unknown {
-  if (schema && "innerType" in schema.def) return decoded(schema.def.innerType as z.ZodType, text);
-  if (schema?.type === "number" && /^\d+$/.test(text)) return Number(text);
-  return schema?.type === "boolean" ? (FLAGS.get(text.toLowerCase()) ?? text) : text;
+/** The value that a parameter's texts stand for. Any other text is left for the schema to refuse. */
+function decoded(schema: z.ZodType, texts: string[]): unknown {
+  const [text = ""] = texts;
+  if ("innerType" in schema.def) return decoded(schema.def.innerType as z.ZodType, texts);
+  if (schema instanceof z.ZodPipe) return decoded(schema.in as z.ZodType, texts);
+  if (schema instanceof z.ZodArray) {
+    // Free text can hold a comma of its own.
+    return schema.element instanceof z.ZodEnum ? texts.join().split(",") : texts;
+  }
+  if (schema.type === "number" && /^\d+$/.test(text)) return Number(text);
+  return schema.type === "boolean" ? (FLAGS.get(text.toLowerCase()) ?? text) : text;
 }
 
 /** An empty value counts as absent, as forms send it. The front door has dealt with `token`. */
 export function parseQuery<T extends z.ZodObject>(
   schema: T,
-  query: Record<string, string | undefined>,
+  query: Partial<Record<string, string[]>>,
 ) {
-  const { token: _, ...texts } = query;
-  refuseUnknown(schema, texts, "parameter");
-  const given = Object.entries(texts).filter(([, text]) => text !== "");
-  const values = given.map(([name, text = ""]) => [name, decoded(schema.shape[name], text)]);
-  return parse(schema, Object.fromEntries(values));
+  const { token: _, ...parameters } = query;
+  refuseUnknown(schema, parameters, "parameter");
+  const given: Record<string, unknown> = {};
+  for (const [name, field] of Object.entries(schema.shape)) {
+    const texts = parameters[name]?.filter(Boolean) ?? [];
+    if (texts.length > 0) given[name] = decoded(field, texts);
+  }
+  return parse(schema, given);
 }
 
-/** A JSON object, or no body at all. A null counts as absent, as some serializers send it. */
+/** A JSON object, or no body at all. A null that has no meaning counts as absent. */
 export async function parseBody<T extends z.ZodObject>(schema: T, request: Request) {
   const text = new TextDecoder().decode(await readBody(request, BODY_BYTES)).trim() || "{}";
   if (!text.startsWith("{") || countValues(text) === 0) {
@@ -40,7 +50,9 @@ export async function parseBody<T extends z.ZodObject>(schema: T, request: Reque
   }
   const fields: object = JSON.parse(text);
   refuseUnknown(schema, fields, "field");
-  const given = Object.entries(fields).filter(([, value]) => value !== null);
+  const given = Object.entries(fields).filter(
+    ([name, value]) => value !== null || schema.shape[name].safeParse(null).success,
+  );
   return parse(schema, Object.fromEntries(given));
 }
 

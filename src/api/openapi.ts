@@ -26,10 +26,19 @@ const ONLY = {
 };
 
 const EVENTS = {
-  "echo.message": { name: "Message", summary: "A message was accepted", data: shapes.hit },
+  "echo.message": {
+    name: "Message",
+    summary: "A message was accepted",
+    data: shapes.deliveredMessage,
+  },
   "echo.session_ended": {
     name: "SessionEnded",
     summary: "A session has ended",
+    data: shapes.session,
+  },
+  "echo.session_silent": {
+    name: "SessionSilent",
+    summary: "A session that was given a patience has gone silent",
     data: shapes.session,
   },
   "echo.test": { name: "Test", summary: "An operator is testing the webhook", data: z.object({}) },

@@ -19,7 +19,7 @@ async function serve(name: Operation, { req, env: visit }: Context<Guarded>): Pr
   const params: { id?: string } = req.param();
   const checkRights = () => requireRights(route, visit, () => summaryOf(visit, params.id ?? ""));
   await checkRights();
-  const query = route.query && parseQuery(route.query, req.query());
+  const query = route.query && parseQuery(route.query, req.queries());
   const body = route.body && !route.hasPayloads ? await parseBody(route.body, req.raw) : undefined;
   // A sender can hold its body back for as long as it likes.
   if (body) await checkRights();

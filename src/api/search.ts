@@ -8,7 +8,7 @@ import { roomToSweep } from "../platform/local-host.ts";
 import { within } from "../platform/objects.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
 import { callSession } from "../session/calls.ts";
-import { addressOf, readerOf } from "./ask.ts";
+import { addressOf, readerOf, requireFilters } from "./ask.ts";
 import { cursorOf, readCursor } from "./cursor.ts";
 import type { Call, Handler } from "./handler.ts";
 
@@ -39,11 +39,12 @@ type Part = Candidate & { after?: number; before?: number };
 /** The directory says whom to ask, and in which order. */
 export const searchMessages: Handler<"searchMessages"> = async (visit, { query }) => {
   const cursor = readCursor(query.cursor, (text) => position.parse(JSON.parse(text)));
-  const { limit, user, schema_id, since, until } = query;
+  const { limit, user, label, schema_id, since, until } = query;
   const step = { from: cursor?.from, scope: cursor?.scope, limit: SESSIONS };
-  const { scope, sessions, next } = await callDirectory(visit.env, (directory) =>
-    directory.planSearch(readerOf(visit), { user, schema_id, since, until }, step),
+  const { scope, sessions, next, filters } = await callDirectory(visit.env, (directory) =>
+    directory.planSearch(readerOf(visit), { user, label, schema_id, since, until }, step),
   );
+  requireFilters({ label }, filters);
   // A session that is under way is asked alone, since it may well fill this page too.
   const waves: Part[][] = cursor?.rest
     ? [[{ created_at: cursor.from[0], id: cursor.from[1], ...cursor.rest }]]

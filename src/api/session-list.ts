@@ -49,6 +49,14 @@ export const listSessions: Handler<"listSessions"> = async (visit, { query }) =>
   };
 };
 
+export const countStates: Handler<"countStates"> = async (visit, { query }) => {
+  const { counts, uncounted, filters } = await callDirectory(visit.env, (directory) =>
+    directory.states(readerOf(visit), query),
+  );
+  requireFilters(query, filters);
+  return { ...counts, uncounted: uncounted || undefined };
+};
+
 /** The first release's directory lacks these two filters. */
 const fits =
   ({ name, refused }: SessionFilter) =>

@@ -1,23 +1,17 @@
 import { issuerOf } from "../auth/read-tokens.ts";
 import { isoTime } from "../contract/message.ts";
 import { shownDetails } from "../contract/summary.ts";
-import { namedAddress } from "../platform/address.ts";
+import { checkedTerms } from "../echo/labels.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { callSession } from "../session/calls.ts";
-import { callOrOpen } from "../session/named-sessions.ts";
+import { openNamed } from "../session/named-sessions.ts";
 import { addressOf, ask, readerOf, summaryOf, unlessRefused } from "./ask.ts";
 import type { Handler } from "./handler.ts";
 
-export const openSession: Handler<"openSession"> = async (visit, { body: { name, reopen } }) => {
-  const { user } = visit.principal;
-  const address = namedAddress(user, name, "stateless-http");
-  const details = await callOrOpen(visit.env, address, { user, name }, async (stub) => {
-    if (reopen) await stub.reopen(user);
-    // This counts as a use, which keeps an empty session for another day.
-    await stub.isOpenTo(user);
-    return stub.details(readerOf(visit));
-  });
-  return shownDetails(details);
+export const openSession: Handler<"openSession"> = async ({ env, principal }, { body }) => {
+  const named = { user: principal.user, name: body.name };
+  const terms = checkedTerms(body);
+  return shownDetails(await openNamed(env, named, { reopen: body.reopen, terms }));
 };
 
 export const getSession: Handler<"getSession"> = async (visit, { id }) =>

@@ -1,9 +1,10 @@
 import type { Given } from "../contract/route.ts";
 import { textAt } from "../echo/json-text.ts";
 import { checkedText, type EmitOptions, emit, payloadText } from "./emit.ts";
-import { isUnknownParameter } from "./errors.ts";
+import { unknownParameter } from "./errors.ts";
 import { type ExportOptions, exportLog, type LogExport } from "./export.ts";
 import { type CallOptions, type ClientOptions, Http, sessionPath, under } from "./http.ts";
+import { type JobOptions, jobAsItGoes } from "./job.ts";
 import {
   type AnyPayloads,
   type MessagePage,
@@ -12,9 +13,16 @@ import {
   type SchemaId,
   type SearchPage,
 } from "./messages.ts";
-import type { FaultQuery, MessageQuery, SearchQuery, SessionQuery } from "./queries.ts";
+import type {
+  FaultQuery,
+  MessageQuery,
+  SearchQuery,
+  SessionQuery,
+  StateQuery,
+  Terms,
+} from "./queries.ts";
 import type * as Shape from "./shapes.ts";
-import { type FollowOptions, follow, oneByOne } from "./subscribe.ts";
+import { batches, type FollowOptions, oneByOne } from "./subscribe.ts";
 
 export interface EchoClientOptions extends ClientOptions {
   /** What the console shows as the client of the sessions that `emit` makes. */
@@ -53,12 +61,14 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
   const search = async (query?: With<SearchQuery>) =>
     parsePage<SearchPage<Payloads>>(await text("/api/search", query));
 
-  async function openSession(name: string, { reopen, signal }: With<{ reopen?: boolean }> = {}) {
-    const open = (body: object) => post<Shape.SessionDetail>("/api/sessions", body, { signal });
-    return open({ name, reopen: reopen || undefined }).catch(async (error) => {
-      if (!isUnknownParameter(error)) throw error;
+  async function openSession(name: string, call: With<Terms & { reopen?: boolean }> = {}) {
+    const { labels, silent_after } = call;
+    const open = (reopen?: true) =>
+      post<Shape.SessionDetail>("/api/sessions", { name, labels, silent_after, reopen }, call);
+    return open(call.reopen || undefined).catch(async (error) => {
+      if (unknownParameter(error) !== "reopen") throw error;
       // An older server cannot reopen, which matters only if the session has ended.
-      const session = await open({ name });
+      const session = await open();
       if (session.ended_at) throw error;
       return session;
     });
@@ -82,11 +92,13 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     /** One page, latest activity first unless `order` says otherwise. */
     listSessions,
     sessionPages: (query: With<SessionQuery> = {}) => byCursor(listSessions, query),
+    /** How many sessions have each state. */
+    getStates: (query?: With<StateQuery>) => get<Shape.StateCounts>("/api/states", query),
     getSession: async (id: string, call?: CallOptions) =>
       get<Shape.SessionDetail>(sessionPath(id), call),
     /**
      * The caller's session of that name, made empty if need be, so a reader can be there first.
-     * With `reopen`, an ended one takes messages again, and its `seq` goes on.
+     * With `reopen` a new run begins: an ended one takes messages again, and its `seq` goes on.
      */
     openSession,
     /** A token that reads this one log and nothing else, from any origin. */
@@ -140,9 +152,11 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     },
     /** The session's messages, past and then live, each once. Returns at its end. */
     subscribe: (id: string, query?: FollowOptions) =>
-      oneByOne(follow<Payloads>(http, id, query), query?.signal),
+      oneByOne(batches<Payloads>(http, id, query), query?.signal),
     /** As `subscribe`, with the messages that arrive together in one array. */
-    subscribeBatches: (id: string, query?: FollowOptions) => follow<Payloads>(http, id, query),
+    subscribeBatches: (id: string, query?: FollowOptions) => batches<Payloads>(http, id, query),
+    /** How the session stands, with its current run's messages: now, and after each change. */
+    followJob: (id: string, query?: JobOptions) => jobAsItGoes<Payloads>(http, id, query),
 
     /** One page of a search across sessions, latest first. */
     search,

@@ -23,6 +23,8 @@ export interface CallOptions {
 interface Call extends CallOptions {
   method?: "POST" | "DELETE";
   query?: object;
+  /** In place of the usual ones. */
+  dispensable?: string[];
   /** JSON text. */
   body?: string;
   headers?: Record<string, string>;
@@ -57,12 +59,14 @@ export class Http {
   /** A successful answer. Anything else is thrown. */
   async open(path: string, call: Call = {}): Promise<Response> {
     const given = Object.entries(call.query ?? {});
-    const query = Object.fromEntries(given.filter(([name]) => !this.#lacks.has(name)));
+    const { dispensable = DISPENSABLE } = call;
+    const isLacked = (name: string) => dispensable.includes(name) && this.#lacks.has(name);
+    const query = Object.fromEntries(given.filter(([name]) => !isLacked(name)));
     try {
       return await this.#openOnce(path, { ...call, query });
     } catch (error) {
       const name = unknownParameter(error) ?? "";
-      if (!DISPENSABLE.includes(name) || !(name in query)) throw error;
+      if (!dispensable.includes(name) || !(name in query)) throw error;
       this.#lacks.add(name);
       return this.open(path, call);
     }
@@ -111,8 +115,7 @@ export class Http {
   async #send(path: string, { method, query, body, signal, ...call }: Call, token?: string) {
     const url = new URL(this.url + path);
     for (const [name, value] of Object.entries(query ?? {})) {
-      const text = value instanceof Date ? value.toISOString() : value;
-      if (text || typeof text === "number") url.searchParams.set(name, text);
+      for (const text of textsOf(value)) url.searchParams.append(name, `${text}`);
     }
     const headers = { ...call.headers };
     if (token) headers.Authorization = `Bearer ${token}`;
@@ -150,6 +153,14 @@ export class Http {
         };
     return new EchoError(failure, status);
   }
+}
+
+/** A list repeats its parameter, and an object does so with each `key=value`. */
+function textsOf(value: unknown): unknown[] {
+  if (value instanceof Date) return [value.toISOString()];
+  if (Array.isArray(value)) return value;
+  if (!value || typeof value !== "object") return value || typeof value === "number" ? [value] : [];
+  return Object.entries(value).flatMap((pair) => (pair[1] === undefined ? [] : pair.join("=")));
 }
 
 export const discard = async (response: Response) => response.body?.cancel().catch(() => {});

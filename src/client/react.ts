@@ -7,7 +7,9 @@ import {
   type ClientOptions,
   type Connection,
   type EchoError,
+  followJob,
   type Message,
+  type Session,
   subscribeBatches,
 } from "./index.ts";
 
@@ -20,10 +22,15 @@ export interface UseMessagesOptions extends ClientOptions {
   after_time?: string;
   /** Keeps only this many of the latest messages. The default is all. */
   keep?: number;
+  /** In place of `after`: only the current run's messages, and those of each run that follows. */
+  run?: "current";
 }
 
 export interface LiveMessages<Payloads = AnyPayloads> {
   messages: Message<Payloads>[];
+  /** How the session stands, once its messages are read. */
+  session?: Session;
+  /** Of the connection. The job's own is in `session`. */
   state: "idle" | "connecting" | Connection["state"] | "failed";
   /** Why it is reconnecting, or has failed. What a token function throws is passed on as it is. */
   error?: EchoError | (Error & { code?: undefined });
@@ -42,10 +49,10 @@ const CONNECTING = { messages: [], state: "connecting" } satisfies LiveMessages;
 export function useMessages<Payloads = AnyPayloads>(
   options: UseMessagesOptions,
 ): LiveMessages<Payloads> {
-  const { session, after = 0, after_time, token } = options;
+  const { session, after = 0, after_time, token, run } = options;
   const url = String(options.url);
   const isReady = session && (token || options.fetch);
-  const log = isReady ? JSON.stringify([url, session, after, after_time]) : undefined;
+  const log = isReady ? JSON.stringify([url, session, after, after_time, run]) : undefined;
   // A function is read when it is needed, so an inline one does not subscribe on each render.
   const fixedToken = typeof token === "function" ? undefined : token;
   const latest = useRef(options);
@@ -78,15 +85,14 @@ export function useMessages<Payloads = AnyPayloads>(
       return typeof token === "function" ? token() : token;
     }
 
-    async function run(session: string) {
-      const batches = subscribeBatches<Payloads>({
-        ...cursor,
+    async function follow(session: string) {
+      const source = {
         url,
         session,
         signal,
         token: fixedToken ?? currentToken,
         fetch: latest.current.fetch,
-        onConnection(connection) {
+        onConnection(connection: Connection) {
           if (connection.state === "live") {
             cursor.created_at = connection.created_at;
             cursor.after_time = connection.after_time;
@@ -94,8 +100,15 @@ export function useMessages<Payloads = AnyPayloads>(
           const error = connection.state === "reconnecting" ? connection.error : undefined;
           show(() => ({ state: connection.state, error }));
         },
-      });
-      for await (const batch of batches) {
+      };
+      if (run) {
+        const { keep } = latest.current;
+        for await (const job of followJob<Payloads>({ ...source, keep, stop: "never" }))
+          show(() => job);
+        return;
+      }
+      const onSession = (session: Session) => show(() => ({ session }));
+      for await (const batch of subscribeBatches<Payloads>({ ...cursor, ...source, onSession })) {
         if (signal.aborted) return;
         cursor.after = batch.at(-1)?.seq ?? cursor.after;
         cursor.after_time = batch.at(-1)?.time;
@@ -108,9 +121,9 @@ export function useMessages<Payloads = AnyPayloads>(
     }
 
     if (isFresh) setShown(undefined);
-    run(session).catch((error) => show(() => ({ state: "failed", error })));
+    follow(session).catch((error) => show(() => ({ state: "failed", error })));
     return () => controller.abort();
-  }, [log, url, session, after, after_time, fixedToken]);
+  }, [log, url, session, after, after_time, run, fixedToken]);
 
   if (!log) return IDLE;
   return shown?.log === log ? shown.view : CONNECTING;

@@ -6,6 +6,10 @@ export type Me = Shape<"me">;
 export type Role = Me["role"];
 export type Session = Shape<"session">;
 export type Transport = Session["transport"];
+export type State = NonNullable<Session["state"]>;
+export type Outcome = NonNullable<Session["outcome"]>;
+export type Labels = Record<string, string>;
+export type StateCounts = Shape<"stateCounts">;
 export type SessionDetail = Shape<"sessionDetail">;
 /** How far the webhook has come in one session. */
 export type Delivery = NonNullable<SessionDetail["webhook"]>;

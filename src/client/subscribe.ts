@@ -3,7 +3,7 @@ import { type EchoError, erased, hasCode } from "./errors.ts";
 import { type CallOptions, type ClientOptions, Http } from "./http.ts";
 import type { AnyPayloads, Message } from "./messages.ts";
 import type { Session } from "./shapes.ts";
-import { type Cursor, tail } from "./tail.ts";
+import { type Cursor, type News, tail } from "./tail.ts";
 
 /** A stream that closes sooner than this, with no message, has failed. */
 const HEALTHY_MS = 1000;
@@ -26,6 +26,11 @@ export interface FollowOptions extends CallOptions {
   stop?: "end" | "never";
   /** The server's routine renewal of the stream is not a change. */
   onConnection?(connection: Connection): void;
+  /**
+   * Gets the session once its messages are read, and after each change, a silence included. It may
+   * repeat. A server before 0.4.0 tells only the end.
+   */
+  onSession?(session: Session): void;
 }
 
 export interface SubscribeOptions extends ClientOptions, FollowOptions {
@@ -43,13 +48,13 @@ export const subscribe = <Payloads = AnyPayloads>(options: SubscribeOptions) =>
 
 /** As `subscribe`, with the messages that arrive together in one array. */
 export const subscribeBatches = <Payloads = AnyPayloads>(options: SubscribeOptions) =>
-  follow<Payloads>(new Http(options), options.session, options);
+  batches<Payloads>(new Http(options), options.session, options);
 
 export async function* oneByOne<T>(
-  batches: AsyncIterable<T[]>,
+  arrays: AsyncIterable<T[]>,
   signal?: AbortSignal,
 ): AsyncGenerator<T, void> {
-  for await (const batch of batches) {
+  for await (const batch of arrays) {
     for (const item of batch) {
       signal?.throwIfAborted();
       yield item;
@@ -57,11 +62,25 @@ export async function* oneByOne<T>(
   }
 }
 
+export async function* batches<Payloads>(
+  http: Http,
+  id: string,
+  options: FollowOptions = {},
+): AsyncGenerator<Message<Payloads>[], void> {
+  const { onSession } = options;
+  for await (const { messages, session } of follow<Payloads>(http, id, options, !!onSession)) {
+    if (messages.length > 0) yield messages;
+    if (session) onSession?.(session);
+  }
+}
+
+/** With `state`, the news also has each change of the session. */
 export async function* follow<Payloads>(
   http: Http,
   session: string,
-  { after = 0, after_time, created_at, stop, signal, onConnection }: FollowOptions = {},
-): AsyncGenerator<Message<Payloads>[], void> {
+  { after = 0, after_time, created_at, stop, signal, onConnection }: FollowOptions,
+  state: boolean,
+): AsyncGenerator<News<Payloads>, void> {
   const cursor: Cursor = { session, after, after_time, created_at };
   let isLive = false;
   const tries = retrier({
@@ -74,7 +93,7 @@ export async function* follow<Payloads>(
     },
   });
   for (;;) {
-    const stream = tail<Payloads>(http, cursor, stop !== "never", signal);
+    const stream = tail<Payloads>(http, cursor, { stopsAtEnd: stop !== "never", state }, signal);
     const from = cursor.after;
     let openedAt = Infinity;
     const wasHealthy = () => cursor.after > from || Date.now() - openedAt >= HEALTHY_MS;
@@ -85,7 +104,10 @@ export async function* follow<Payloads>(
       if (!isLive) onConnection?.({ state: "live", created_at, ...(after_time && { after_time }) });
       isLive = true;
       const ended = yield* stream;
-      if (ended) return onConnection?.({ state: "ended", session: ended });
+      if (ended) {
+        yield { messages: [], session: ended };
+        return onConnection?.({ state: "ended", session: ended });
+      }
       if (!wasHealthy()) throw http.lost();
       tries.reset();
     } catch (error) {

@@ -16,16 +16,22 @@ export interface Cursor {
   created_at?: string;
 }
 
+/** What arrives together. The session, if it is there, follows from the messages. */
+export interface News<Payloads> {
+  messages: Message<Payloads>[];
+  session?: Session;
+}
+
 /**
- * One request for the tail, which moves `cursor` along. The first batch is empty, and means that
+ * One request for the tail, which moves `cursor` along. The first news is empty, and means that
  * it is connected. Returns the session if that has ended, and nothing if the stream just closed.
  */
 export async function* tail<Payloads>(
   http: Http,
   cursor: Cursor,
-  stopsAtEnd: boolean,
+  { stopsAtEnd, state }: { stopsAtEnd: boolean; state: boolean },
   outer?: AbortSignal,
-): AsyncGenerator<Message<Payloads>[], Session | undefined> {
+): AsyncGenerator<News<Payloads>, Session | undefined> {
   const controller = new AbortController();
   const { signal } = controller;
   const abort = () => controller.abort(outer?.aborted ? outer.reason : http.lost());
@@ -35,8 +41,8 @@ export async function* tail<Payloads>(
     return wait.finally(() => clearTimeout(timer));
   };
   const path = sessionPath(cursor.session);
-  const open = (query: object) =>
-    unlessSilent(http.open(`${path}/tail`, { query, signal, type: /^text\/event-stream/ }));
+  const call = { signal, type: /^text\/event-stream/, dispensable: ["after_time", "state"] };
+  const open = (query: object) => unlessSilent(http.open(`${path}/tail`, { ...call, query }));
 
   async function sameLog(): Promise<Session> {
     const session = await unlessSilent(http.json<Session>(path, { signal }));
@@ -52,7 +58,7 @@ export async function* tail<Payloads>(
     // An older server neither tells logs apart nor announces the end, so it has to be asked.
     let isOlder = false;
     const stop = stopsAtEnd && "end";
-    const response = await open({ after, after_time, created_at, stop }).catch((error) => {
+    const response = await open({ after, after_time, created_at, stop, state }).catch((error) => {
       if (!isUnknownParameter(error)) throw error;
       isOlder = true;
       return open({ after });
@@ -72,10 +78,12 @@ export async function* tail<Payloads>(
 
     const batch: Message<Payloads>[] = [];
     let ended: Session | undefined;
+    let told: Session | undefined;
     let isIdle = false;
     const parser = createParser({
       onEvent({ event = "message", data }) {
         if (event === "end") ended = JSON.parse(data);
+        if (event === "state") told = JSON.parse(data);
         if (event === "message") batch.push(parseMessage(data));
       },
       onComment() {
@@ -84,7 +92,7 @@ export async function* tail<Payloads>(
     });
     const reader = response.body?.getReader();
     const decoder = new TextDecoder();
-    yield [];
+    yield { messages: [] };
     while (reader) {
       const { done, value } = await unlessSilent(reader.read()).catch((error) => {
         throw http.lost(error, signal);
@@ -95,8 +103,9 @@ export async function* tail<Payloads>(
       if (last) {
         cursor.after = last.seq;
         cursor.after_time = last.time;
-        yield batch.splice(0);
       }
+      if (last || told) yield { messages: batch.splice(0), session: told };
+      told = undefined;
       if (isOlder && stopsAtEnd && isIdle) {
         const session = await sameLog();
         if (session.ended_at) ended = session;

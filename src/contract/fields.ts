@@ -1,9 +1,11 @@
 import * as z from "zod";
+import { checkedTerms } from "../echo/labels.ts";
+import { LIMITS } from "../echo/limits.ts";
 
 // The kinds of value that a request can hold. Each message follows the value's name in a refusal.
 
 export function integer(min: number, max = Number.MAX_SAFE_INTEGER, note = "") {
-  const range = max < 1e9 ? `from ${min} to ${max}` : `of ${min} or more`;
+  const range = max < Number.MAX_SAFE_INTEGER ? `from ${min} to ${max}` : `of ${min} or more`;
   const rule = `must be a whole number ${range}${note}`;
   return z.int(rule).min(min, rule).max(max, rule);
 }
@@ -21,3 +23,13 @@ export const time = z
     "must be an ISO 8601 date, or a time with its zone, such as 2026-01-31T12:00:00Z",
   )
   .transform((text) => Date.parse(text));
+
+const { least, most } = LIMITS.patienceSeconds;
+
+export const patience = integer(least, most, ", in seconds");
+
+/** Not `z.record`, which would lose the key `__proto__`. A bad label throws its own refusal. */
+export const labels = z
+  .unknown()
+  .transform((labels) => checkedTerms({ labels })?.labels)
+  .meta({ type: "object", additionalProperties: { type: ["string", "null"] } });

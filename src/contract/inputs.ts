@@ -1,12 +1,20 @@
 import * as z from "zod";
+import { labelIn } from "../echo/labels.ts";
 import { LIMITS } from "../echo/limits.ts";
-import { flag, integer, time } from "./fields.ts";
+import { STATES } from "../echo/state.ts";
+import { flag, integer, labels, patience, time } from "./fields.ts";
 import { ROLES } from "./roles.ts";
 import { TRANSPORTS } from "./transport.ts";
 
 // The query parameters and the bodies of the API's requests, as a program gives them.
 
 const user = z.string().optional().describe("The user's exact name.");
+const label = z
+  .array(z.string())
+  .max(LIMITS.labels, `can be given up to ${LIMITS.labels} times`)
+  .transform((texts) => texts.map(labelIn))
+  .optional()
+  .describe("A label that the session has, as `key=value`. Repeat it for more; all must match.");
 const cursor = z.string().optional().describe("The `next_cursor` of the page before.");
 const after = integer(0).optional().describe("Only messages with a greater `seq`.");
 
@@ -34,6 +42,11 @@ export const sessionFilter = z.object({
   undelivered: flag
     .optional()
     .describe("`true` for only the sessions whose delivery to the webhook is failing."),
+  state: z
+    .array(z.enum(STATES, `must be among ${STATES.join(", ")}`))
+    .transform((states) => [...new Set(states)])
+    .optional()
+    .describe("The states to keep, with commas between."),
   ...lastActive,
 });
 
@@ -82,6 +95,9 @@ export const tailQuery = z.object({
     .literal("end", "must be end")
     .optional()
     .describe("Close with the event `end` after the last message of an ended session."),
+  state: flag
+    .optional()
+    .describe("`true` for an event `state`, with the session, whenever that has changed."),
   ...sameLog,
 });
 
@@ -99,11 +115,19 @@ export const exportQuery = z.object({
 export const searchQuery = z.object({
   ...messageFilter.shape,
   user,
+  label,
   limit: integer(1, 1000).default(100),
   cursor,
 });
 
-export const faultsQuery = z.object({ schema_id: z.string().optional(), user, ...lastActive });
+export const faultsQuery = z.object({
+  schema_id: z.string().optional(),
+  user,
+  label,
+  ...lastActive,
+});
+
+export const statesQuery = sessionFilter.omit({ state: true });
 
 export const timelineQuery = z.object({
   buckets: integer(2, 500).default(60).describe("At most this many."),
@@ -113,9 +137,20 @@ export const grantsQuery = z.object({ user });
 
 const NAME_RULE = `must be a string of 1 to ${LIMITS.nameLength} characters`;
 
+const terms = {
+  labels: labels.optional().describe("Labels to set. `null` removes one, and the others stay."),
+  silent_after: patience
+    .nullable()
+    .optional()
+    .describe("The seconds of quiet after which the session is `silent`. `null` is the default."),
+};
+
 export const newSessionBody = z.object({
   name: z.string(NAME_RULE).min(1, NAME_RULE).max(LIMITS.nameLength, NAME_RULE),
-  reopen: flag.optional().describe("`true` to let an ended session take messages again."),
+  reopen: flag
+    .optional()
+    .describe("`true` to begin a new run, and to let an ended session take messages again."),
+  ...terms,
 });
 
 export const DEFAULT_TOKEN_SECONDS = 3600;

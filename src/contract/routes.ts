@@ -38,6 +38,13 @@ export const ROUTES = {
     body: inputs.newSessionBody,
     answer: { shape: "sessionDetail", description: "It." },
   },
+  countStates: {
+    request: "GET /api/states",
+    who: "user",
+    summary: "How many sessions have each state",
+    query: inputs.statesQuery,
+    answer: { shape: "stateCounts", description: "Those counts." },
+  },
   getSession: {
     request: "GET /api/sessions/:id",
     who: "token",

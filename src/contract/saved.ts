@@ -1,9 +1,11 @@
 import * as z from "zod";
 import { Refusal } from "../echo/errors.ts";
 import { spanAt } from "../echo/json-text.ts";
+import { changedLabels } from "../echo/labels.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { compactPayload } from "../echo/payload.ts";
 import { clip } from "../echo/text.ts";
+import { labels, patience } from "./fields.ts";
 import type { Message } from "./message.ts";
 import * as shapes from "./shapes.ts";
 
@@ -27,7 +29,16 @@ const SEQ_RULE = `must be a whole number within the limit of ${LIMITS.logMessage
 const upToLimit = (min: number) =>
   z.int(SEQ_RULE).min(min, SEQ_RULE).max(LIMITS.logMessages, SEQ_RULE);
 
-export const savedSession = shapes.session.omit({ undelivered: true }).extend({
+/** What the server works out anew. */
+const DERIVED = {
+  undelivered: true,
+  state: true,
+  outcome: true,
+  headline: true,
+  silent_at: true,
+} as const;
+
+export const savedSession = shapes.session.omit(DERIVED).extend({
   user: word,
   client: text.nullable(),
   name: text.nullable(),
@@ -36,6 +47,11 @@ export const savedSession = shapes.session.omit({ undelivered: true }).extend({
   last_activity_at: time,
   ended_at: time.nullable(),
   message_count: upToLimit(0),
+  labels: labels.transform((given) => changedLabels({}, given)).optional(),
+  silent_after: patience.nullable().optional(),
+  reopened_at: time.nullable().optional(),
+  run_after: upToLimit(0).optional(),
+  runs: z.array(upToLimit(0)).max(LIMITS.runs, `must have at most ${LIMITS.runs} items`).optional(),
 });
 
 const savedMessage = z.strictObject(

@@ -1,4 +1,6 @@
 import * as z from "zod";
+import { STATES, type State } from "../echo/state.ts";
+import { OUTCOMES } from "../echo/status.ts";
 import { ROLES } from "./roles.ts";
 import { TRANSPORTS } from "./transport.ts";
 
@@ -6,6 +8,9 @@ import { TRANSPORTS } from "./transport.ts";
 
 const time = z.iso.datetime();
 const count = z.int().min(0);
+
+const labels = z.record(z.string(), z.string());
+const outcome = z.enum(OUTCOMES).nullable();
 
 export const session = z.object({
   id: z.string(),
@@ -23,11 +28,24 @@ export const session = z.object({
     .literal(true)
     .optional()
     .describe("Present while its delivery to the webhook is failing."),
+  state: z
+    .enum(STATES)
+    .optional()
+    .describe("It and the fields after it are absent if a release before 0.4.0 answered."),
+  outcome: outcome.optional().describe("What this run's messages say of how it went."),
+  headline: z.string().nullable().optional().describe("The latest line for lists in this run."),
+  silent_at: time.optional().describe("When it is `silent`, unless something comes first."),
+  run_after: count.optional().describe("The `seq` after which this run began."),
+  labels: labels.optional(),
+  silent_after: z.int().nullable().optional().describe("Its own patience, in seconds."),
+  reopened_at: time.nullable().optional().describe("When this run began, if it is not the first."),
 });
 
 export const sessionDetail = session.extend({
   counts: z.record(z.string(), count).describe("Messages by schema id."),
   log_bytes: count,
+  runs: z.array(count).optional().describe("The `run_after` of its latest 1,000 runs, ascending."),
+  outcome_seq: z.int().nullable().optional().describe("The message that gave the `outcome`."),
   expires_at: time.nullable().describe("When the log is erased if no further message comes."),
   webhook: z
     .object({
@@ -45,6 +63,11 @@ export const sessionPage = z.object({
   sessions: z.array(session),
   uncounted: count.describe("Sessions whose latest news is overdue, whatever the filters."),
   next_cursor: z.string().nullable(),
+});
+
+export const stateCounts = z.object({
+  ...(Object.fromEntries(STATES.map((state) => [state, count])) as Record<State, typeof count>),
+  uncounted: count.optional().describe("Present if the state of so many sessions may be behind."),
 });
 
 export const message = z.object({
@@ -101,6 +124,11 @@ export const readToken = z.object({ token: z.string(), expires_at: time });
 
 export const hit = message.extend({ session: z.string(), session_name: z.string().nullable() });
 
+export const deliveredMessage = hit.extend({
+  labels: labels.optional().describe("The session's. Absent before 0.4.0, as is `outcome`."),
+  outcome: outcome.optional().describe("This message's own."),
+});
+
 export const searchPage = z.object({
   messages: z.array(hit).describe("The latest created session first; ascending within one."),
   searched: count.describe("How many sessions this page finished with."),
@@ -144,6 +172,8 @@ export const listedSchema = z.object({
   schema_id: z.string(),
   description: z.string().optional(),
   builtin: z.literal(true),
+  deprecated: z.literal(true).optional().describe("Its root says so. It still takes messages."),
+  note: z.string().optional().describe("Asks a model to prefer another schema to this one."),
 });
 
 export const schemaList = z.object({ schemas: z.array(listedSchema) });

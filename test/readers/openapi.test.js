@@ -86,7 +86,7 @@ test("each operation lists the refusals that it gives", async () => {
   const cases = [
     { key: keys.alice, id, query: "?limit=x", body: "[]" },
     { key: keys.alice, id: "none", query: "", body: "{}" },
-    { key: keys.alice, id, query: "?stop=end", body: " ".repeat(20_000) },
+    { key: keys.alice, id, query: "?stop=end", body: " ".repeat(40_000) },
     { id, query: "" },
   ];
   const seen = new Set();
