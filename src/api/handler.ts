@@ -15,9 +15,9 @@ export type Call<Name extends Operation, Route = Declared<Name>> = {
   (Route extends { query: infer Query } ? { query: z.output<Query> } : unknown) &
   (Route extends { body: infer Body; hasPayloads?: never } ? { body: z.output<Body> } : unknown);
 
-/** A value of the route's shape, or its JSON text. A stream is a `Response`. */
+/** A value of the route's shape, or its JSON text. Anything else is a `Response`. */
 type Reply<Answer> = Answer extends { shape: infer Name extends ShapeName }
-  ? Shape<Name> | string
+  ? Shape<Name> | string | Response
   : Answer extends { types: unknown }
     ? Response
     : undefined;

@@ -3,7 +3,6 @@ import type { Message } from "../contract/message.ts";
 import { checked, faultIn, importBody, readMessage, type savedSession } from "../contract/saved.ts";
 import { SHARED_USER, type Summary } from "../contract/summary.ts";
 import { Refusal } from "../echo/errors.ts";
-import { countValues } from "../echo/json-syntax.ts";
 import { elementTexts, spanAt } from "../echo/json-text.ts";
 import { LIMITS } from "../echo/limits.ts";
 import type { ImportPart } from "../log/import.ts";
@@ -14,13 +13,13 @@ import {
   parseId,
   rpcServerName,
 } from "../platform/address.ts";
-import { readBody } from "../platform/http.ts";
 import { roomToSweep } from "../platform/local-host.ts";
 import { newMark } from "../platform/retry.ts";
 import { isRpcConnection } from "../platform/rpc-names.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { ask, unlessRefused } from "./ask.ts";
 import type { Handler } from "./handler.ts";
+import { objectText } from "./input.ts";
 
 /** The most that a body has beside its messages. */
 const HEAD_LENGTH = 64 * 1024;
@@ -31,7 +30,7 @@ export const importMessages: Handler<"importMessages"> = async (visit, { id, req
   if (!address || addressOfObject(address.objectName)?.id !== id) {
     throw faultIn("The session", "its id is not one that a server has made");
   }
-  const part = partOf(await textOf(request), address);
+  const part = partOf(await objectText(request), address);
   await roomToSweep(visit.env, address.objectName);
   const step = unlessRefused(await ask(visit, id, (stub, reader) => stub.importPart(reader, part)));
   if (step.status === "imported") {
@@ -41,18 +40,8 @@ export const importMessages: Handler<"importMessages"> = async (visit, { id, req
   return step;
 };
 
-async function textOf(request: Request): Promise<string> {
-  const bytes = await readBody(request);
-  try {
-    // `fatal`, since a replacement character would change a payload.
-    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: false }).decode(bytes);
-  } catch {
-    throw faultIn("The body", "it is not valid UTF-8");
-  }
-}
-
 function partOf(body: string, address: Address): ImportPart {
-  const [start, end] = (countValues(body) > 0 && spanAt(body, ["messages"])) || [];
+  const [start, end] = spanAt(body, ["messages"]) ?? [];
   const head = `${body.slice(0, start)}[]${body.slice(end)}`;
   if (start === undefined || body[start] !== "[" || head.length > HEAD_LENGTH) {
     throw faultIn("The body", "it must be a JSON object with a session and an array of messages");

@@ -1,11 +1,11 @@
 import * as z from "zod";
 import { Refusal } from "../echo/errors.ts";
-import { countValues } from "../echo/json-syntax.ts";
+import { countValues, syntaxFault } from "../echo/json-syntax.ts";
 import { clip } from "../echo/text.ts";
 import { readBody } from "../platform/http.ts";
 
 /** Room for ten labels, even if each character is escaped. */
-const BODY_BYTES = 32 * 1024;
+const FIELD_BYTES = 32 * 1024;
 
 const FLAGS = new Map([
   ["true", true],
@@ -42,11 +42,34 @@ export function parseQuery<T extends z.ZodObject>(
   return parse(schema, given);
 }
 
-/** A JSON object, or no body at all. A null that has no meaning counts as absent. */
-export async function parseBody<T extends z.ZodObject>(schema: T, request: Request) {
-  const text = new TextDecoder().decode(await readBody(request, BODY_BYTES)).trim() || "{}";
-  if (!text.startsWith("{") || countValues(text) === 0) {
-    throw new Refusal("INVALID_REQUEST", "The body must be a JSON object.");
+// `fatal`, since a replacement character would change a payload.
+const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
+
+/** The JSON object in a body, as text. Its type is not looked at, so that `curl -d` works. */
+export async function objectText(request: Request, limit?: number): Promise<string> {
+  const bytes = await readBody(request, limit);
+  let text: string;
+  try {
+    text = utf8.decode(bytes).trim() || "{}";
+  } catch {
+    throw new Refusal("INVALID_REQUEST", "The body is not valid UTF-8.");
+  }
+  if (text.startsWith("{") && countValues(text) > 0) return text;
+  const fault = syntaxFault(text);
+  throw new Refusal(
+    "INVALID_REQUEST",
+    `The body must be a JSON object.${fault ? ` It ${fault}.` : ""}`,
+  );
+}
+
+export const parseBody = async <T extends z.ZodObject>(schema: T, request: Request) =>
+  parseFields(schema, await objectText(request, FIELD_BYTES));
+
+/** A null that has no meaning counts as absent, as some serializers send it. */
+export function parseFields<T extends z.ZodObject>(schema: T, text: string) {
+  if (text.length > FIELD_BYTES) {
+    const why = `Apart from its payload, the body is over the limit of ${FIELD_BYTES} bytes.`;
+    throw new Refusal("LIMIT_EXCEEDED", why);
   }
   const fields: object = JSON.parse(text);
   refuseUnknown(schema, fields, "field");
@@ -63,7 +86,7 @@ function refuseUnknown(schema: z.ZodObject, given: object, noun: string): void {
   if (name === undefined) return;
   const unknown = clip(name, 50);
   // Clients of 0.3.0 and earlier read the name from these words.
-  const message = `Unknown ${noun} '${unknown}'. This route takes ${known.join(", ")}.`;
+  const message = `Unknown ${noun} '${unknown}'. This route takes ${known.join(", ") || "none"}.`;
   throw new Refusal("INVALID_REQUEST", message, { unknown });
 }
 

@@ -12,7 +12,9 @@ const FAILURES = {
   401: "UNAUTHORIZED: no credential, or one that is wrong or has expired.",
   403: "FORBIDDEN: the caller's role or the page's origin is not allowed this.",
   404: "NOT_FOUND: no such thing, another user's session, or not the log that was meant. For a schema it is SCHEMA_NOT_FOUND.",
-  413: "LIMIT_EXCEEDED: the body is too large.",
+  409: "INVALID_REQUEST: the session has ended, or the idempotency key was used for another message. `reason` says which.",
+  413: "LIMIT_EXCEEDED: the body, the payload or the log is too large.",
+  422: "SCHEMA_VALIDATION_FAILED, SCHEMA_NOT_FOUND or NOT_CONFIRMED, as from the tool `echo`.",
   429: "LIMIT_EXCEEDED: too many requests.",
   500: "INTERNAL_ERROR, with a `reference` that is also in the server's log.",
   503: "INTERNAL_ERROR: the platform is failing. Try again later.",
@@ -20,6 +22,7 @@ const FAILURES = {
 
 const ONLY = {
   user: "",
+  sender: "",
   token: "",
   operator: "; operators only",
   keyholder: "; for an operator's access key, never an OAuth token",

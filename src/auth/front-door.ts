@@ -14,6 +14,7 @@ import { isMcpEndpoint, isUnder, plainPath, SSE_MESSAGE_PATH, spelledPlainly } f
 import type { Guarded, Visit } from "./principal.ts";
 import { servePublic } from "./public-routes.ts";
 import { admitReadToken, readTokenOf, takesReadToken } from "./read-tokens.ts";
+import { SENDER_PATHS } from "./rights.ts";
 import { type Site, siteAt, usableSettings } from "./site.ts";
 import { isRead } from "./web.ts";
 
@@ -67,7 +68,8 @@ async function admit(
   if (request.method === "OPTIONS") return preflight();
   if (isMcpEndpoint(path) || path === SSE_MESSAGE_PATH) return admitBearer(request, site);
   if (isUnder(path, "/api")) {
-    if (request.headers.has("Authorization")) return admitBearer(request, site);
+    const isByBearer = request.headers.has("Authorization") || SENDER_PATHS.test(path);
+    if (isByBearer) return admitBearer(request, site);
     return (await admitCookie(request, site, source)) ?? challenge(request, site);
   }
   if (request.method === "POST" && path === "/console/sign-out")

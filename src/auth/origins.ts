@@ -72,7 +72,7 @@ export function sourceOf(request: Request, url: URL, settings: Settings): Source
 }
 
 const REQUEST_HEADERS =
-  "Authorization, Content-Type, Accept, Mcp-Session-Id, MCP-Protocol-Version, Mcp-Method, Mcp-Name, Last-Event-ID, Echo-Session-Name";
+  "Authorization, Content-Type, Accept, Mcp-Session-Id, MCP-Protocol-Version, Mcp-Method, Mcp-Name, Last-Event-ID, Echo-Session-Name, Idempotency-Key";
 
 const RESPONSE_HEADERS =
   "Mcp-Session-Id, MCP-Protocol-Version, WWW-Authenticate, Retry-After, Content-Disposition, Echo-Message-Count, Echo-Last-Seq, Echo-Created-At, Echo-After-Time";

@@ -18,6 +18,9 @@ function pathsFor(who: Route["who"]): RegExp {
 /** All that a read token opens. */
 export const TOKEN_PATHS = pathsFor("token");
 
+/** What the console's cookie does not open. */
+export const SENDER_PATHS = pathsFor("sender");
+
 /** What no OAuth token opens, whatever its scope. */
 export const KEYHOLDER_PATHS = pathsFor("keyholder");
 

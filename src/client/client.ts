@@ -1,6 +1,13 @@
 import type { Given } from "../contract/route.ts";
 import { textAt } from "../echo/json-text.ts";
-import { checkedText, type EmitOptions, emit, payloadText } from "./emit.ts";
+import {
+  checkedText,
+  type EmitOptions,
+  emit,
+  payloadText,
+  type SendOptions,
+  send,
+} from "./emit.ts";
 import { unknownParameter } from "./errors.ts";
 import { type ExportOptions, exportLog, type LogExport } from "./export.ts";
 import { type CallOptions, type ClientOptions, Http, sessionPath, under } from "./http.ts";
@@ -200,6 +207,15 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
       json: string,
       call?: EmitOptions,
     ) => emit<PayloadOf<Payloads, Id>>(http, clientName, schemaId, checkedText(json), call),
+    /** As `emit`, but without MCP, to a named session, and with its labels and patience. */
+    send: async <Id extends SchemaId<Payloads>>(
+      schemaId: Id,
+      payload: PayloadOf<Payloads, Id>,
+      call: SendOptions,
+    ) => send(http, clientName, schemaId, payloadText(payload), call),
+    /** As `send`, for a payload that is JSON text. */
+    sendText: async (schemaId: SchemaId<Payloads>, json: string, call: SendOptions) =>
+      send(http, clientName, schemaId, checkedText(json), call),
   };
 }
 

@@ -2,8 +2,9 @@ import { Refusal } from "../echo/errors.ts";
 import { exactJson } from "../echo/json-value.ts";
 import { VERSION } from "../echo/version.ts";
 import { backoff, retrying } from "./backoff.ts";
-import { EchoError } from "./errors.ts";
+import { EchoError, hasCode } from "./errors.ts";
 import type { CallOptions, Http } from "./http.ts";
+import type { Terms } from "./queries.ts";
 
 // MCP 2026-07-28 needs no handshake, so a message is one request.
 const PROTOCOL = "2026-07-28";
@@ -25,10 +26,19 @@ export interface EmitOptions extends CallOptions {
   idempotencyKey?: string;
 }
 
-export interface Receipt<Payload = unknown> {
+export interface SendOptions extends EmitOptions, Terms {
+  /** The session's name. */
+  session_name: string;
+}
+
+/** Where a message was logged. */
+export interface Sent {
   /** The session's id. */
   session: string;
   seq: number;
+}
+
+export interface Receipt<Payload = unknown> extends Sent {
   payload: Payload;
 }
 
@@ -68,9 +78,34 @@ export async function emit<Payload>(
   const args = `{"schema_id":${JSON.stringify(schemaId ?? null)},"payload":${text}}`;
   const body = `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"echo","_meta":${meta},"arguments":${args}}}`;
   const call = { method: "POST", headers: HEADERS, body, signal } as const;
-  const attempt = async () => receiptOf<Payload>(await http.json("/mcp", call));
-  return retrying(attempt, { retries: RETRIES, waitMs: shortWait, signal });
+  return briefly(async () => receiptOf<Payload>(await http.json("/mcp", call)), signal);
 }
+
+export async function send(
+  http: Http,
+  client: string,
+  schema_id: string,
+  text: string,
+  options: SendOptions,
+): Promise<Sent> {
+  const { session_name, idempotencyKey = randomKey(), labels, silent_after, signal } = options;
+  const fields = { schema_id, session_name, idempotency_key: idempotencyKey, labels, silent_after };
+  const body = `${JSON.stringify(fields).slice(0, -1)},"payload":${text}}`;
+  const attempt = () => http.json<Sent>("/api/messages", { method: "POST", body, signal });
+  const { session, seq } = await briefly(attempt, signal).catch((error) => {
+    if (!hasCode(error, "NOT_FOUND")) throw error;
+    // An older server lacks the route, but an echo reaches the same log.
+    if (Object.keys(labels ?? {}).length === 0 && !silent_after) {
+      return emit(http, client, schema_id, text, { session_name, idempotencyKey, signal });
+    }
+    const message = "Labels and silent_after need a server of version 0.4.0 or later.";
+    throw new EchoError({ code: "INVALID_REQUEST", message }, error.status);
+  });
+  return { session, seq };
+}
+
+const briefly = <T>(attempt: () => Promise<T>, signal?: AbortSignal) =>
+  retrying(attempt, { retries: RETRIES, waitMs: shortWait, signal });
 
 function shortWait(failures: number, error: EchoError): number | undefined {
   const ms = backoff(failures, error);

@@ -2,7 +2,7 @@
 
 export { type Retries, retrying } from "./backoff.ts";
 export { createClient, type EchoClient, type EchoClientOptions, type KeyTerms } from "./client.ts";
-export type { EmitOptions, Receipt } from "./emit.ts";
+export type { EmitOptions, Receipt, SendOptions, Sent } from "./emit.ts";
 export { EchoError, type ErrorCode } from "./errors.ts";
 export type { ExportOptions, LogExport } from "./export.ts";
 export { type FoundMessage, findMessage } from "./find-message.ts";

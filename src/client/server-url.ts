@@ -2,7 +2,7 @@
 const ROUTES = [
   "mcp|sse(?:/message)?|health|inspector",
   "console(?:/.*)?",
-  "api(?:/(?:me|search|faults|states|openapi\\.json|(?:sessions|users)(?:/.*)?))?",
+  "api(?:/(?:me|messages|search|faults|states|openapi\\.json|(?:sessions|users)(?:/.*)?))?",
 ];
 const BEFORE_ROUTE = new RegExp(`^(.*)/(?:${ROUTES.join("|")})$`);
 

@@ -136,6 +136,7 @@ export const timelineQuery = z.object({
 export const grantsQuery = z.object({ user });
 
 const NAME_RULE = `must be a string of 1 to ${LIMITS.nameLength} characters`;
+const name = z.string(NAME_RULE).min(1, NAME_RULE).max(LIMITS.nameLength, NAME_RULE);
 
 const terms = {
   labels: labels.optional().describe("Labels to set. `null` removes one, and the others stay."),
@@ -146,12 +147,25 @@ const terms = {
 };
 
 export const newSessionBody = z.object({
-  name: z.string(NAME_RULE).min(1, NAME_RULE).max(LIMITS.nameLength, NAME_RULE),
+  name,
   reopen: flag
     .optional()
     .describe("`true` to begin a new run, and to let an ended session take messages again."),
   ...terms,
 });
+
+const ID_RULE = "must be a schema's id, as a string";
+
+export const newMessageBody = z.object({
+  schema_id: z.string(ID_RULE).min(1, ID_RULE),
+  payload: z.unknown().nonoptional("is missing").describe("Any JSON value. Its text is kept."),
+  session_name: name.optional().describe("Required, unless the header `Echo-Session-Name` has it."),
+  idempotency_key: name.optional().describe("Makes a retry safe. Or send `Idempotency-Key`."),
+  ...terms,
+});
+
+/** A field that was ignored would pass for one that took effect. */
+export const noFields = z.object({});
 
 export const DEFAULT_TOKEN_SECONDS = 3600;
 

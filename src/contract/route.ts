@@ -13,10 +13,10 @@ export interface Route {
   request: `${"GET" | "POST" | "DELETE"} /api/${string}`;
   /**
    * A `user` is anyone who has signed in, and reaches the sessions that their role lets them see.
-   * `token` adds whoever has that log's read token. A `keyholder` is an operator who uses no OAuth
-   * token. A reader may only `GET`.
+   * A `sender` is one with a bearer, as on `/mcp`. `token` adds whoever has that log's read token.
+   * A `keyholder` is an operator who uses no OAuth token. A reader may only `GET`.
    */
-  who: "user" | "token" | "operator" | "keyholder";
+  who: "user" | "sender" | "token" | "operator" | "keyholder";
   /** Ends the refusal "Only an operator can". */
   toDo?: string;
   /** The session in the path need not exist. */

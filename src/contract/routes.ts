@@ -69,7 +69,17 @@ export const ROUTES = {
     request: "POST /api/sessions/:id/end",
     who: "user",
     summary: "End a session, and keep its log",
+    body: inputs.noFields,
     answer: { status: 204, description: "Ended, now or before." },
+  },
+  sendMessage: {
+    request: "POST /api/messages",
+    who: "sender",
+    summary: "Send a message to the caller's session of that name",
+    body: inputs.newMessageBody,
+    hasPayloads: true,
+    answer: { status: 201, shape: "receipt", description: "Logged, now or by an earlier try." },
+    failures: [409, 422],
   },
   listMessages: {
     request: "GET /api/sessions/:id/messages",
@@ -150,8 +160,8 @@ export const ROUTES = {
     who: "operator",
     toDo: "test the webhook",
     summary: "Send the receiver one `echo.test` event",
+    body: inputs.noFields,
     answer: { shape: "webhookTest", description: "What came of it." },
-    failures: [400],
   },
   searchMessages: {
     request: "GET /api/search",

@@ -79,6 +79,13 @@ export const message = z.object({
   payload: z.unknown().describe("As it was sent. Numbers may be wider than a double."),
 });
 
+export const receipt = z.object({
+  ok: z.literal(true),
+  schema_id: z.string(),
+  session: z.string().describe("The session's id."),
+  seq: z.int().min(1),
+});
+
 export const messagePage = z.object({
   messages: z.array(message),
   next_after: z.int().nullable().describe("Send as `after` for the next page; null at the end."),
@@ -97,6 +104,10 @@ export const failure = z.object({
     .optional()
     .describe("Each `path` is an RFC 6901 pointer into the payload."),
   unknown: z.string().optional().describe("The parameter or field that the route does not know."),
+  reason: z
+    .enum(["session_ended", "key_reused"])
+    .optional()
+    .describe("Why a message that is well formed is at odds with its session."),
   retry_after_ms: z.int().optional(),
   reference: z.string().optional().describe("What to search the server's log for."),
 });

@@ -9,6 +9,7 @@ const MORE = {
   openSession: "#readers",
   issueReadToken: "#read-tokens",
   endSession: "#ending-a-session",
+  sendMessage: "#sending-a-message",
   listMessages: "#paging",
   tailMessages: "#tail",
   exportMessages: "#export",
@@ -62,7 +63,7 @@ const filters = (head, { shape }) =>
 
 test("the reference's tables are those of the contract", () =>
   expectParts("docs/reference/api.md", {
-    routes: routes("user", "token"),
+    routes: routes("user", "sender", "token"),
     "routes for operators": routes("operator"),
     "routes for access": routes("keyholder"),
     "filters of sessions": filters("Filter of sessions", inputs.sessionFilter),
