@@ -6,6 +6,7 @@ export * from "./grants.ts";
 export * from "./import.ts";
 export * from "./keys.ts";
 export * from "./messages.ts";
+export * from "./read-tokens.ts";
 export * from "./schemas.ts";
 export * from "./search.ts";
 export * from "./session-list.ts";

@@ -1,11 +1,9 @@
-import { issuerOf } from "../auth/read-tokens.ts";
-import { isoTime } from "../contract/message.ts";
 import { shownDetails } from "../contract/summary.ts";
 import { checkedTerms } from "../echo/labels.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { callSession } from "../session/calls.ts";
 import { openNamed } from "../session/named-sessions.ts";
-import { addressOf, ask, readerOf, summaryOf, unlessRefused } from "./ask.ts";
+import { addressOf, ask, readerOf, summaryOf } from "./ask.ts";
 import type { Handler } from "./handler.ts";
 
 export const openSession: Handler<"openSession"> = async ({ env, principal }, { body }) => {
@@ -27,13 +25,4 @@ export const deleteSession: Handler<"deleteSession"> = async (visit, { id }) => 
 
 export const endSession: Handler<"endSession"> = async (visit, { id }) => {
   await ask(visit, id, (stub, reader) => stub.endLog(reader));
-};
-
-export const issueReadToken: Handler<"issueReadToken"> = async (visit, { id, body }) => {
-  const { ttl_seconds } = body;
-  const issued = await ask(visit, id, (stub, reader) =>
-    stub.issueReadToken(reader, issuerOf(visit.principal), ttl_seconds),
-  ).then(unlessRefused);
-  logEvent("info", "read_token_issued", { session: id, by: visit.principal.user, ttl_seconds });
-  return { ...issued, expires_at: isoTime(Number(issued.expires_at)) };
 };

@@ -1,5 +1,5 @@
 import type { Given } from "../contract/route.ts";
-import { textAt } from "../echo/json-text.ts";
+import { elementTexts, textAt } from "../echo/json-text.ts";
 import {
   checkedText,
   type EmitOptions,
@@ -44,6 +44,7 @@ export interface KeyTerms extends Omit<Given<"newKeyBody">, "expires_at"> {
 export type EchoClient<Payloads = AnyPayloads> = ReturnType<typeof createClient<Payloads>>;
 
 type With<Query> = Query & CallOptions;
+type TokenTerms = Given<"readTokenBody">;
 
 /** `Payloads` is the `EchoPayloads` that `echo-mcp types` writes. */
 export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions) {
@@ -81,6 +82,20 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     });
   }
 
+  function createReadToken(id: string, call: With<{ lasting: true }>): Promise<Shape.LastingToken>;
+  function createReadToken(
+    id: string,
+    call: With<TokenTerms & { lasting: boolean | undefined }>,
+  ): Promise<Shape.ReadToken | Shape.LastingToken>;
+  function createReadToken(
+    id: string,
+    call?: With<{ ttl_seconds?: number }>,
+  ): Promise<Shape.ReadToken>;
+  async function createReadToken(id: string, call: With<TokenTerms> = {}): Promise<unknown> {
+    const body = { ttl_seconds: call.ttl_seconds, lasting: call.lasting || undefined };
+    return post(`${sessionPath(id)}/read-tokens`, body, call);
+  }
+
   return {
     /** The server's address, with any path prefix and no slash at its end. */
     url: http.url,
@@ -90,10 +105,12 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     listSchemas: async (call?: CallOptions) =>
       (await get<{ schemas: Shape.ListedSchema[] }>("/api/schemas", call)).schemas,
     /** `schema_text` is the schema's JSON, with its digits and its order of keys. */
-    async getSchema(id: string, call?: CallOptions) {
-      const body = await text(under("/api/schemas", id), call);
-      const detail: Shape.SchemaDetail = JSON.parse(body);
-      return { ...detail, schema_text: textAt(body, ["schema"]) ?? "null" };
+    getSchema: async (id: string, call?: CallOptions) =>
+      withText<Shape.SchemaDetail>(await text(under("/api/schemas", id), call)),
+    /** The schemas that a log has used. A read token opens this too. */
+    async getSessionSchemas(id: string, call?: CallOptions) {
+      const list = textAt(await text(`${sessionPath(id)}/schemas`, call), ["schemas"]);
+      return elementTexts(list ?? "[]").map(withText<Shape.UsedSchema>);
     },
 
     /** One page, latest activity first unless `order` says otherwise. */
@@ -108,13 +125,11 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
      * With `reopen` a new run begins: an ended one takes messages again, and its `seq` goes on.
      */
     openSession,
-    /** A token that reads this one log and nothing else, from any origin. */
-    createReadToken: async (id: string, call: With<{ ttl_seconds?: number }> = {}) =>
-      post<Shape.ReadToken>(
-        `${sessionPath(id)}/read-tokens`,
-        { ttl_seconds: call.ttl_seconds },
-        call,
-      ),
+    /** A token that reads this one log and nothing else, from any origin. `url` shows it live. */
+    createReadToken,
+    /** All of the log's read tokens stop, and its links with them. */
+    stopReadTokens: async (id: string, call?: CallOptions) =>
+      ask("DELETE", `${sessionPath(id)}/read-tokens`, call),
     /** Subscribers return, and the name takes no further message. */
     endSession: async (id: string, call?: CallOptions) =>
       ask("POST", `${sessionPath(id)}/end`, call),
@@ -218,6 +233,11 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
       send(http, clientName, schemaId, checkedText(json), call),
   };
 }
+
+const withText = <Schema>(json: string): Schema & { schema_text: string } => ({
+  ...JSON.parse(json),
+  schema_text: textAt(json, ["schema"]) ?? "null",
+});
 
 async function* byCursor<
   Query extends { cursor?: string },

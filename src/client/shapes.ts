@@ -15,7 +15,9 @@ export type SessionDetail = Shape<"sessionDetail">;
 export type Delivery = NonNullable<SessionDetail["webhook"]>;
 /** A server before 0.3.0 gives no `uncounted`. */
 export type SessionPage = Omit<Shape<"sessionPage">, "uncounted"> & { uncounted?: number };
-export type ReadToken = Shape<"readToken">;
+export type LastingToken = Shape<"readToken">;
+/** A server before 0.4.0 gives no `url`. */
+export type ReadToken = Partial<LastingToken> & { token: string; expires_at: string };
 export type Failure = Shape<"failure">;
 export type Rejection = Shape<"rejection">;
 export type Timeline = Shape<"timeline">;
@@ -29,4 +31,5 @@ export type Grant = Shape<"grant">;
 export type ImportStep = Shape<"importStep">;
 export type ListedSchema = Shape<"listedSchema">;
 export type SchemaDetail = Shape<"schemaDetail">;
+export type UsedSchema = Shape<"usedSchema">;
 export type WebhookTest = Shape<"webhookTest">;

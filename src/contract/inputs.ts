@@ -170,9 +170,10 @@ export const noFields = z.object({});
 export const DEFAULT_TOKEN_SECONDS = 3600;
 
 export const readTokenBody = z.object({
-  ttl_seconds: integer(1, LIMITS.readTokenSeconds, ", which is 7 days").default(
-    DEFAULT_TOKEN_SECONDS,
-  ),
+  ttl_seconds: integer(1, LIMITS.readTokenSeconds, ", which is 7 days")
+    .optional()
+    .meta({ default: DEFAULT_TOKEN_SECONDS }),
+  lasting: flag.optional().describe("`true`, in place of `ttl_seconds`, for as long as the log."),
 });
 
 export const redeliverBody = z.object({

@@ -65,6 +65,18 @@ export const ROUTES = {
     body: inputs.readTokenBody,
     answer: { shape: "readToken", description: "It." },
   },
+  stopReadTokens: {
+    request: "DELETE /api/sessions/:id/read-tokens",
+    who: "user",
+    summary: "Stop all of this log's read tokens",
+    answer: { status: 204, description: "Stopped." },
+  },
+  listUsedSchemas: {
+    request: "GET /api/sessions/:id/schemas",
+    who: "token",
+    summary: "The schemas that this log has used",
+    answer: { shape: "usedSchemaList", description: "Those." },
+  },
   endSession: {
     request: "POST /api/sessions/:id/end",
     who: "user",

@@ -131,7 +131,11 @@ export const timeline = z.object({
   last_seq: count.describe("The last message that is counted."),
 });
 
-export const readToken = z.object({ token: z.string(), expires_at: time });
+export const readToken = z.object({
+  token: z.string(),
+  expires_at: time.nullable().describe("Null if it lasts as long as the log."),
+  url: z.string().describe("A page that shows the log live to whoever has this address."),
+});
 
 export const hit = message.extend({ session: z.string(), session_name: z.string().nullable() });
 
@@ -191,6 +195,12 @@ export const schemaList = z.object({ schemas: z.array(listedSchema) });
 
 export const schemaDetail = listedSchema.extend({
   schema: z.unknown().describe("As its author wrote it; null for `__schemaless__`."),
+});
+
+export const usedSchema = schemaDetail.pick({ schema_id: true, schema: true });
+
+export const usedSchemaList = z.object({
+  schemas: z.array(usedSchema).describe("Without those that the server no longer has."),
 });
 
 export const webhookTest = z.object({

@@ -27,7 +27,10 @@ const code = (names) => names.map((name) => `\`${name}\``).join(", ");
 
 const takes = (input) =>
   Object.entries(input?.shape ?? {})
-    .map(([name, { def }]) => code([name]) + (def.defaultValue ? ` (${def.defaultValue})` : ""))
+    .map(([name, field]) => {
+      const fallback = field.def.defaultValue ?? field.meta()?.default;
+      return code([name]) + (fallback ? ` (${fallback})` : "");
+    })
     .join(", ");
 
 function answerOf({ status, shape, types }) {
