@@ -10,8 +10,8 @@ import {
   request,
   upTo,
 } from "../support/wire.js";
-import { modernClient, streamableClient } from "./support/clients.js";
-import { ANY, alice, bob, erase, listedIds, olga, unique } from "./support/front-door.js";
+import { libraryClient, modernClient, streamableClient } from "./support/clients.js";
+import { ANY, alice, bob, erase, listedIds, olga, STAGE, unique } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
 import { evict, objectOf, wakeAt } from "./support/objects.js";
 import { DAY, eventually, HOUR } from "./support/time.js";
@@ -38,6 +38,7 @@ const statusOf = async (who, path, init) => {
 };
 
 const READS = ["", "/messages", "/tail"];
+const OPENED = [...READS, "/schemas"];
 const readsOf = (who, base) => Promise.all(READS.map((path) => statusOf(who, base + path)));
 
 describe("POST /api/sessions", () => {
@@ -76,6 +77,19 @@ describe("POST /api/sessions", () => {
 });
 
 describe("ending", () => {
+  test.each([
+    ['{"outcome":"failed"}', "Unknown field 'outcome'. This route takes none."],
+    ["failed", "must be a JSON object"],
+  ])("with the body %s is refused, and ends nothing", async (body, words) => {
+    const { base } = await job();
+    const response = await post(alice, `${base}/end`, body);
+    expect([response.status, (await response.json()).error.message]).toEqual([
+      400,
+      expect.stringContaining(words),
+    ]);
+    expect((await getJson(alice, base)).ended_at).toBeNull();
+  });
+
   test("is for the owner or an operator, can be repeated, and refuses later messages", async () => {
     const { base, writer } = await job();
     const key = { "echo-mcp/idempotency-key": "k" };
@@ -149,7 +163,7 @@ describe("a log that is erased while its writer goes on", () => {
 });
 
 describe("a read token", () => {
-  test("opens three requests of one log, as a bearer or in the URL, and nothing else", async () => {
+  test("opens the reading of one log, as a bearer or in the URL, and nothing else", async () => {
     const [{ id, base }, other] = [await job(), await job()];
     const reader = await holder(olga, base);
     const inUrl = (path, init) =>
@@ -170,9 +184,9 @@ describe("a read token", () => {
     );
     const closed = [
       ...described.filter(
-        ([method, path]) => method !== "GET" || !READS.includes(path.replace(base, "")),
+        ([method, path]) => method !== "GET" || !OPENED.includes(path.replace(base, "")),
       ),
-      ...READS.map((path) => ["GET", other.base + path]),
+      ...OPENED.map((path) => ["GET", other.base + path]),
       ...["/api/openapi.json", "/mcp", "/sse"].map((path) => ["GET", path]),
       ...["/mcp", "/sse/message"].map((path) => ["POST", path]),
     ];
@@ -236,6 +250,51 @@ describe("a read token", () => {
       expect((await response.json()).error.message).toContain("ttl_seconds");
     }
     expect((await post(bob, `${base}/read-tokens`, "{}")).status).toBe(404);
+  });
+
+  test("can last as long as the log, and comes with a link", async () => {
+    const { id, base, writer } = await job();
+    await writer.echo(ANY, 1);
+    const { token, expires_at, url } = await libraryClient(alice).createReadToken(id, {
+      lasting: true,
+    });
+    expect([expires_at, url]).toEqual([null, `http://localhost/watch/${id}#${token}`]);
+    vi.setSystemTime(Date.now() + 20 * DAY);
+    expect(await readsOf({ ...alice, key: token }, base)).toEqual([200, 200, 200]);
+    const both = await post(alice, `${base}/read-tokens`, '{"lasting":true,"ttl_seconds":3600}');
+    expect([both.status, (await both.json()).error.message]).toEqual([
+      400,
+      expect.stringContaining("not both"),
+    ]);
+  });
+
+  test("is stopped with all the others of its log, and so is its open tail", async () => {
+    const [{ id, base }, other] = [await job(), await job()];
+    const readers = [await holder(olga, base), await holder(alice, base, { lasting: true })];
+    const spared = await holder(alice, other.base);
+    const tail = await request(readers[1], `${base}/tail`);
+    await expect(libraryClient(bob).stopReadTokens(id)).rejects.toMatchObject({ status: 404 });
+    await libraryClient(alice).stopReadTokens(id);
+    expect(await tail.text()).not.toContain("erased");
+    for (const reader of readers) expect(await readsOf(reader, base)).toEqual([401, 401, 401]);
+    expect(await readsOf(spared, other.base)).toEqual([200, 200, 200]);
+    expect(await readsOf(await holder(alice, base), base)).toEqual([200, 200, 200]);
+  });
+
+  test("opens the schemas that its log has used, and no other", async () => {
+    const { id, base, writer } = await job();
+    const reader = libraryClient(await holder(alice, base));
+    await writer.echo("count-v1", "refused");
+    expect(await reader.getSessionSchemas(id)).toEqual([]);
+    await writer.echo(STAGE, { stage: "plan" });
+    await writer.echo(ANY, 1);
+    const { schema, schema_text } = await libraryClient(alice).getSchema(STAGE);
+    expect(new Set(await reader.getSessionSchemas(id))).toEqual(
+      new Set([
+        { schema_id: STAGE, schema, schema_text },
+        { schema_id: ANY, schema: null, schema_text: "null" },
+      ]),
+    );
   });
 
   test("stops when its log is erased, and never opens a later one of that name", async () => {

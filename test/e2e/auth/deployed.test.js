@@ -63,14 +63,15 @@ describe("Client ID Metadata Documents", () => {
       .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"))
       .join(".");
 
-    /** Repeats `attempt` until it is refused. The count may start afresh once, on the minute. */
+    /** Repeats `attempt` until it is refused with no fetch. The count starts afresh on the minute. */
     async function exhaust(attempt, counted = 0) {
-      const before = server.fetched.length;
-      for (let made = 0; made <= 120; made++) {
+      const minute = () => Math.floor(Date.now() / 60_000);
+      const first = minute();
+      for (let made = 0; made <= 60 * (1 + minute() - first); made++) {
+        const before = server.fetched.length;
         const answer = await attempt();
-        if (answer.status !== 429 || server.fetched.length - before > made) continue;
-        expect(counted + made).toBeGreaterThanOrEqual(60);
-        expect(server.fetched.length - before).toBe(made);
+        if (server.fetched.length > before) continue;
+        expect([answer.status, counted + made >= 60]).toEqual([429, true]);
         return answer;
       }
       throw new Error("Every attempt was fetched for.");

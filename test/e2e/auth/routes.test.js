@@ -140,6 +140,18 @@ const ROUTES = [
   ["DELETE a session", newLog(""), EITHER, [401, 403, 404, 204, 403, 403]],
   ["POST its end", newLog("/end"), EITHER, [401, 204, 404, 204, 403, 403]],
   ["POST its read-tokens", log("/read-tokens"), EITHER, [401, 200, 404, 200, 403, 403]],
+  ["DELETE its read-tokens", log("/read-tokens"), EITHER, [401, 204, 404, 204, 403, 403]],
+  ["GET its schemas", log("/schemas"), EITHER, [401, 200, 404, 200, 200, 404]],
+  ["GET /api/states", at("/api/states"), EITHER, [401, 200, 200, 200, 200, 200]],
+  [
+    "POST /api/messages",
+    () => ({
+      path: "/api/messages",
+      body: '{"schema_id":"__schemaless__","payload":1,"session_name":"job"}',
+    }),
+    BEARER,
+    [401, 201, 201, 201, 403, 403],
+  ],
   ["POST its redeliver", log("/redeliver"), EITHER, [401, 403, 404, 202, 403, 403]],
   [
     "POST /api/sessions",

@@ -1,8 +1,17 @@
 import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { getAgentByName } from "agents";
+import { createClient } from "../../../src/client/index.ts";
+import { textAt } from "../../../src/echo/json-text.ts";
 import { echoEmitter } from "../../../src/rpc.ts";
-import { clientOf, modernClient, sseClient, streamableClient } from "../../support/wire.js";
+import {
+  clientOf,
+  modernClient,
+  post,
+  request,
+  sseClient,
+  streamableClient,
+} from "../../support/wire.js";
 import { ANY } from "./front-door.js";
 
 export { modernClient, sseClient, streamableClient };
@@ -50,6 +59,35 @@ export async function rpcClient(_target, options = {}) {
       },
     },
   );
+}
+
+/** The library's client. */
+export const libraryClient = ({ url, key, fetch }, options) =>
+  createClient({ url, token: key, fetch, ...options });
+
+/** `POST /api/messages` in the place of the tool `echo`. The payload is read back from the log. */
+export async function plainClient(target, { name = crypto.randomUUID() } = {}) {
+  async function send(_, { _meta = {} }, text = "") {
+    const idempotency_key = _meta["echo-mcp/idempotency-key"];
+    const head = JSON.stringify({ session_name: name, idempotency_key }).slice(0, -1);
+    const response = await post(target, "/api/messages", text.replace(/^\{/, `${head},`));
+    let json = await response.text();
+    const { ok, schema_id, session, seq } = JSON.parse(json);
+    if (ok) {
+      const path = `/api/sessions/${session}/messages?after=${seq - 1}&limit=1`;
+      const [, message] = /^\{"messages":\[(.*)\]/s.exec(
+        await (await request(target, path)).text(),
+      );
+      json = `{"ok":true,"schema_id":${JSON.stringify(schema_id)},"payload":${textAt(message, ["payload"])}}`;
+    }
+    const rest = JSON.stringify({
+      content: [{ type: "text", text: json }],
+      isError: !ok || undefined,
+      _meta: { "echo-mcp/session": session, "echo-mcp/seq": seq },
+    });
+    return `{"result":{"structuredContent":${json},${rest.slice(1)}}`;
+  }
+  return clientOf(send);
 }
 
 export const TRANSPORTS = [

@@ -33,6 +33,16 @@ if (found?.schema_id === "count") expectTypeOf(found.payload).toBeNumber();
 declare const event: EchoEvent<Payloads>;
 if (event.type === "echo.session_ended") expectTypeOf(event.data.message_count).toBeNumber();
 else if (event.data.schema_id === "step") expectTypeOf(event.data.payload).toEqualTypeOf<Step>();
+if (event.type === "echo.session_silent")
+  expectTypeOf(event.data.name).toEqualTypeOf<string | null>();
+// As a receiver was written before that event.
+if (event.type !== "echo.session_ended") expectTypeOf(event.data.seq).toBeNumber();
+
+expectTypeOf((await echo.createReadToken("")).expires_at).toBeString();
+expectTypeOf((await echo.createReadToken("", { lasting: true })).url).toBeString();
+await echo.search({ since: new Date(), label: { pr: "12" } });
+await echo.listSessions({ state: ["failed", "silent"] });
+expectTypeOf((await echo.getStates()).partial).toBeNumber();
 
 const { messages, error } = useMessages<Payloads>(options);
 expectTypeOf(error?.code).toEqualTypeOf<ErrorCode | undefined>();
