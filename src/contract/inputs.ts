@@ -47,6 +47,7 @@ export const sessionFilter = z.object({
     .transform((states) => [...new Set(states)])
     .optional()
     .describe("The states to keep, with commas between."),
+  label,
   ...lastActive,
 });
 

@@ -106,6 +106,18 @@ test("the list keeps the states that are asked for, and the counts agree with it
   ]);
 });
 
+test("the list and its counts keep the sessions that have every label, exactly", async () => {
+  const pr = unique("a=b,c & d");
+  const [both, one] = [await job({ labels: { pr, ci: "x" } }), await job({ labels: { pr } })];
+  await job({ labels: { pr: `${pr}0` } });
+  const idsOf = async (label) =>
+    (await echo.listSessions({ label })).sessions.map(({ id }) => id).sort();
+  await eventually(() => idsOf({ pr })).toEqual([both.id, one.id].sort());
+  expect(await idsOf({ pr, ci: "x" })).toEqual([both.id]);
+  expect(await idsOf([`pr=${pr}`, `pr=${pr}0`])).toEqual([]);
+  expect((await echo.getStates({ label: { pr } })).running).toBe(2);
+});
+
 test("a search and the counts of refusals keep to a label", async () => {
   const label = { pr: unique("pr") };
   const jobs = [await job({ labels: label }), await job()];
