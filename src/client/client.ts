@@ -50,8 +50,12 @@ type TokenTerms = Given<"readTokenBody">;
 export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions) {
   const http = new Http(options);
   const { clientName = "echo-mcp-client" } = options;
-  const text = (path: string, { signal, ...query }: CallOptions = {}) =>
-    http.text(path, { query, signal });
+  const text = (path: string, { signal, label, ...query }: With<Pick<SearchQuery, "label">> = {}) =>
+    http.text(path, {
+      query: { ...query, label: labelTexts(label) },
+      signal,
+      dispensable: ["after_time", "order"],
+    });
   const get = async <T>(path: string, query?: CallOptions): Promise<T> =>
     JSON.parse(await text(path, query));
   const post = <T>(path: string, body: object, { signal }: CallOptions = {}) =>
@@ -233,6 +237,11 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
       send(http, clientName, schemaId, checkedText(json), call),
   };
 }
+
+const labelTexts = (label: SearchQuery["label"]) =>
+  label && typeof label === "object" && !Array.isArray(label)
+    ? Object.entries(label).map((pair) => pair.join("="))
+    : label;
 
 const withText = <Schema>(json: string): Schema & { schema_text: string } => ({
   ...JSON.parse(json),

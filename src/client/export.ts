@@ -49,7 +49,12 @@ export async function exportLog(http: Http, id: string, options: ExportOptions =
   const path = sessionPath(id);
   let { created_at, after_time } = options;
   const request = (query: object) =>
-    http.open(`${path}/export`, { query: { format, ...query }, signal, type: /json|csv/ });
+    http.open(`${path}/export`, {
+      query: { format, ...query },
+      signal,
+      type: /json|csv/,
+      dispensable: ["after_time", "bom"],
+    });
 
   async function open(after: number, before?: number): Promise<Part> {
     try {

@@ -23,7 +23,7 @@ export interface CallOptions {
 interface Call extends CallOptions {
   method?: "POST" | "DELETE";
   query?: object;
-  /** In place of the usual ones. */
+  /** Parameters without which the request is still worth making on an older server. */
   dispensable?: string[];
   /** JSON text. */
   body?: string;
@@ -40,14 +40,15 @@ export function under(folder: string, name: string): string {
 
 export const sessionPath = (id: string) => under("/api/sessions", id);
 
-/** Parameters without which a request is still worth making on an older server. */
-const DISPENSABLE = ["after_time", "order", "bom"];
+const JSON_TYPE = /^application\/json/;
+
+const typeOf = ({ headers }: Response) => headers.get("Content-Type") ?? "";
 
 /** Requests to one server, with one credential. */
 export class Http {
   readonly url: string;
   readonly #options: ClientOptions;
-  /** Those of them that this server has refused. */
+  /** The dispensable parameters that this server has refused. */
   readonly #lacks = new Set<string>();
   #token: Promise<string | undefined> | undefined;
 
@@ -58,10 +59,9 @@ export class Http {
 
   /** A successful answer. Anything else is thrown. */
   async open(path: string, call: Call = {}): Promise<Response> {
-    const given = Object.entries(call.query ?? {});
-    const { dispensable = DISPENSABLE } = call;
-    const isLacked = (name: string) => dispensable.includes(name) && this.#lacks.has(name);
-    const query = Object.fromEntries(given.filter(([name]) => !isLacked(name)));
+    const { dispensable = [] } = call;
+    const query: Record<string, unknown> = { ...call.query };
+    for (const name of dispensable) if (this.#lacks.has(name)) delete query[name];
     try {
       return await this.#openOnce(path, { ...call, query });
     } catch (error) {
@@ -81,8 +81,8 @@ export class Http {
       if (this.#token === used) this.#token = undefined;
       response = await this.#send(path, call, await this.#currentToken());
     }
-    const { type = /^application\/json/ } = call;
-    const isWanted = response.ok && type.test(response.headers.get("Content-Type") ?? "");
+    const { type = JSON_TYPE } = call;
+    const isWanted = response.ok && type.test(typeOf(response));
     if (isWanted || response.status === 202 || response.status === 204) return response;
     throw await this.#failure(response);
   }
@@ -112,10 +112,12 @@ export class Http {
     return this.#token;
   }
 
-  async #send(path: string, { method, query, body, signal, ...call }: Call, token?: string) {
+  async #send(path: string, { method, query = {}, body, signal, ...call }: Call, token?: string) {
     const url = new URL(this.url + path);
-    for (const [name, value] of Object.entries(query ?? {})) {
-      for (const text of textsOf(value)) url.searchParams.append(name, `${text}`);
+    for (const [name, value] of Object.entries(query)) {
+      for (const text of value instanceof Date ? [value.toISOString()] : [value].flat()) {
+        if (text || typeof text === "number") url.searchParams.append(name, text);
+      }
     }
     const headers = { ...call.headers };
     if (token) headers.Authorization = `Bearer ${token}`;
@@ -125,7 +127,12 @@ export class Http {
     try {
       return await (typeof send === "function" ? send(url.href, init) : send.fetch(url.href, init));
     } catch (error) {
-      if (`${error}`.startsWith("TypeError: Illegal invocation")) throw unbound(error);
+      // All bindings share one `fetch` method, so nothing can tell which one it was taken from.
+      if (`${error}`.startsWith("TypeError: Illegal invocation")) {
+        const why =
+          "A binding's fetch does not work apart from the binding. Write `fetch: env.SERVICE`.";
+        throw new TypeError(why, { cause: error });
+      }
       throw unavailable(`Cannot reach ${this.url}.`, error, signal);
     }
   }
@@ -133,7 +140,7 @@ export class Http {
   async #failure(response: Response): Promise<EchoError> {
     const { status, headers } = response;
     // Any other body might never end.
-    const isJson = headers.get("Content-Type")?.startsWith("application/json");
+    const isJson = JSON_TYPE.test(typeOf(response));
     const body = await (isJson ? response.json() : discard(response)).catch(() => {});
     // On /mcp it is the data of a JSON-RPC error.
     const { ok, error } = Object(body);
@@ -155,25 +162,10 @@ export class Http {
   }
 }
 
-/** A list repeats its parameter, and an object does so with each `key=value`. */
-function textsOf(value: unknown): unknown[] {
-  if (value instanceof Date) return [value.toISOString()];
-  if (Array.isArray(value)) return value;
-  if (!value || typeof value !== "object") return value || typeof value === "number" ? [value] : [];
-  return Object.entries(value).flatMap((pair) => (pair[1] === undefined ? [] : pair.join("=")));
-}
-
 export const discard = async (response: Response) => response.body?.cancel().catch(() => {});
 
 export const retryAfterMs = ({ headers }: Response) =>
   Number(headers.get("Retry-After")) * 1000 || 0;
-
-/** All bindings share one `fetch` method, so nothing can tell which one it was taken from. */
-const unbound = (cause: unknown) =>
-  new TypeError(
-    "A binding's fetch does not work apart from the binding. Write `fetch: env.SERVICE`.",
-    { cause },
-  );
 
 const unavailable = (message: string, cause: unknown, signal?: AbortSignal) =>
   signal?.aborted ? signal.reason : new EchoError({ code: "UNAVAILABLE", message }, 0, cause);

@@ -28,7 +28,7 @@ export interface FollowOptions extends CallOptions {
   onConnection?(connection: Connection): void;
   /**
    * Gets the session once its messages are read, and after each change, a silence included. It may
-   * repeat. A server before 0.4.0 tells only the end.
+   * repeat. A server before 0.4.0 tells the end at most.
    */
   onSession?(session: Session): void;
 }
@@ -93,7 +93,7 @@ export async function* follow<Payloads>(
     },
   });
   for (;;) {
-    const stream = tail<Payloads>(http, cursor, { stopsAtEnd: stop !== "never", state }, signal);
+    const stream = tail<Payloads>(http, cursor, stop !== "never" && "end", state, signal);
     const from = cursor.after;
     let openedAt = Infinity;
     const wasHealthy = () => cursor.after > from || Date.now() - openedAt >= HEALTHY_MS;
@@ -104,10 +104,7 @@ export async function* follow<Payloads>(
       if (!isLive) onConnection?.({ state: "live", created_at, ...(after_time && { after_time }) });
       isLive = true;
       const ended = yield* stream;
-      if (ended) {
-        yield { messages: [], session: ended };
-        return onConnection?.({ state: "ended", session: ended });
-      }
+      if (ended) return onConnection?.({ state: "ended", session: ended });
       if (!wasHealthy()) throw http.lost();
       tries.reset();
     } catch (error) {

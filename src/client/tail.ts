@@ -1,5 +1,5 @@
 import { createParser } from "eventsource-parser";
-import { EchoError, erased, isUnknownParameter } from "./errors.ts";
+import { EchoError, erased, unknownParameter } from "./errors.ts";
 import { type Http, retryAfterMs, sessionPath } from "./http.ts";
 import { type Message, parseMessage } from "./messages.ts";
 import type { Session } from "./shapes.ts";
@@ -29,7 +29,8 @@ export interface News<Payloads> {
 export async function* tail<Payloads>(
   http: Http,
   cursor: Cursor,
-  { stopsAtEnd, state }: { stopsAtEnd: boolean; state: boolean },
+  stop: "end" | false,
+  state: boolean,
   outer?: AbortSignal,
 ): AsyncGenerator<News<Payloads>, Session | undefined> {
   const controller = new AbortController();
@@ -57,17 +58,19 @@ export async function* tail<Payloads>(
     const { after, after_time, created_at } = cursor;
     // An older server neither tells logs apart nor announces the end, so it has to be asked.
     let isOlder = false;
-    const stop = stopsAtEnd && "end";
     const response = await open({ after, after_time, created_at, stop, state }).catch((error) => {
-      if (!isUnknownParameter(error)) throw error;
+      if (!unknownParameter(error)) throw error;
       isOlder = true;
       return open({ after });
     });
     // An EventSource would give up at a 503, so the server tells of an outage this way.
     if (response.headers.has("Retry-After")) {
-      const message = `${http.url} is failing for now.`;
       throw new EchoError(
-        { code: "UNAVAILABLE", message, retry_after_ms: retryAfterMs(response) },
+        {
+          code: "UNAVAILABLE",
+          message: `${http.url} is failing for now.`,
+          retry_after_ms: retryAfterMs(response),
+        },
         200,
       );
     }
@@ -83,7 +86,7 @@ export async function* tail<Payloads>(
     const parser = createParser({
       onEvent({ event = "message", data }) {
         if (event === "end") ended = JSON.parse(data);
-        if (event === "state") told = JSON.parse(data);
+        if (event === "state" || event === "end") told = JSON.parse(data);
         if (event === "message") batch.push(parseMessage(data));
       },
       onComment() {
@@ -106,7 +109,7 @@ export async function* tail<Payloads>(
       }
       if (last || told) yield { messages: batch.splice(0), session: told };
       told = undefined;
-      if (isOlder && stopsAtEnd && isIdle) {
+      if (isOlder && stop && isIdle) {
         const session = await sameLog();
         if (session.ended_at) ended = session;
       }
