@@ -1,10 +1,4 @@
-import { CliError } from "./errors.ts";
-import { COMMANDS, programOf } from "./program.ts";
+import { COMMANDS } from "./commands.ts";
+import { runProgram } from "./program.ts";
 
-try {
-  await (await programOf(COMMANDS, process.argv[2])).parseAsync();
-} catch (error) {
-  if (!(error instanceof CliError)) throw error;
-  console.error(error.message);
-  process.exitCode = error.exitCode;
-}
+await runProgram(COMMANDS);

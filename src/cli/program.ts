@@ -1,27 +1,21 @@
 import { Command } from "commander";
 import { VERSION } from "../echo/version.ts";
+import { CliError } from "./errors.ts";
 
-export const COMMANDS = {
-  init: async () => (await import("./commands/init.ts")).initCommand,
-  serve: async () => (await import("./commands/serve.ts")).serveCommand,
-  build: async () => (await import("./commands/build.ts")).buildCommand,
-  check: async () => (await import("./commands/check.ts")).checkCommand,
-  types: async () => (await import("./commands/types.ts")).typesCommand,
-  sessions: async () => (await import("./remote/commands/sessions.ts")).sessionsCommand,
-  logs: async () => (await import("./remote/commands/logs.ts")).logsCommand,
-  search: async () => (await import("./remote/commands/search.ts")).searchCommand,
-  faults: async () => (await import("./remote/commands/faults.ts")).faultsCommand,
-  export: async () => (await import("./remote/commands/export.ts")).exportCommand,
-  import: async () => (await import("./remote/commands/import.ts")).importCommand,
-  erase: async () => (await import("./remote/commands/erase.ts")).eraseCommand,
-  redeliver: async () => (await import("./remote/commands/redeliver.ts")).redeliverCommand,
-  keys: async () => (await import("./remote/commands/keys.ts")).keysCommand,
-  grants: async () => (await import("./remote/commands/grants.ts")).grantsCommand,
-  doctor: async () => (await import("./remote/commands/doctor.ts")).doctorCommand,
-};
+export type Commands = Record<string, () => Promise<Command>>;
+
+export async function runProgram(commands: Commands): Promise<void> {
+  try {
+    await (await programOf(commands, process.argv[2])).parseAsync();
+  } catch (error) {
+    if (!(error instanceof CliError)) throw error;
+    console.error(error.message);
+    process.exitCode = error.exitCode;
+  }
+}
 
 /** Loads only the command that is `wanted`, if there is one of that name. */
-export async function programOf(commands: Record<string, () => Promise<Command>>, wanted = "") {
+export async function programOf(commands: Commands, wanted = "") {
   const program = new Command("echo-mcp")
     .description("Structured, validated and logged messages from AI agents, over MCP.")
     .version(VERSION);

@@ -135,19 +135,27 @@ test("a session that fails, or is erased meanwhile, does not hold up the rest", 
   expect(texts()).toEqual([await exported(sound)]);
 });
 
-test("an ended session that is saved is not asked again", async () => {
-  const { update } = backup();
-  const [ended, open] = [await job(as("alice"), 1), await job(as("alice"), 2)];
-  await as("alice").endSession(ended.id);
-  await listed(as("olga"), ended.id, open.id);
-  await update();
+test("a list that is behind costs no message, and only a log with news is fetched", async () => {
+  const { update, texts } = backup();
+  const [quiet, reopened] = [await job(as("alice"), 1), await job(as("alice"), 2)];
+  for (const { id } of [quiet, reopened]) await as("alice").endSession(id);
   const asked = [];
-  const { env } = await inFrontOf(context.server, (url, _, pass) => {
+  let stale;
+  const { env } = await inFrontOf(context.server, (url, response, pass) => {
     if (url.pathname.endsWith("/export")) asked.push(url.pathname.split("/").at(-2));
-    return pass();
+    if (url.pathname !== "/api/sessions") return pass();
+    return pass((text) => {
+      stale ??= text;
+      response.end(stale);
+    });
   });
-  expect(await update({ env })).toMatchObject({ code: 0, sessions: 2 });
-  expect(asked).toEqual([open.id]);
+  await update({ env });
+  await as("alice").openSession(reopened.name, { reopen: true });
+  await reopened.emit(3);
+  asked.length = 0;
+  expect(await update({ env })).toMatchObject({ code: 0, sessions: 2, messages: 1 });
+  expect(asked).toEqual([reopened.id]);
+  expect(texts()).toEqual([await exported(quiet.id), await exported(reopened.id)]);
 });
 
 test("a session that emits while the list is being paged is not missed", async () => {

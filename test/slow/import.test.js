@@ -41,7 +41,7 @@ test("a folder of version 0.2.0 is restored, and its named job goes on", async (
   const saved = files.map((name) => JSON.parse(read(join(RELEASED, `${name}.json`))).session);
   await expect
     .poll(async () => (await as("olga").listSessions({ order: "created" })).sessions, PATIENT)
-    .toEqual(saved.toReversed());
+    .toMatchObject(saved.toReversed());
   for (const [at, name] of files.entries()) {
     // That release did not escape this character in an export.
     const text = read(join(RELEASED, name)).replace("\u2028", "\\u2028");
@@ -150,6 +150,36 @@ test("a log of several parts is told from a copy whose end differs", async () =>
   edit(log.path, (text) => text.replace('{"n":12000', '{"m":12000'));
   expect((await restore(dir)).reasons[log.file]).toMatch(/^conflict: .* at seq 12000/);
   expect((await exported(log.id)) === whole).toBe(true);
+});
+
+test("labels, patience and runs come back, also when only they have changed", async () => {
+  const [dir, name] = [newFolder(), crypto.randomUUID()];
+  const open = (terms) => as("alice").openSession(name, terms);
+  const report = (status) =>
+    as("alice").send("task-result-v1", { status, summary: status }, { session_name: name });
+  const { id } = await open({ labels: { pr: "12", old: "1" } });
+  await report("success");
+  await open({ reopen: true });
+  await report("partial");
+  await as("alice").endSession(id);
+  const save = () => run(context.server, ["export", "--dir", dir, "--name", name]);
+  await save();
+  await open({ reopen: true, labels: { pr: "13", old: null }, silent_after: 600 });
+  await save();
+  const { expires_at, ...before } = await as("olga").getSession(id);
+  expect(before).toMatchObject({ state: "running", labels: { pr: "13" }, run_after: 2 });
+  await as("olga").eraseSession(id);
+  expect(await restore(dir)).toMatchObject({ code: 0, imported: 1 });
+  expect(await as("olga").getSession(id)).toMatchObject(before);
+
+  await as("olga").eraseSession(id);
+  const path = join(
+    dir,
+    readdirSync(dir).find((file) => file.endsWith(".jsonl")),
+  );
+  edit(path, (text) => text.replace(/.*\n$/, ""));
+  expect(await restore(dir, "--partial")).toMatchObject({ code: 0, imported: 1 });
+  expect(await as("olga").getSession(id)).toMatchObject({ message_count: 1, run_after: 1 });
 });
 
 test("a user can be left out or chosen, and a misspelt one imports nothing", async () => {

@@ -33,9 +33,9 @@ afterAll(() => server?.stop());
 describe("sessions", () => {
   test("prints a table, latest activity first", async () => {
     const [head, first, second] = (await cli("sessions")).stdout.split("\n");
-    expect(head).toMatch(/^ID +USER +CLIENT +TRANSPORT +MESSAGES +REFUSED +LAST ACTIVITY/);
-    expect(first).toMatch(new RegExp(`^${odd.id} +bob .* streamable-http +2 +1 `));
-    expect(second).toMatch(new RegExp(`^${long.id} +alice +test-agent +streamable-http +2500 +0 `));
+    expect(head).toMatch(/^ID +USER +STATE +NAME /);
+    expect(first).toMatch(new RegExp(`^${odd.id} +bob +running .* +2 +1 `));
+    expect(second).toMatch(new RegExp(`^${long.id} +alice +running +\\(test-agent\\) .* 2500 +0 `));
   });
 
   test.each([

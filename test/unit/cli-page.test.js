@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { COMMANDS, programOf } from "../../src/cli/program.ts";
+import { COMMANDS } from "../../src/cli/commands.ts";
+import { programOf } from "../../src/cli/program.ts";
 import { expectParts, table } from "../support/generated.js";
 import { ROOT } from "../support/server.js";
 
@@ -9,7 +10,10 @@ const FILE = "docs/reference/cli.md";
 const PAGE = readFileSync(join(ROOT, FILE), "utf8");
 const FENCE = /^```\w*\n([\s\S]*?)^```/gm;
 /** The page explains these once, for all commands. */
-const SHARED = ["--url", "--progress"];
+const isShared = ({ long, description, helpGroupHeading }) =>
+  ["--url", "--progress", "--json"].includes(long) ||
+  description === "whose session of that name" ||
+  helpGroupHeading === "Filters for --dir:";
 
 const flagsIn = (text) => text.match(/(?<![\w-])--?[a-zA-Z][\w-]*/g) ?? [];
 
@@ -22,21 +26,22 @@ const commands = new Map();
   }
 })(await programOf(COMMANDS), []);
 
-function rowOf({ flags, description, argChoices, defaultValue, mandatory }) {
+function rowOf({ flags, description, argChoices, envVar, mandatory, ...option }) {
   const written = flags.replace(/<(.*)>/, (_, value) => value.toUpperCase()).split(", ");
+  const defaultValue = envVar ?? option.defaultValueDescription ?? option.defaultValue;
   const choices = argChoices?.map((choice) => `\`${choice}\``).join(", ");
   const text = description.replace(/\{.*\}|(?<![\w-])--[a-z][\w-]*/g, "`$&`");
   const sentences = [
     text[0].toUpperCase() + text.slice(1) + (choices ? `: ${choices}` : ""),
     defaultValue !== undefined && `The default is \`${defaultValue}\``,
-    mandatory && "It is required",
+    mandatory && !envVar && "It is required",
   ];
   return [`\`${written.join("`, `")}\``, `${sentences.filter(Boolean).join(". ")}.`];
 }
 
 test("the CLI page's tables are the commands' own options", async () => {
   const parts = [...commands].flatMap(([name, { options }]) => {
-    const own = options.filter(({ long }) => !SHARED.includes(long));
+    const own = options.filter((option) => !isShared(option));
     return own.length > 0 ? [[name, table(["Option", "Meaning"], own.map(rowOf))]] : [];
   });
   await expectParts(FILE, Object.fromEntries(parts));

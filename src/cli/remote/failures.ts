@@ -15,6 +15,9 @@ const isServerGone = (error: EchoError) => error.message.startsWith("Cannot reac
 /** Whether one session is failing, which need not hold up the others as a server that is gone does. */
 export const isSessionFailing = (error: unknown) => isRetryable(error) && !isServerGone(error);
 
+export const tooOld = (server: string) =>
+  new CliError(`${server} is too old for this command or option. Update the server.`);
+
 /** The client's failure, with what the person can do about it. */
 export function explained(error: EchoError, server: string): CliError {
   const { code, status, failure } = error;
@@ -36,7 +39,7 @@ export function explained(error: EchoError, server: string): CliError {
   }
   if (code === "UNEXPECTED_RESPONSE") return new CliError(`${said} Check --url.`);
   if (said.startsWith("There is no such route") || isUnknownParameter(error)) {
-    return new CliError(`${server} is too old for this command or option. Update the server.`);
+    return tooOld(server);
   }
   if (code === "NOT_FOUND" || code === "ERASED") {
     return new CliError(`${said} 'echo-mcp sessions' lists the ones you can read.`, EXIT.notFound);

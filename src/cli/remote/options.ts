@@ -1,7 +1,6 @@
 import { InvalidArgumentError } from "commander";
-import * as z from "zod";
-import { TRANSPORTS } from "../../contract/transport.ts";
-import { Parameter, type RemoteCommand } from "./command.ts";
+import { Refusal } from "../../echo/errors.ts";
+import { checkedPatience, type Labels, labelIn } from "../../echo/labels.ts";
 
 export const SESSION_ARGUMENT = "a session's id, name or console link, or 'latest'";
 
@@ -15,23 +14,23 @@ export const wholeNumber =
     );
   };
 
-const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-const isoTime = z.union([z.iso.date(), z.iso.datetime({ offset: true })]);
+const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
 
-const timeOrSpan = (sign: 1 | -1, span: string) => (given: string) => {
-  const unit = /^\d{1,5}[smhd]$/.test(given) && UNIT_MS[given.slice(-1)];
-  if (unit) return new Date(Date.now() + sign * Number.parseInt(given, 10) * unit).toISOString();
-  if (isoTime.safeParse(given).success) return new Date(given).toISOString();
-  throw new InvalidArgumentError(
-    `Give ${span} (30s, 15m, 2h, 7d), a date (2026-01-31) or a time (2026-01-31T09:00:00Z).`,
-  );
-};
+/** The length of a span such as `15m`. */
+export function secondsIn(given: string): number | undefined {
+  const unit = /^\d{1,5}[smhd]$/.test(given) ? UNIT_SECONDS[given.slice(-1)] : undefined;
+  return unit && Number.parseInt(given, 10) * unit;
+}
 
-/** An ISO time in UTC, from a time, a date or an age such as `15m`. */
-export const time = timeOrSpan(-1, "an age");
+/** In seconds. */
+export function duration(given: string): number {
+  const seconds = /^\d{1,9}$/.test(given) ? Number(given) : secondsIn(given);
+  if (seconds !== undefined) return seconds;
+  throw new InvalidArgumentError("Give a duration such as 30s, 15m, 2h or 7d.");
+}
 
-/** The same, where `15m` counts from now on. */
-export const laterTime = timeOrSpan(1, "a duration");
+/** In milliseconds, and no longer than a timer can wait. */
+export const timeLimit = (given: string) => Math.min(duration(given) * 1000, 2 ** 31 - 1);
 
 /** The server takes an empty filter for none, so an unset shell variable would match everything. */
 export function notEmpty(given: string): string {
@@ -39,13 +38,21 @@ export function notEmpty(given: string): string {
   throw new InvalidArgumentError("It cannot be empty.");
 }
 
-/** Adds the filters of the list of sessions, but for `--user`. */
-export const withSessionFilter = (command: RemoteCommand) =>
-  command
-    .option("--name <name>", "only those of this name", notEmpty)
-    .option("--name-prefix <text>", "only those whose name starts with this", notEmpty)
-    .addOption(new Parameter("--transport <name>", "only this transport's").choices(TRANSPORTS))
-    .option("--refused", "only those with a refused echo")
-    .option("--undelivered", "only those whose delivery to the webhook is failing")
-    .option("--since <time>", "last active at or after a time, a date or an age such as 2h", time)
-    .option("--until <time>", "last active before it", time);
+/** Turns what the pure core refuses into a fault of the option. */
+function checked<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof Refusal ? new InvalidArgumentError(error.message) : error;
+  }
+}
+
+export function moreLabels(given: string, others: Labels = {}): Labels {
+  const [key, value] = checked(() => labelIn(given));
+  if (Object.hasOwn(others, key) && others[key] !== value) {
+    throw new InvalidArgumentError(`A session has only one value for ${key}.`);
+  }
+  return { ...others, [key]: value };
+}
+
+export const patience = (given: string) => checked(() => checkedPatience(duration(given)));

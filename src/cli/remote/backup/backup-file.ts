@@ -110,6 +110,14 @@ export async function examine(backup: Backup): Promise<{ session: Session; damag
     last_message_at: last.seq > 0 ? isoTime(last.time) : null,
     last_activity_at: isoTime(activeAt),
     ended_at: hasEnded ? listed.ended_at : null,
+    ...runsUpTo(listed, last.seq),
   };
   return { session, damage };
+}
+
+/** A log that is taken in part has only the runs that began in that part. */
+function runsUpTo({ run_after = 0, runs = [] }: Backup["session"], seq: number) {
+  if (run_after <= seq) return {};
+  const begun = runs.filter((after) => after <= seq);
+  return { runs: begun, run_after: begun.at(-1) ?? 0, reopened_at: null };
 }

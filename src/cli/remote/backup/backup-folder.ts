@@ -19,8 +19,8 @@ export interface Backup {
   /** How many of the file's messages are sound, and their size. */
   messages: number;
   bytes: number;
-  /** As it was listed when the export began, so it may be behind the file. */
-  session: Session;
+  /** As it was just before its export, so it may be behind the file. */
+  session: Session & { runs?: number[] };
 }
 
 export interface Skipped {

@@ -1,12 +1,11 @@
-import { join } from "node:path";
-import { hasCode } from "../../../client/errors.ts";
+import { sleep } from "../../../client/backoff.ts";
+import { erased as erasure, hasCode } from "../../../client/errors.ts";
 import type { EchoClient, LogExport, Session, SessionQuery } from "../../../client/index.ts";
-import { CliError } from "../../errors.ts";
-import { tryLock } from "../../lock.ts";
 import { isSessionFailing, reasonOf } from "../failures.ts";
-import { allSessions, LATELY_MS, requireWhole } from "../sessions/all-sessions.ts";
+import { allSessions, FRESH_MS, requireWhole } from "../sessions/all-sessions.ts";
 import { inParallel } from "../sessions/in-parallel.ts";
 import { mebibytes, note, plural, share, writeJson } from "../terminal/output.ts";
+import { claim } from "./claim.ts";
 import type { ExportChoices } from "./export-one.ts";
 import { writing } from "./save.ts";
 import { SavedLog } from "./saved-log.ts";
@@ -18,10 +17,9 @@ export async function exportMany(
   filter: SessionQuery,
   { format, bom, progress, json }: ExportChoices,
 ): Promise<void> {
-  // Two runs would both append.
-  if (!tryLock(join(dir, ".lock"), `Cannot write ${dir}`)) {
-    throw new CliError(`Cannot write ${dir}: another export is using it.`);
-  }
+  await writing(dir, () => claim(dir));
+  // So that the list has a session that began just before this run.
+  await sleep(FRESH_MS);
   const { sessions, uncounted } = await allSessions(echo, filter);
   const added = { updated: 0, messages: 0, bytes: 0 };
   const erased: string[] = [];
@@ -51,12 +49,22 @@ export async function exportMany(
     return whole;
   }
 
-  async function update(session: Session) {
-    const { id, ended_at, last_activity_at } = session;
-    const saved = await new SavedLog(dir, session, format).load();
-    const isQuiet = ended_at !== null || Date.now() - Date.parse(last_activity_at) > LATELY_MS;
-    if (isQuiet && uncounted === 0 && saved.isCurrent) return;
+  /** The list can be behind, after a crash for minutes. The session itself never is. */
+  async function current({ id, created_at }: Session) {
+    const details = await echo.getSession(id).catch((error) => {
+      if (!hasCode(error, "NOT_FOUND")) throw error;
+    });
+    if (details?.created_at !== created_at) throw erasure();
+    const { counts, log_bytes, expires_at, webhook, outcome_seq, ...session } = details;
+    return session;
+  }
+
+  async function update(listed: Session) {
+    const { id } = listed;
     try {
+      const session = await current(listed);
+      const saved = await new SavedLog(dir, session, format).load();
+      if (saved.isCurrent) return;
       const log = await rest(session, saved);
       await saved.append(log, ({ messages, bytes }) => {
         added.messages += messages;

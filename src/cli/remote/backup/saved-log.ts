@@ -1,7 +1,7 @@
 import { constants } from "node:fs";
 import { open, readFile, rename, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { ExportFormat, LogExport, Session } from "../../../client/index.ts";
 import { timeOf } from "../../../client/records.ts";
 import { LIMITS } from "../../../echo/limits.ts";
@@ -44,10 +44,10 @@ export class SavedLog {
     return this;
   }
 
-  /** Whether the files already say all that the list says. */
+  /** Whether the files already say all that the session says. */
   get isCurrent(): boolean {
     const { messages, bytes } = extentIn(this.#recorded);
-    const hasAll = messages >= this.#session.message_count && bytes === this.#size;
+    const hasAll = messages === this.#session.message_count && bytes === this.#size;
     return hasAll && this.#recorded === this.#record({ messages, bytes });
   }
 

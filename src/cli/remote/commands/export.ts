@@ -3,7 +3,8 @@ import { CliError } from "../../errors.ts";
 import { exportMany } from "../backup/export-many.ts";
 import { type ExportChoices, exportOne } from "../backup/export-one.ts";
 import { Parameter, RemoteCommand } from "../command.ts";
-import { notEmpty, SESSION_ARGUMENT, withSessionFilter } from "../options.ts";
+import { withSessionFilter } from "../filters.ts";
+import { notEmpty, SESSION_ARGUMENT } from "../options.ts";
 
 type Options = Partial<ExportChoices> & SessionQuery & { out?: string; dir?: string };
 
@@ -16,7 +17,7 @@ export const exportCommand = withSessionFilter(
   )
     .argument("[id]", SESSION_ARGUMENT)
     .addOption(
-      new Parameter("--format <format>", "by default jsonl, or csv if --out ends so").choices(
+      new Parameter("--format <format>", "by default jsonl, unless --out ends in .csv").choices(
         FORMATS,
       ),
     )

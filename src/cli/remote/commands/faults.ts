@@ -1,6 +1,7 @@
 import type { EchoClient, Fault, FaultQuery, Faults } from "../../../client/index.ts";
 import { type Output, RemoteCommand } from "../command.ts";
-import { notEmpty, time, wholeNumber } from "../options.ts";
+import { labelFilter, time } from "../filters.ts";
+import { notEmpty, wholeNumber } from "../options.ts";
 import { note, plural, writeJson, writeLines } from "../terminal/output.ts";
 import { type Column, shortTime, table } from "../terminal/table.ts";
 
@@ -34,6 +35,7 @@ export const faultsCommand = new RemoteCommand(
 )
   .option("--schema <id>", "only this schema's", notEmpty)
   .option("--user <name>", "only this user's", notEmpty)
+  .addOption(labelFilter())
   .option("--since <time>", "in sessions last active at or after a time, a date or an age", time)
   .option("--until <time>", "in sessions last active before it; a session counts whole", time)
   .option("--limit <count>", "how many problems the table shows", wholeNumber(1), 20)

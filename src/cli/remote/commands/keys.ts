@@ -4,7 +4,7 @@ import { ROLES } from "../../../contract/roles.ts";
 import { DEV_VARS, localVars, newKeys, saveNewKeys } from "../../dev-vars.ts";
 import { CliError, EXIT } from "../../errors.ts";
 import { type Output, Parameter, RemoteCommand } from "../command.ts";
-import { laterTime } from "../options.ts";
+import { laterTime } from "../filters.ts";
 import { note, plural, quoted, writeJson, writeLines } from "../terminal/output.ts";
 import { type Column, shortTime, table } from "../terminal/table.ts";
 

@@ -2,7 +2,8 @@ import { styleText } from "node:util";
 import type { EchoClient, Message, Rejection, SessionDetail } from "../../../client/index.ts";
 import { printable } from "../../../echo/printable.ts";
 import { type Output, Parameter, RemoteCommand } from "../command.ts";
-import { notEmpty, SESSION_ARGUMENT, time, wholeNumber } from "../options.ts";
+import { time } from "../filters.ts";
+import { notEmpty, SESSION_ARGUMENT, wholeNumber } from "../options.ts";
 import { withSession } from "../sessions/find-session.ts";
 import { follow } from "../sessions/follow.ts";
 import { type Filter, jsonLine, lastOf, matching, PAGE } from "../sessions/messages.ts";
@@ -65,7 +66,8 @@ async function printMessages(echo: EchoClient, session: SessionDetail, options: 
   if (isFollowing) {
     const matches = matching(filter);
     // The tail carries the backlog too, so that a break at any point is resumed.
-    for await (const batch of follow(echo, session, range.after, to_end ? "end" : "never")) {
+    const stop = to_end ? "end" : "never";
+    for await (const batch of follow(echo, session, { after: range.after, stop })) {
       await writeLines(batch.filter(matches).map(format));
     }
     return;

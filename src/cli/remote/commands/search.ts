@@ -3,7 +3,8 @@ import type { EchoClient, Hit, SearchQuery } from "../../../client/index.ts";
 import { printable } from "../../../echo/printable.ts";
 import { CliError, EXIT } from "../../errors.ts";
 import { type Output, RemoteCommand } from "../command.ts";
-import { notEmpty, time, wholeNumber } from "../options.ts";
+import { labelFilter, time } from "../filters.ts";
+import { notEmpty, wholeNumber } from "../options.ts";
 import { jsonLine, PAGE } from "../sessions/messages.ts";
 import { excerpts } from "../terminal/excerpt.ts";
 import { note, plural, share, withProgress, writeLines } from "../terminal/output.ts";
@@ -20,6 +21,7 @@ export const searchCommand = new RemoteCommand(
   .option("-i, --ignore-case", "in any letter case")
   .option("--schema <id>", "only this schema's", notEmpty)
   .option("--user <name>", "only this user's", notEmpty)
+  .addOption(labelFilter())
   .option("--since <time>", "sent at or after a time, a date or an age such as 2h", time)
   .option("--until <time>", "sent before it", time)
   .option("--limit <count>", "stop after this many", wholeNumber(1))

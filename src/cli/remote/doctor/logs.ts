@@ -2,14 +2,13 @@ import { sleep } from "../../../client/backoff.ts";
 import { sessionPath } from "../../../client/http.ts";
 import type { SearchPage, SessionPage, WebhookTest } from "../../../client/index.ts";
 import { PROBE } from "../../../echo/probe.ts";
+import { FRESH_MS } from "../sessions/all-sessions.ts";
 import { Finding, Skip } from "./finding.ts";
 import type { Probe } from "./probe.ts";
 import { type Answer, messageOf, parsed, type Target } from "./target.ts";
 
 // The checks of what becomes of the probe's messages. Each gives what it found to be well.
 
-/** The list and a search have an echo this soon. */
-const FRESH_MS = 3000;
 /** The server waits so long for the receiver. */
 const RECEIVER_SECONDS = 10;
 

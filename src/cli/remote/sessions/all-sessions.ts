@@ -2,8 +2,10 @@ import type { EchoClient, Session, SessionQuery } from "../../../client/index.ts
 import { CliError, EXIT } from "../../errors.ts";
 import { plural } from "../terminal/output.ts";
 
+/** The list and a search have an echo this soon. */
+export const FRESH_MS = 3000;
 /** The list can lag behind a session that was active this lately. */
-export const LATELY_MS = 60 * 60_000;
+const LATELY_MS = 60 * 60_000;
 
 /** Every session that matches, and how many sessions the list may be wrong about. */
 export async function allSessions(echo: EchoClient, filter: SessionQuery) {

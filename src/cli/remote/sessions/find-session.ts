@@ -52,8 +52,11 @@ async function named(echo: EchoClient, name: string, user: string | undefined) {
 }
 
 function ambiguous(name: string, sessions: Session[]): CliError {
+  const advice = sessions.every(({ user }) => user === sessions[0]?.user)
+    ? "They have the same user, but names given over RPC are apart from those given over HTTP. Give an id:"
+    : "Add --user, or give an id:";
   const lines = [
-    `${plural(sessions.length, "session")} are named '${name}'. Add --user, or give an id:`,
+    `${plural(sessions.length, "session")} are named '${name}'. ${advice}`,
     ...sessions
       .slice(0, MOST_SHOWN)
       .map(({ id, user, transport }) => `  ${id}  ${user}  ${transport}`),

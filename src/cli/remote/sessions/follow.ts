@@ -1,5 +1,5 @@
 import { hasCode } from "../../../client/errors.ts";
-import type { Connection, EchoClient, Session } from "../../../client/index.ts";
+import type { Connection, EchoClient, FollowOptions, Session } from "../../../client/index.ts";
 import { CliError, EXIT } from "../../errors.ts";
 import { note } from "../terminal/output.ts";
 
@@ -7,8 +7,7 @@ import { note } from "../terminal/output.ts";
 export async function* follow(
   echo: EchoClient,
   { id, created_at }: Session,
-  after: number,
-  stop: "end" | "never",
+  options: FollowOptions,
 ) {
   let isLost = false;
   function onConnection(connection: Connection) {
@@ -19,7 +18,7 @@ export async function* follow(
     isLost = connection.state === "reconnecting";
   }
   try {
-    yield* echo.subscribeBatches(id, { after, created_at, stop, onConnection });
+    yield* echo.subscribeBatches(id, { ...options, created_at, onConnection });
   } catch (error) {
     if (!hasCode(error, "ERASED")) throw error;
     // A named session that is deleted comes back under the same id, and counts from 1 again.

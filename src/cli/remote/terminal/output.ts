@@ -11,7 +11,7 @@ export function write(chunk: string | Uint8Array): Promise<void> {
   if (process.stdout.listenerCount("error") === 0) process.stdout.on("error", () => {});
   return new Promise((resolve, reject) => {
     process.stdout.write(chunk, (error?: NodeJS.ErrnoException | null) => {
-      if (error?.code === "EPIPE") process.exit(0);
+      if (error?.code === "EPIPE") process.exit();
       if (error) reject(new CliError(`Cannot write the output: ${error.message}`));
       else resolve();
     });
@@ -24,7 +24,7 @@ export function writeLines(lines: string[]): Promise<void> {
 }
 
 /** Each value on a line of its own. */
-export const writeJson = (...values: object[]) =>
+export const writeJson = (...values: unknown[]) =>
   writeLines(values.map((value) => printable(JSON.stringify(value))));
 
 /** A remark for the person, kept out of a pipe. */
