@@ -19,11 +19,14 @@ if (script.includes("echo-mcp") && !script.replaceAll("&&", "").includes("&")) {
 // Node runs TypeScript as it is, except under node_modules.
 const isInstalled = import.meta.url.includes("/node_modules/");
 
-if (nodeIsRecent(process.versions.node)) {
+// The others run on Node 20 too.
+const needsRecentNode = !isInstalled || /^(serve|build|check|types|doctor)$/.test(process.argv[2]);
+
+if (needsRecentNode && !nodeIsRecent(process.versions.node)) runUnderNewerNode();
+else {
   if (process.env.ECHO_THROWAWAY) endWithInput(process.cwd());
   await import(isInstalled ? "../dist/cli/main.js" : "../src/cli/main.ts");
-} else if (isInstalled && process.argv[2] === "init") await import("../dist/cli/main.js");
-else runUnderNewerNode();
+}
 
 /** A server of `echo-mcp/testing` goes, with its folder, however the test's process ends. */
 function endWithInput(folder) {

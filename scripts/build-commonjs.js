@@ -1,5 +1,5 @@
 import { cpSync, globSync, readFileSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { spellOutTypes } from "./client-types.js";
 
@@ -50,4 +50,28 @@ export async function buildCommonJsTesting(dist) {
     banner: { js: 'const ownUrl = require("node:url").pathToFileURL(__filename).href;' },
   });
   cpSync(join(dist, "cli/testing.d.ts"), join(dist, "commonjs/testing.d.ts"));
+}
+
+/**
+ * Adds `commands.cjs`: the commands that only call a server, with their libraries built in. As one
+ * CommonJS file it starts fastest, and runs only the modules of the command that is asked for.
+ */
+export async function buildCommands(dist) {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: ["src/cli/remote/main.ts"],
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    metafile: true,
+    write: false,
+  });
+  const inputs = Object.keys(metafile.inputs);
+  const libraries = new Set(inputs.flatMap((file) => /^.*node_modules\/[^/]+/.exec(file) ?? []));
+  const licences = [...libraries].map((folder) => {
+    const [file] = globSync("[Ll][Ii][Cc]*", { cwd: join(ROOT, folder) });
+    const text = readFileSync(join(ROOT, folder, file), "utf8");
+    return `/*! This file includes ${basename(folder)}.\n\n${text}*/\n`;
+  });
+  writeFileSync(resolve(dist, "commands.cjs"), [outputFiles[0].text, ...licences].join(""));
 }

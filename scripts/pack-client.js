@@ -1,10 +1,11 @@
-// Packs src/client alone as `echo-mcp-client`, so that a web app need not install the server.
+// Packs the client and the commands that only call a server as `echo-mcp-client`, so that a web app
+// or a CI job need not install the server.
 // Writes the tarball to the folder that is given, or to this one, and prints its path.
 import { execSync } from "node:child_process";
 import { cpSync, globSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { buildCommonJs } from "./build-commonjs.js";
+import { buildCommands, buildCommonJs } from "./build-commonjs.js";
 
 const ROOT = join(import.meta.dirname, "..");
 const NAME = "echo-mcp-client";
@@ -19,6 +20,7 @@ const manifest = {
   license: main.license,
   type: "module",
   sideEffects: false,
+  bin: { "echo-mcp": "bin/echo-mcp.cjs" },
   // For tools that do not read `exports`, such as TypeScript with `moduleResolution: node`.
   main: main.exports["./client"].require.default,
   types: main.exports["./client"].require.types,
@@ -46,6 +48,8 @@ for await (const { schema_id, payload } of subscribe({ url, session, token })) {
 }
 \`\`\`
 
+It also has the \`echo-mcp\` commands that only call a server, such as \`emit\`, \`run\` and \`wait\`.
+
 The manual is \`docs/reference/client.md\` in \`echo-mcp\`.
 `;
 
@@ -64,6 +68,8 @@ try {
   for (const file of globSync("dist/echo/**/*.d.ts", { cwd: folder })) rmSync(join(folder, file));
   rmSync(join(folder, "dist/contract"), { recursive: true });
   await buildCommonJs(join(folder, "dist"));
+  await buildCommands(join(folder, "dist"));
+  cpSync(join(ROOT, "scripts/client-bin.cjs"), join(folder, "bin/echo-mcp.cjs"));
   writeFileSync(join(folder, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
   writeFileSync(join(folder, "README.md"), readme);
   cpSync(join(ROOT, "LICENSE"), join(folder, "LICENSE"));

@@ -1,15 +1,15 @@
 import { once } from "node:events";
-import { globSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { globSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { startRuntime } from "../../src/cli/serve/runtime.ts";
 import { launchBrowser } from "../support/browser.js";
-import { tool } from "../support/run.js";
+import { run, tool } from "../support/run.js";
 import { ROOT, startServer, tempFolder } from "../support/server.js";
-import { LONG, succeed } from "./user-shell.js";
+import { env, LONG, succeed } from "./user-shell.js";
 
 const WIDE = '{"b":9007199254740993,"a":"調査"}';
 
@@ -64,17 +64,22 @@ async function bundle(contents) {
 const jobCall = (name) =>
   `job(${JSON.stringify({ url: server.url, key: server.keys.alice, name })})`;
 
-test("it installs in under 1 MB, with no server code", () => {
+test("it installs in under 2 MB, with no server code", () => {
   const sizes = globSync("node_modules/**", { cwd: app }).map(
     (path) => statSync(join(app, path)).size,
   );
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(1_000_000);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(2_000_000);
   expect(globSync("*", { cwd: join(app, "node_modules") }).sort()).toEqual([
     "echo-mcp-client",
     "eventsource-parser",
   ]);
   const dist = join(app, "node_modules/echo-mcp-client/dist");
-  expect(globSync("*", { cwd: dist }).sort()).toEqual(["client", "commonjs", "echo"]);
+  expect(globSync("*", { cwd: dist }).sort()).toEqual([
+    "client",
+    "commands.cjs",
+    "commonjs",
+    "echo",
+  ]);
   expect(readFileSync(join(dist, "client/react.js"), "utf8")).toMatch(/^"use client"/);
 });
 
@@ -130,5 +135,50 @@ describe("it runs a job", () => {
     await page.goto(origin);
     await page.evaluate(await bundle('import { job } from "./job.js"; window.job = job;'));
     expect(await page.evaluate(jobCall("chromium"))).toEqual(DONE);
+  });
+});
+
+describe("its commands, in the machine's own Node", () => {
+  const shell = (script) => {
+    const PATH = join(app, "node_modules/.bin") + delimiter + env.PATH;
+    const given = { ...env, PATH, ECHO_URL: server.url, ECHO_KEY: server.keys.olga };
+    return run("sh", ["-ec", script], { cwd: app, env: given });
+  };
+
+  test(
+    "run a job, save it and restore it",
+    async () => {
+      const { code, stdout, stderr } = await shell(`
+      echo-mcp run --name gate -- echo-mcp emit task-result-v1 '{"status":"success","summary":"Built"}'
+      echo-mcp wait gate
+      echo-mcp export --dir backup --name gate
+      echo-mcp import backup
+      echo-mcp sessions --since 1h
+      echo-mcp doctor`);
+      expect(code, stdout + stderr).toBe(0);
+      expect(stdout).toMatch(/^The job 'gate' succeeded: Built\n.* olga +success +gate /s);
+      expect(stderr).toContain("1 already there");
+    },
+    LONG,
+  );
+
+  test(
+    "keep two exports out of one folder",
+    async () => {
+      const { stderr } = await shell(
+        "echo-mcp export --dir both & echo-mcp export --dir both || true; wait",
+      );
+      expect(stderr.match(/another export is using it/g)).toHaveLength(1);
+    },
+    LONG,
+  );
+
+  test("give way to the whole package, if the app has that too", async () => {
+    const whole = join(app, "node_modules/echo-mcp");
+    mkdirSync(join(whole, "bin"), { recursive: true });
+    onTestFinished(() => rmSync(whole, { recursive: true }));
+    writeFileSync(join(whole, "package.json"), "{}");
+    writeFileSync(join(whole, "bin/echo-mcp.js"), "console.log(process.argv.slice(1).join())");
+    expect((await shell("echo-mcp serve")).stdout).toMatch(/echo-mcp\/bin\/echo-mcp.js,serve\n$/);
   });
 });

@@ -1,0 +1,5 @@
+// The entry of the client's package.
+import { runProgram } from "../program.ts";
+import { REMOTE_COMMANDS } from "./commands.ts";
+
+void runProgram(REMOTE_COMMANDS);
