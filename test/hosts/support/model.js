@@ -3,6 +3,9 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 
+/** In place of a call: the API refuses the request, or never answers it. */
+export const [CRASH, HANG] = ["crash", "hang"];
+
 const event = (data) => `event: ${data.type}\ndata: ${JSON.stringify(data)}\n\n`;
 const textOf = (content) =>
   typeof content === "string" ? content : content.map(({ text }) => text ?? "").join("\n");
@@ -99,6 +102,8 @@ export async function startModel(calls, lastWord) {
     model.requests.push(body);
     const replies = api.replies(body);
     if (replies.length > model.replies.length) model.replies = replies;
+    if (calls[replies.length] === HANG) return;
+    if (calls[replies.length] === CRASH) return response.writeHead(400).end();
     response.writeHead(200, { "Content-Type": "text/event-stream" });
     response.end(api.stream(`call_${replies.length}`, calls[replies.length], lastWord).join(""));
   });

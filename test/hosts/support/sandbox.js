@@ -2,7 +2,7 @@
 import { execFile } from "node:child_process";
 import { appendFileSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { networkInterfaces } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { ROOT, tempFolder } from "../../support/server.js";
 
 const INSTALLED = join(ROOT, "test/hosts/node_modules");
@@ -14,7 +14,7 @@ export function assertIsolated() {
   }
 }
 
-/** `programs` has, for each command, its file under test/hosts/node_modules. */
+/** `programs` has, for each command, its path from test/hosts/node_modules. */
 export function newSandbox(programs) {
   const root = tempFolder();
   const [home, work, bin] = ["home", "work", "bin"].map((name) => join(root, name));
@@ -22,7 +22,7 @@ export function newSandbox(programs) {
   symlinkSync(process.execPath, join(bin, "node"));
   symlinkSync(INSTALLED, join(root, "node_modules"));
   for (const [name, file] of Object.entries(programs)) {
-    symlinkSync(join(INSTALLED, file), join(bin, name));
+    symlinkSync(resolve(INSTALLED, file), join(bin, name));
   }
   return {
     /** `path` starts with `~/`, or is in the working folder. */
