@@ -1,6 +1,6 @@
 // What several nodes together ask of an object's properties and an array's items.
-import { branchesOf, itemAt, type Node } from "../../../echo/verdict/node.ts";
-import { own } from "../../../echo/verdict/value.ts";
+import { branchesOf, itemAt, type Node } from "../../echo/verdict/node.ts";
+import { own } from "../../echo/verdict/value.ts";
 import type { Clauses } from "./alternatives.ts";
 
 export interface Members {

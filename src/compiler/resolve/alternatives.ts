@@ -1,6 +1,6 @@
 // Providers take `anyOf` but not `allOf`, so unions are multiplied out and the rest is merged.
-import { conjoined, itemAt, type Node } from "../../../echo/verdict/node.ts";
-import { ALL_TYPES, type TypeName } from "../../../echo/verdict/value.ts";
+import { conjoined, itemAt, type Node } from "../../echo/verdict/node.ts";
+import { ALL_TYPES, type TypeName } from "../../echo/verdict/value.ts";
 
 /** A value has to match some node of each clause. */
 export type Clauses = (readonly number[])[];
