@@ -40,7 +40,7 @@ export function syntaxFault(text: string): string | undefined {
 }
 
 /** `count` is 0 if the text is not JSON, and `stop` is then the first index that cannot be. */
-function scan(text: string): { count: number; stop: number } {
+export function scan(text: string): { count: number; stop: number } {
   const closers = new Uint8Array(text.length);
   let depth = 0;
   let at = skipSpace(text, 0);

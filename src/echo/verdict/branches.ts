@@ -1,6 +1,6 @@
 // Of a union whose branches all fail, finds the one that the sender evidently meant.
 import { isAmong } from "./keywords.ts";
-import { mustBe } from "./messages.ts";
+import { allowedValues, mustBe } from "./messages.ts";
 import { conjuncts, type Node } from "./node.ts";
 import { type Fault, type Place, sameFault } from "./place.ts";
 import type { Trial } from "./trial.ts";
@@ -25,7 +25,7 @@ export function unionFaults(
   const all = flatten(union, value, trial).filter(({ parts }) => !parts.some((part) => part.never));
   let branches = all.filter((branch) => isOfKind(branch, value, trial));
   if (branches.length === 0) {
-    const values = all.flatMap(({ parts }) => valuesOf(parts) ?? []);
+    const values = all.flatMap(({ index }) => allowedValues(index, trial) ?? []);
     const types = all.flatMap(({ parts }) =>
       valuesOf(parts) ? [] : (parts.find((part) => part.type)?.type ?? []),
     );
@@ -43,15 +43,15 @@ export function unionFaults(
   }
   const explained = branches.map(({ index }) => explain(index, place));
   const likeliest = best(explained, (faults) => -faults.length);
-  return merge([...listedChoice(all, branches, place), ...likeliest], place);
+  return merge([...listedChoice(all, branches, place, trial), ...likeliest], place);
 }
 
 /** Values that other branches list, as an `enum` beside a `pattern` does, are the easiest mend. */
-function listedChoice(all: Branch[], explained: Branch[], place: Place): Fault[][] {
+function listedChoice(all: Branch[], explained: Branch[], place: Place, trial: Trial): Fault[][] {
   const { value } = place;
   const values = all
     .filter((branch) => !explained.includes(branch))
-    .flatMap(({ parts }) => valuesOf(parts) ?? []);
+    .flatMap(({ index }) => allowedValues(index, trial) ?? []);
   const isNear =
     typeof value !== "object" && values.some((other) => typeOf(other) === typeOf(value));
   return isNear ? [[{ place, message: mustBe(values, [], value) }]] : [];

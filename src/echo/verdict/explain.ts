@@ -4,9 +4,18 @@ import { LIMITS } from "../limits.ts";
 import { clip } from "../text.ts";
 import { adviseOnBlanks } from "./blanks.ts";
 import { unionFaults } from "./branches.ts";
-import { repeats } from "./keywords.ts";
-import { keywordMessage, missingProperty, show, sketch, unknownProperty } from "./messages.ts";
-import { type Applicator, itemAt, type Node } from "./node.ts";
+import { isAmong, repeats } from "./keywords.ts";
+import {
+  allowedValues,
+  formatMessage,
+  keywordMessage,
+  missingProperty,
+  mustBe,
+  show,
+  sketch,
+  unknownProperty,
+} from "./messages.ts";
+import { type Applicator, conjuncts, itemAt, type Node } from "./node.ts";
 import { type Fault, Place, sameFault } from "./place.ts";
 import type { Caller, KeywordError, Trial } from "./trial.ts";
 import { nodesInPlace, unevaluatedFailures } from "./unevaluated.ts";
@@ -44,25 +53,27 @@ function faultsOf(index: number, place: Place, trial: Trial): Fault[] {
 
 function* search(index: number, place: Place, trial: Trial): Generator<Fault> {
   const node = trial.node(index);
+  const { value } = place;
+  // The allowed values say all there is to say; after them, the type does.
+  const listed = allowedValues(index, trial);
+  if (listed && !isAmong(value, listed, trial))
+    return yield { place, message: mustBe(listed, [], value) };
   const children: FailedChild[] = [];
   const caller: Caller = {
     trial,
     childFailed: (child, via, key) => children.push({ child, via, key }) >= LIMITS.details,
   };
   const validator = itemAt(trial.validators, index);
-  validator.call(caller, place.value);
+  validator.call(caller, value);
   const errors = (validator.errors ?? []).flatMap((error) => ({
     ...error,
     keyword: error.keyword.replace("exact:", ""),
   }));
 
-  // The allowed values say all there is to say; after them, the type does.
-  const overriding = ["enum", "type"].find((name) => errors.some((e) => e.keyword === name));
-  if (overriding) {
-    yield { place, message: keywordMessage(overriding, node, place.value, trial) };
-    return;
-  }
-  for (const error of errors) yield* keywordFaults(error, node, place, trial);
+  const mistyped = errors.filter(({ keyword }) => keyword === "type");
+  for (const error of mistyped.length > 0 ? mistyped : errors)
+    yield* keywordFaults(error, node, place, trial);
+  if (mistyped.length > 0) return;
   for (const child of children) yield* childFaults(child, node, place, trial);
 }
 
@@ -90,8 +101,8 @@ function* keywordFaults(
       yield { place, message: `must match only one alternative, not both ${both.join(" and ")}` };
     }
   } else if (keyword === "uniqueItems" && Array.isArray(value)) {
-    for (const [index, first] of repeats(value, trial)) {
-      yield { place: place.child(index), message: `repeats item ${first}; items must be unique` };
+    for (const [at, first] of repeats(value, trial)) {
+      yield { place: place.child(at), message: `repeats item ${first}; items must be unique` };
     }
   } else if (keyword === "unevaluatedItems" || keyword === "unevaluatedProperties") {
     const child = node[keyword] ?? 0;
@@ -111,9 +122,14 @@ function childFaults(
   const { value } = place;
   const at = key === undefined ? place : place.child(key);
   if (via === "propertyNames") {
+    const takesText = conjuncts(trial.nodes, child).every(
+      ({ type }) => type?.includes("string") ?? true,
+    );
+    // A name cannot lose its quotes.
+    if (!takesText) return [{ place: at, message: "is not allowed; remove it" }];
     return faultsOf(child, new Place(String(key)), trial).map(({ message }) => ({
       place: at,
-      message: `has a name that ${message}`,
+      message: `has a name that ${message.replace(/, but text arrived.*/s, "")}`,
     }));
   }
   if (trial.node(child).never && key !== undefined) {
@@ -121,9 +137,17 @@ function childFaults(
     if (!isUnknown || !isObject(value))
       return [{ place: at, message: "is not allowed; remove it" }];
     const nodes = via === "additionalProperties" ? [node] : nodesInPlace(node, value, trial);
-    return [{ place: at, message: unknownProperty(String(key), value, nodes) }];
+    return [{ place: at, message: unknownProperty(String(key), value, nodes, trial) }];
   }
   const faults = faultsOf(child, at, trial);
+  if (via === "allOf") {
+    // The patterns of the other parts count for a format's advice too.
+    return faults.map((fault) => {
+      const [, format] =
+        (fault.place === place && /^must be a valid ([\w-]+)/.exec(fault.message)) || [];
+      return format ? { place, message: formatMessage(format, node, value, trial) } : fault;
+    });
+  }
   if ((via !== "then" && via !== "else") || node.if === undefined) return faults;
   // A bare "is required" would seem to contradict the schema's own list.
   const condition = `, ${via === "then" ? "given" : "unless"} ${sketch(node.if, trial)}`;

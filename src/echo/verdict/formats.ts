@@ -17,6 +17,8 @@ interface Format {
   test(value: Value): boolean;
   /** Shown with a fault: a model mends a value faster from a sample than from an RFC's number. */
   example: string;
+  /** The string in the example. */
+  sample?: string;
 }
 
 const MINUTES_A_DAY = 24 * 60;
@@ -70,9 +72,10 @@ function isRegExp(text: string): boolean {
 const isUuid: Test = (text) => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
 const isBase64: Test = (text) => text.length % 4 === 0 && /^[a-z\d+/]*={0,2}$/i.test(text);
 
-const string = (test: Test, example: string): Format => ({
+const string = (test: Test, sample: string): Format => ({
   test: (value) => typeof value !== "string" || test(value),
-  example: `such as "${example}"`,
+  example: `such as "${sample}"`,
+  sample,
 });
 
 function signed(bits: bigint): Format {
@@ -106,6 +109,8 @@ export const FORMATS: ReadonlyMap<string, Format> = new Map([
   ["json-pointer", string(isPointer, "/items/0")],
   ["relative-json-pointer", string(isRelativePointer, "1/name")],
   ["regex", string(isRegExp, "^[a-z]+$")],
+  // What Zod's z.url() accepts.
+  ["whatwg-url", string((text) => URL.canParse(text.trim()), "https://example.com/a")],
   // OpenAPI's.
   ["byte", string(isBase64, "ZWNobw==")],
   ["int32", signed(32n)],

@@ -2,6 +2,7 @@
 // payload than a few characters.
 import { syntaxFault } from "../json-syntax.ts";
 import { clip } from "../text.ts";
+import { isWide } from "../wide-number.ts";
 import { FORMATS } from "./formats.ts";
 import { codePoints } from "./keywords.ts";
 import { nearMiss } from "./near-misses.ts";
@@ -17,10 +18,12 @@ import {
   type Value,
   type ValueObject,
 } from "./value.ts";
+import { embeddedIn } from "./wrapped.ts";
 
 const LIST_LENGTH = 500;
 const SKETCH_LENGTH = 240;
 const SKETCH_NODES = 12;
+const WIDE_ADVICE = "; send a number, and round it to 15 digits if that was refused";
 
 export const show = (value: unknown, max = SKETCH_LENGTH): string =>
   clip(stringifyExact(value), max);
@@ -57,13 +60,18 @@ function textInPlaceOf(types: readonly string[], sent: Value): string {
   if (typeof sent !== "string" || sent === "" || types.includes("string")) return "";
   const containers = [...new Set(types)].filter((type) => type === "object" || type === "array");
   const fault = syntaxFault(sent);
+  const embedded = fault && embeddedIn(sent);
+  const around = embedded ? ` that has its JSON inside ${embedded.wrapping}` : "";
   if (containers.length === 0) {
-    if (fault) return "";
+    if (fault) return embedded ? `, but text arrived${around}; send the value alone` : "";
     const inside = /[[{]/.test(sent) ? undefined : typeOf(JSON.parse(sent));
     const fits = types.some((type) => (type === "integer" ? "number" : type) === inside);
-    return `, but text arrived${fits ? "; send it without quotes" : ""}`;
+    // The sender may have been told to quote such a number.
+    const advice =
+      inside === "number" && isWide(sent.trim()) ? WIDE_ADVICE : "; send it without quotes";
+    return `, but text arrived${fits ? advice : ""}`;
   }
-  const that = fault && /[[{]/.test(sent) ? ` that ${fault}` : "";
+  const that = around || (fault && /[[{]/.test(sent) ? ` that ${fault}` : "");
   return `, but text arrived${that}; send the ${containers.join(" or ")} itself, with no quotes or other text around it`;
 }
 
@@ -80,18 +88,41 @@ export function sketch(index: number, trial: Trial): string {
   return show(draw(index));
 }
 
+const passing = new WeakMap<Node, Value[] | undefined>();
+
+/** Of the values that a node lists, those that pass its other rules too. No other is advised. */
+export function allowedValues(index: number, trial: Trial): Value[] | undefined {
+  const node = trial.node(index);
+  if (!passing.has(node)) {
+    const listed = conjuncts(trial.nodes, index).find((part) => part.enum)?.enum;
+    passing.set(
+      node,
+      listed?.filter((value) => trial.accepts(index, value)),
+    );
+  }
+  return passing.get(node);
+}
+
 export function missingProperty(node: Node, key: string, trial: Trial): string {
   const child = own(node.properties, key);
   const parts = child === undefined ? [] : conjuncts(trial.nodes, child);
-  const values = parts.find((part) => part.enum)?.enum;
+  const values = child === undefined ? undefined : allowedValues(child, trial);
   const types = parts.find((part) => part.type)?.type;
   if (values) return `is required and ${mustBe(values, [], null)}`;
   return types ? `is required and ${mustBe([], types, null)}` : "is required";
 }
 
 /** @param nodes Those whose properties are allowed in `object`. */
-export function unknownProperty(key: string, object: ValueObject, nodes: Node[]): string {
-  const names = [...new Set(nodes.flatMap((node) => Object.keys(node.properties ?? {})))];
+export function unknownProperty(
+  key: string,
+  object: ValueObject,
+  nodes: Node[],
+  trial: Trial,
+): string {
+  const declared = nodes.flatMap((node) => Object.entries(node.properties ?? {}));
+  const names = [
+    ...new Set(declared.flatMap(([name, child]) => (trial.node(child).never ? [] : name))),
+  ];
   const patterns = nodes.flatMap((node) => Object.keys(node.patternProperties ?? {}));
   const unused = names.filter((name) => !Object.hasOwn(object, name));
   const allowed = [
@@ -113,14 +144,23 @@ function size(value: Value): number {
   return isObject(value) ? Object.keys(value).length : 0;
 }
 
+/** A pattern beside a format can refuse the usual example and the usual mends. */
+export function formatMessage(format: string, node: Node, value: Value, trial: Trial): string {
+  const parts = [node, ...(node.allOf ?? []).flatMap((child) => conjuncts(trial.nodes, child))];
+  const patterns = parts.flatMap(({ pattern }) => pattern ?? []);
+  const matches = (text: string) => patterns.every((pattern) => trial.matcher(pattern).test(text));
+  const { example, sample } = FORMATS.get(format) ?? {};
+  const cause = typeof value === "string" ? nearMiss(format, value, matches) : undefined;
+  const suchAs = sample === undefined || matches(sample) ? `, ${example}` : "";
+  return `must be a valid ${format}${suchAs}${cause ? `; ${cause}` : ""}`;
+}
+
 /** The message for a keyword that fails on the value as a whole. */
 export function keywordMessage(keyword: string, node: Node, value: Value, trial: Trial): string {
   const bound = keyword.startsWith("min") ? "at least" : "at most";
   switch (keyword) {
     case "type":
       return mustBe([], node.type ?? [], value);
-    case "enum":
-      return mustBe(node.enum ?? [], [], value);
     case "minimum":
     case "maximum":
     case "exclusiveMinimum":
@@ -139,11 +179,8 @@ export function keywordMessage(keyword: string, node: Node, value: Value, trial:
       return `must have ${bound} ${count(node[keyword], "property", "properties")}, not ${size(value)}`;
     case "pattern":
       return `must match the pattern ${node.pattern}`;
-    case "format": {
-      const { format = "" } = node;
-      const cause = typeof value === "string" ? nearMiss(format, value) : undefined;
-      return `must be a valid ${format}, ${FORMATS.get(format)?.example}${cause ? `; ${cause}` : ""}`;
-    }
+    case "format":
+      return formatMessage(node.format ?? "", node, value, trial);
     case "contains": {
       const { contains = 0, minContains: min = 1, maxContains: max } = node;
       const amount =

@@ -29,6 +29,8 @@ const TIME: Mend[] = [
   [/(?<=^|T)\d\d:\d\d:\d\d(?:\.\d+)?$/, "$&Z", "add Z or an offset such as +01:00"],
 ];
 
+const OFFSET = /Z or an offset such as \+01:00|(?<=and )an offset/;
+
 const WIDE_HOST = "write the host in its ASCII (xn--) form";
 const SCHEME: Mend = [
   /^(?![a-z][a-z\d+.-]*:)/i,
@@ -94,6 +96,7 @@ const MENDS: Record<string, Mend[]> = {
   ],
   uri: [SCHEME, ...URI],
   "uri-reference": URI,
+  "whatwg-url": [SCHEME],
   iri: [SCHEME, ...IRI],
   "iri-reference": IRI,
   "uri-template": [
@@ -122,7 +125,7 @@ const MENDS: Record<string, Mend[]> = {
 };
 
 /** What to change in `text`, or nothing if it is not close to the format. */
-export function nearMiss(format: string, text: string): string | undefined {
+export function nearMiss(format: string, text: string, isAllowed: (mended: string) => boolean) {
   if (text.length > LONGEST) return undefined;
   const advised = new Set<string>();
   let mended = text;
@@ -133,7 +136,10 @@ export function nearMiss(format: string, text: string): string | undefined {
       advised.add(typeof advice === "string" ? advice : advice(part));
     }
     mended = mended.replace(slip, replacement);
-    if (FORMATS.get(format)?.test(mended)) return [...advised].join(", and ");
+    if (!FORMATS.get(format)?.test(mended)) continue;
+    if (!isAllowed(mended)) return undefined;
+    const all = [...advised].join(", and ");
+    return isAllowed(mended.replace(/Z$/, "+01:00")) ? all : all.replace(OFFSET, "Z");
   }
   return undefined;
 }
