@@ -1,20 +1,12 @@
 // Proves a pattern safe for a backtracking engine. Such an engine tries each way of reading each
 // prefix of a string, so its time is linear if there are never more than a few ways.
 import { itemAt } from "../../echo/verdict/node.ts";
-import { includes, type Range } from "./characters.ts";
+import { automaton, Unproven } from "./automaton.ts";
+import { includes } from "./characters.ts";
 import type { Tree } from "./tree.ts";
 
 const MOST_WAYS = 64;
-const MOST_STEPS = 1_500;
 const MOST_WORK = 200_000;
-
-/** Reads one character of `ranges`, or else none, and goes on to any of `next`. */
-interface Step {
-  ranges?: Range[];
-  next: number[];
-}
-
-class Unproven extends Error {}
 
 function isAnchored(tree: Tree | undefined): boolean {
   if (tree?.kind === "choice") return tree.parts.every(isAnchored);
@@ -22,37 +14,7 @@ function isAnchored(tree: Tree | undefined): boolean {
   return tree?.kind === "assertion" && tree.text === "^";
 }
 
-/** Step 0 is the end. Assertions are taken to hold, which can only add ways. */
-function automaton(root: Tree): { steps: Step[]; start: number } {
-  const steps: Step[] = [{ next: [] }];
-  const add = (step: Step) => {
-    if (steps.length >= MOST_STEPS) throw new Unproven();
-    return steps.push(step) - 1;
-  };
-  const build = (tree: Tree, next: number): number => {
-    if (tree.kind === "set") return add({ ranges: tree.ranges, next: [next] });
-    if (tree.kind === "assertion") return add({ next: [next] });
-    if (tree.kind !== "repeat") {
-      return tree.kind === "choice"
-        ? add({ next: tree.parts.map((part) => build(part, next)) })
-        : tree.parts.reduceRight((after, part) => build(part, after), next);
-    }
-    const { part, min } = tree;
-    // Once a pattern has only more of one set to read, it has matched.
-    const max = next === 0 && part.kind === "set" ? min : tree.max;
-    let start = next;
-    if (max === Infinity) {
-      start = add({ next: [next] });
-      itemAt(steps, start).next.push(build(part, start));
-    } else {
-      for (let count = min; count < max; count++) start = add({ next: [build(part, start), next] });
-    }
-    for (let count = 0; count < min; count++) start = build(part, start);
-    return start;
-  };
-  return { steps, start: build(root, 0) };
-}
-
+/** Assertions are taken to hold, which can only add ways. */
 function explore(tree: Tree) {
   const { steps, start } = automaton(tree);
   const restarts = isAnchored(tree) ? [] : [start];

@@ -1,5 +1,9 @@
 // Turns a library's schema into JSON Schema, through https://standardschema.dev/json-schema.
+import { withSteadyDefaults } from "./defaults.ts";
 import { type Json, LENIENT, type Note } from "./libraries.ts";
+import { assertWritable, convertZod, type Write } from "./zod/convert.ts";
+import { type Core, type Part, Unconvertible } from "./zod/parts.ts";
+import type { Sample } from "./zod/samples.ts";
 
 /** Something at `steps` in the JSON Schema that the library does and the server will not. */
 export interface Omission {
@@ -10,17 +14,14 @@ export interface Omission {
 export interface Conversion {
   json: string;
   omissions: Omission[];
+  samples?: Sample[];
 }
-
-export class Unconvertible extends Error {}
-
-type Write = (options?: Json) => Json;
 
 interface Exported {
   "~standard"?: { vendor: string; jsonSchema?: { input(options: Json): Json } };
   _zod?: object;
   /** ArkType's own method, which unlike the standard's also meets morphs. */
-  toJsonSchema?: Write;
+  toJsonSchema?(options: Json): Json;
 }
 
 const OMITTED = "x-echo-omitted";
@@ -35,36 +36,38 @@ const ADVICE: Record<string, string> = {
 
 export async function convert(exported: unknown, zodCore: string | undefined): Promise<Conversion> {
   const schema: Exported = Object(exported);
-  const write = await writerOf(schema, zodCore);
+  const core: Core | undefined = schema._zod && zodCore ? await import(zodCore) : undefined;
+  const write = writerOf(schema, core);
   const vendor = schema["~standard"]?.vendor ?? "";
   const lenient = LENIENT.get(vendor);
-  const json = JSON.stringify(write(lenient?.(undefined)) ?? null);
-  if (!lenient) return { json, omissions: [] };
+  const plain = () => JSON.stringify(withSteadyDefaults(() => write(lenient?.())) ?? null);
+  if (!lenient) return { json: plain(), omissions: [] };
+  if (core) assertWritable(schema as Part, write, lenient());
 
-  // A second copy carries the notes, which could change how the library writes the first.
+  // A copy of its own carries the notes, which could change how the library writes the schema.
   const note: Note = (part, name) => {
     part[OMITTED] = [...new Set([part[OMITTED] ?? [], name].flat())];
   };
   const noted = (vendor === "arktype" && schema.toJsonSchema?.bind(schema)) || write;
-  return { json, omissions: omissionsIn(noted(lenient(note)), []) };
+  const omissions = () => omissionsIn(noted(lenient(note)), []);
+  if (!core) return { json: plain(), omissions: omissions() };
+  return { omissions: omissions(), ...convertZod(schema as Part, core, write, lenient()) };
 }
 
-async function writerOf(schema: Exported, zodCore: string | undefined): Promise<Write> {
+function writerOf(schema: Exported, core: Core | undefined): Write {
   const { vendor = "", jsonSchema } = schema["~standard"] ?? {};
-  if (typeof jsonSchema?.input === "function") {
-    return (libraryOptions) => {
+  if (typeof jsonSchema?.input === "function" || core) {
+    return (libraryOptions, part = schema) => {
+      const standard = (part as Exported)["~standard"]?.jsonSchema;
+      // Zod Mini, and Zod before 4.2.
+      if (!standard) return Object(core?.toJSONSchema(part, { ...libraryOptions, io: "input" }));
       try {
-        return jsonSchema.input({ target: "draft-2020-12", libraryOptions });
+        return standard.input({ target: "draft-2020-12", libraryOptions });
       } catch {
         // A library need not support both targets.
-        return { $schema: DRAFT_07, ...jsonSchema.input({ target: "draft-07", libraryOptions }) };
+        return { $schema: DRAFT_07, ...standard.input({ target: "draft-07", libraryOptions }) };
       }
     };
-  }
-  // Zod Mini, and Zod before 4.2.
-  if (schema._zod && zodCore) {
-    const { toJSONSchema } = await import(zodCore);
-    return (options) => toJSONSchema(schema, { ...options, io: "input" });
   }
   const advice = Object.hasOwn(ADVICE, vendor) ? ` ${ADVICE[vendor]}` : "";
   throw new Unconvertible(

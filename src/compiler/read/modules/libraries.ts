@@ -1,60 +1,17 @@
-// All that is known of single libraries: the options that make each pass over what JSON Schema
-// cannot say, and tell us what that was. test/unit/schemas/modules.test.js holds them to it.
+// The options that make each library pass over what JSON Schema cannot say, and tell us what that
+// was. test/unit/schemas/modules.test.js holds them to it.
+import { omittedFrom } from "./zod/omissions.ts";
+import type { Part } from "./zod/parts.ts";
 
 export type Json = Record<string, unknown>;
 
 /** Notes on a part of the JSON Schema that it leaves out what `name` does. */
 export type Note = (part: Json, name: string) => void;
 
-interface ZodDefinition {
-  type?: string;
-  check?: string;
-  checks?: ZodPart[];
-  fn?: unknown;
-  coerce?: boolean;
-  format?: string;
-  pattern?: RegExp;
-  protocol?: RegExp;
-  hostname?: RegExp;
-  in?: ZodPart;
-  out?: ZodPart;
-}
-
-interface ZodPart {
-  _zod: { def: ZodDefinition };
-}
-
-const NOT_JSON = /^(date|bigint|symbol|map|set|function|undefined|void|nan|file|promise)$/;
-
-function zodType({ type = "", coerce, in: from, out }: ZodDefinition): string | undefined {
-  if (coerce) return `z.coerce.${type}()`;
-  if (NOT_JSON.test(type)) return `z.${type}()`;
-  if (type === "custom") return "z.custom() or z.instanceof()";
-  if (type === "catch" || type === "transform") return `.${type}()`;
-  if (type !== "pipe") return undefined;
-  if (from?._zod.def.type === "transform") return "z.preprocess()";
-  return out?._zod.def.type === "transform" ? ".transform()" : ".pipe() or a codec";
-}
-
-function zodCheck(definition: ZodDefinition): string | undefined {
-  const { check, fn, format, pattern, protocol, hostname } = definition;
-  if (check === "custom") return fn ? ".refine()" : ".superRefine() or .check()";
-  if (check === "overwrite") return ".trim(), .toLowerCase() or another .overwrite()";
-  if (check === "property") return "z.property()";
-  if (protocol || hostname) return "a rule for the protocol or hostname of a URL";
-  const hasFlags = format === "regex" && /[ims]/.test(pattern?.flags ?? "");
-  return hasFlags ? `the flags of ${pattern}` : undefined;
-}
-
 const zod = (note?: Note): Json => ({
   unrepresentable: "any",
-  override({ zodSchema, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Json }) {
-    const { def } = zodSchema._zod;
-    const checks = (def.checks ?? []).map((check) => zodCheck(check._zod.def));
-    // A format, such as z.url(), is its own first check.
-    for (const name of [zodType(def) ?? zodCheck(def), ...checks]) {
-      if (name) note?.(jsonSchema, name);
-    }
+  override({ zodSchema, jsonSchema }: { zodSchema: Part; jsonSchema: Json }) {
+    for (const name of omittedFrom(zodSchema)) note?.(jsonSchema, name);
   },
 });
 

@@ -1,6 +1,7 @@
 // The thread that runs one schema module, so that nothing it does can end or hold up the command.
 import { parentPort, workerData } from "node:worker_threads";
-import { convert, Unconvertible } from "./convert.ts";
+import { convert } from "./convert.ts";
+import { Unconvertible } from "./zod/parts.ts";
 
 export interface Job {
   code: string;
