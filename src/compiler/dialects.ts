@@ -1,3 +1,4 @@
+import { STATUS_KEYWORD } from "../echo/status.ts";
 import { CHILD_LISTS, CHILD_MAPS, ONE_CHILD } from "../echo/verdict/node.ts";
 import { isNumeric, isObject, type Value, type ValueObject } from "../echo/verdict/value.ts";
 import type { Steps } from "./pointers.ts";
@@ -13,6 +14,9 @@ export const DIALECTS = {
 export type Dialect = keyof typeof DIALECTS;
 
 export const CONFIRM = "x-echo-confirm";
+
+/** Echo's own keywords, which count only at the root. */
+export const ROOT_KEYWORDS = [CONFIRM, STATUS_KEYWORD];
 
 export const isDeprecated = (schema: Value): boolean =>
   isObject(schema) && schema.deprecated === true;

@@ -2,7 +2,8 @@
 import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
-import { isObject } from "../../echo/verdict/value.ts";
+import { Trial } from "../../echo/verdict/trial.ts";
+import { isObject, type Value } from "../../echo/verdict/value.ts";
 import { notServed, type Problem } from "../problems.ts";
 import type { Document, SchemaFile } from "../read/documents.ts";
 import { effectDocument } from "../read/generated.ts";
@@ -11,8 +12,12 @@ import type { Library } from "../resolve/library.ts";
 import type { Index } from "../resolve/locations.ts";
 import { servedSource } from "../resolve/served.ts";
 import { type Code, evaluate, generate } from "../validator/code.ts";
+import { warnOfDisagreements } from "./disagreements.ts";
+import { warnOfImpossibleParts } from "./impossible.ts";
 import { lint } from "./lint.ts";
 import { checkAgainstMetaSchema } from "./meta.ts";
+import { type Accepts, Possibility } from "./possibility.ts";
+import { checkStatus } from "./status.ts";
 import { acceptsEverything, isPlainlyOpen } from "./vacuous.ts";
 
 const ACCEPTS_EVERYTHING =
@@ -22,6 +27,7 @@ const ACCEPTS_EVERYTHING =
 export interface Sound {
   document: Document;
   graph: Graph;
+  accepts: Accepts;
   code: Code;
   /** What `get_schema` returns. */
   source: string;
@@ -52,8 +58,9 @@ export async function examineFiles(
     for (const top of index.tops) checkAgainstMetaSchema(top);
     for (const location of index.locations.values()) await lint(location);
   }
-  const schemas = indexes
-    .filter(hasSoundParts)
+  const compilable = indexes.filter(hasSoundParts);
+  for (const index of indexes) if (!compilable.includes(index)) checkStatus(index.document);
+  const schemas = compilable
     .flatMap((index) => compile(index) ?? [])
     .filter(({ document }) => listed.includes(document));
 
@@ -125,13 +132,15 @@ function compile(index: Index): Sound | undefined {
     const graph = new Graph(root);
     const sampled = [...index.locations.values()].flatMap((location) => {
       const examples = isObject(location.schema) ? location.schema.examples : undefined;
-      return Array.isArray(examples) ? [{ location, examples }] : [];
+      return Array.isArray(examples) ? [{ location, examples, node: graph.include(location) }] : [];
     });
-    const code = generate(graph.nodes, [0, ...sampled.map((s) => graph.include(s.location))]);
+    const code = generate(graph.nodes, [...graph.nodes.keys()]);
     const program = evaluate(code);
-    sampled.forEach(({ location, examples }, nth) => {
+    const verdictOf = (node: number, value: Value) =>
+      judge(program, itemAt(code.roots, node), value);
+    for (const { location, examples, node } of sampled) {
       examples.forEach((example, at) => {
-        const verdict = judge(program, itemAt(code.roots, nth + 1), example);
+        const verdict = verdictOf(node, example);
         if (verdict.kind === "valid") return;
         const faults = verdict.details.map(({ path, message }) => `${path || "it"} ${message}`);
         document.warn(
@@ -139,8 +148,14 @@ function compile(index: Index): Sound | undefined {
           `does not conform: ${faults.join("; ")}`,
         );
       });
-    });
-    return { document, graph, code, source: servedSource(root) };
+    }
+    const accepts: Accepts = (node, value) =>
+      new Trial(program).accepts(itemAt(code.roots, node), value);
+    checkStatus(document, new Possibility(graph, accepts));
+    warnOfImpossibleParts(new Possibility(graph, accepts));
+    warnOfDisagreements(document, (value) => verdictOf(0, value));
+    if (document.broken) return undefined;
+    return { document, graph, accepts, code, source: servedSource(root) };
   } catch (error) {
     if (error instanceof Uncompilable) {
       const { location, message } = error;

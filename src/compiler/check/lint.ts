@@ -1,7 +1,7 @@
 // Faults that a meta-schema lets through, and what is legal but likely not meant.
 import { FORMATS } from "../../echo/verdict/formats.ts";
 import { nearest, typos } from "../../echo/verdict/nearest.ts";
-import { isObject, own, stringifyExact, type ValueObject } from "../../echo/verdict/value.ts";
+import { isObject, stringifyExact } from "../../echo/verdict/value.ts";
 import {
   ANNOTATIONS,
   CONFIRM,
@@ -9,6 +9,7 @@ import {
   type Dialect,
   dialectNamed,
   KEYWORDS,
+  ROOT_KEYWORDS,
 } from "../dialects.ts";
 import { planFor } from "../patterns/engines.ts";
 import { translatePattern } from "../patterns/translate.ts";
@@ -60,7 +61,7 @@ export async function lint(location: Location) {
     document.error(at("$recursiveRef"), 'must be "#"');
   }
 
-  const { format, pattern, patternProperties, maxLength } = keywords;
+  const { format, pattern, patternProperties, properties, maxLength } = keywords;
   // Zod writes formats of its own, each with the pattern that enforces it.
   const hasPattern = [keywords, keywords.allOf]
     .flat()
@@ -80,15 +81,21 @@ export async function lint(location: Location) {
   for (const key of Object.keys(isObject(patternProperties) ? patternProperties : {})) {
     await lintPattern(key, location, at("patternProperties", key), false);
   }
-  for (const name of impossiblyRequired(keywords)) {
-    document.warn(at("required"), `names "${name}", which additionalProperties forbids`);
+  if (isObject(properties) && properties.additionalProperties === false) {
+    document.warn(
+      at("properties", "additionalProperties"),
+      'is read as the name of a property; move it out of "properties"',
+    );
   }
 }
 
 function whyIgnored(keyword: string, { document: { dialect }, steps }: Location) {
-  if (keyword === CONFIRM) return steps.length > 0 ? "is ignored below the root" : undefined;
-  if (keyword.startsWith("x-echo") || typos(keyword, CONFIRM) <= 2) {
-    return `is ignored; did you mean "${CONFIRM}"?`;
+  if (ROOT_KEYWORDS.includes(keyword)) {
+    return steps.length > 0 ? "is ignored below the root" : undefined;
+  }
+  const [ours = ""] = ROOT_KEYWORDS.toSorted((a, b) => typos(keyword, a) - typos(keyword, b));
+  if (keyword.startsWith("x-echo") || typos(keyword, ours) <= 2) {
+    return `is ignored; did you mean "${ours}"?`;
   }
   if (HARMLESS.test(keyword)) return undefined;
   if (KEYWORDS[dialect].has(keyword)) {
@@ -112,19 +119,13 @@ async function lintPattern(written: string, { document }: Location, at: Steps, i
     document.error(at, fault);
     return;
   }
+  if (/(?<!-)[\b]/.test(written)) {
+    document.warn(at, "has a backspace, which is what \\b means in double quotes; write \\\\b");
+  }
   // The analysis is slow to load, and only a repeat can backtrack.
   if (planFor(source).kind !== "unproven" || !/[*+]|,\}|\)\{/.test(source)) return;
   const growth = (await import("../patterns/backtracking.ts")).backtracking(source);
   const otherwise = "or do without lookaround, backreferences and counts over 1,000";
   if (!growth || (growth === "polynomial" && isShort)) return;
   document.warn(at, `${SLOW[growth]}, ${otherwise}`);
-}
-
-function impossiblyRequired(keywords: ValueObject): string[] {
-  const { required, properties, patternProperties, additionalProperties } = keywords;
-  if (additionalProperties !== false || patternProperties || !Array.isArray(required)) return [];
-  const declared = isObject(properties) ? properties : {};
-  return required
-    .filter((name) => typeof name === "string")
-    .filter((name) => own(declared, name) === undefined);
 }

@@ -71,7 +71,8 @@ function advice(at: Steps, value: Value | undefined, message: string): string {
   if (keyword.startsWith("exclusiveM") && message === "must be boolean") {
     return `; in draft-04 it is a flag, so set $schema to "${DIALECTS["draft-07"]}#"`;
   }
-  if (value === null && keyword === "$ref")
+  if (keyword === "pattern" && Array.isArray(value)) return "; in YAML, put it in single quotes";
+  if (value === null && /^(\$ref|pattern)$/.test(keyword))
     return "; in YAML, put a value that starts with # in quotes";
   if (at.slice(-2).includes("type") && [value].flat().includes(null))
     return '; write "null" in quotes';

@@ -1,7 +1,14 @@
 // Turns a file into its schemas: one, or each entry of a `{"schemas":[…]}` list.
 import { basename } from "node:path";
+import { STATUS_KEYWORD } from "../../echo/status.ts";
 import { clip, pointer } from "../../echo/text.ts";
-import { isObject, parseExact, stringifyExact, type Value } from "../../echo/verdict/value.ts";
+import {
+  isObject,
+  parseExact,
+  stringifyExact,
+  type Value,
+  type ValueObject,
+} from "../../echo/verdict/value.ts";
 import { CONFIRM, type Dialect, dialectOf } from "../dialects.ts";
 import type { Steps } from "../pointers.ts";
 import { aboutFile, type Problem } from "../problems.ts";
@@ -18,6 +25,7 @@ import {
   readText,
 } from "./json-file.ts";
 import type { Loaded } from "./modules/modules.ts";
+import type { Sample } from "./modules/zod/samples.ts";
 import { hasGeminiType, standardizeDocument, standardizeForModel } from "./openapi.ts";
 import { sharedPartNotice } from "./shared-parts.ts";
 import { type Wrapped, withoutLookalikes, wrappedIn } from "./wrappers.ts";
@@ -48,6 +56,8 @@ export interface Document {
   wrapper?: Document;
   /** Whether the wrapper would pass for a schema itself, one that accepts everything. */
   passesAsSchema?: boolean;
+  /** For a Zod schema: values, with what Zod says of each. */
+  samples?: Sample[];
   /** Whether it has an error. */
   broken: boolean;
   /** Report a fault at some steps within `root`. */
@@ -79,6 +89,7 @@ export function moduleFile(path: string, loaded: Loaded): SchemaFile {
     const text = stringifyExact(isObject(root) ? withNamedRoot(root) : root);
     return { ...parseJson(text), isGenerated: true };
   });
+  for (const document of file.documents) document.samples = loaded.samples;
   for (const { steps, name } of loaded.omissions) {
     const message = `uses ${name}, which JSON Schema cannot say, so the server does not apply it`;
     file.documents[0]?.warn(steps, message);
@@ -114,6 +125,18 @@ function standardize(document: Document) {
   standardizeForModel(document.root);
   const standard = stringifyExact(document.root);
   if (standard !== written) document.source = standard;
+}
+
+/** What is read from the served schema's root has to move there from a wrapper. */
+function inherit(document: Document, wrapper: ValueObject) {
+  const { root } = document;
+  for (const key of [STATUS_KEYWORD, "deprecated"]) {
+    const value = wrapper[key];
+    if (value === undefined || !isObject(root) || key in root) continue;
+    const member = `${Object.keys(root).length > 0 ? "," : ""}"${key}":${stringifyExact(value)}`;
+    document.source = `${document.source.slice(0, -1)}${member}}`;
+    root[key] = value;
+  }
 }
 
 class Splitter {
@@ -200,6 +223,7 @@ class Splitter {
       if (typeof confirm === "boolean") document.confirm ||= confirm;
       else document.error([], `The wrapper's ${CONFIRM} must be true or false.`);
     }
+    for (const wrapper of wrappers) inherit(document, wrapper);
     document.broken ||= whole.broken;
     if (!isObject(whole.root)) return document;
     const root = withoutLookalikes(whole.root);

@@ -1,6 +1,6 @@
 // What generators write around a schema.
 import { isObject, own, type Value, type ValueObject } from "../../echo/verdict/value.ts";
-import { CONFIRM, DIALECTS } from "../dialects.ts";
+import { DIALECTS, ROOT_KEYWORDS } from "../dialects.ts";
 import { percentDecoded, pointerSteps } from "../pointers.ts";
 
 /** What Effect 4's `Schema.toJsonSchemaDocument` writes. */
@@ -40,11 +40,10 @@ export function withNamedRoot(root: ValueObject): ValueObject {
   const parts = own(root, container);
   const named = isObject(parts) && deeper === undefined ? own(parts, name) : undefined;
   if (!isObject(parts) || !isObject(named)) return root;
-  const { [CONFIRM]: confirm, ...rest } = named;
-  return {
-    ...(named.description !== undefined && { description: named.description }),
-    ...(confirm !== undefined && { [CONFIRM]: confirm }),
-    ...root,
-    [container]: { ...parts, [name]: rest },
-  };
+  const members = Object.entries(named);
+  const raised = members.filter(([key]) =>
+    [...ROOT_KEYWORDS, "description", "deprecated"].includes(key),
+  );
+  const rest = Object.fromEntries(members.filter(([key]) => !ROOT_KEYWORDS.includes(key)));
+  return { ...Object.fromEntries(raised), ...root, [container]: { ...parts, [name]: rest } };
 }

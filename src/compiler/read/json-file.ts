@@ -18,12 +18,17 @@ export interface JsonNode extends jsonc.Node {
   digits?: string;
 }
 
+/** A value that may not be what its author meant. */
+export interface Doubt {
+  offset: number;
+  message: string;
+}
+
 export interface JsonFile {
   /** What the offsets in `tree` count in. */
   text: string;
   tree: JsonNode;
-  /** Values that may not be what their author meant. */
-  doubts?: { offset: number; message: string }[];
+  doubts?: Doubt[];
   /** Nobody sees `text`, so its lines mean nothing. */
   isGenerated?: boolean;
 }

@@ -2,7 +2,15 @@
 import { isAlias, isMap, isScalar, type ParsedNode, parseAllDocuments, type Scalar } from "yaml";
 import { clip } from "../../echo/text.ts";
 import { Unreadable } from "./decode.ts";
-import { DEEPEST, type JsonFile, type JsonNode, parseJson, TOO_DEEP } from "./json-file.ts";
+import {
+  DEEPEST,
+  type Doubt,
+  type JsonFile,
+  type JsonNode,
+  parseJson,
+  TOO_DEEP,
+} from "./json-file.ts";
+import { doubtsIn } from "./yaml-doubts.ts";
 
 /** A few lines of aliases can stand for billions of values. */
 const MOST_REPEATED = 1_000_000;
@@ -26,7 +34,9 @@ export function parseYaml(written: string): JsonFile {
   const text = written.replace(/\r(?!\n)/g, "\n");
   const reader = new Reader(text);
   try {
-    return { text, tree: reader.read(onlyDocument(text), 0, 0).node, doubts: reader.doubts };
+    const root = onlyDocument(text);
+    const tree = reader.read(root, 0, 0).node;
+    return { text, tree, doubts: [...reader.doubts, ...doubtsIn(root, text)] };
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new Unreadable(TOO_DEEP);
@@ -45,7 +55,9 @@ function onlyDocument(text: string): ParsedNode {
       .split("\n", 1)
       .join();
     const [, cause = fault.message] = PASTED.find(([sign]) => sign.test(line)) ?? [];
-    throw new Unreadable(`Invalid YAML: ${cause}.`, text, offset);
+    const advice =
+      fault.code === "BAD_DQ_ESCAPE" ? "; use single quotes, which keep a backslash" : "";
+    throw new Unreadable(`Invalid YAML: ${cause}${advice}.`, text, offset);
   }
   const [first, second] = documents.flatMap(({ contents }) =>
     contents && !(isScalar(contents) && contents.value === null) ? contents : [],
@@ -64,7 +76,7 @@ interface Read {
 }
 
 class Reader {
-  readonly doubts: NonNullable<JsonFile["doubts"]> = [];
+  readonly doubts: Doubt[] = [];
   readonly #text: string;
   /** An anchor has no value while its own content is being read. */
   readonly #anchors = new Map<string, Read | undefined>();

@@ -1,5 +1,7 @@
 // Follows a schema's references, and gives the nodes of all that it reaches.
+
 import { branchesOf, CHILD_MAPS, itemAt, mapChildren, type Node } from "../../echo/verdict/node.ts";
+import { stringifyExact } from "../../echo/verdict/value.ts";
 import { percentDecoded } from "../pointers.ts";
 import { childAt, type Location, RECURSIVE_ANCHOR, splitFragment } from "./locations.ts";
 import { lower } from "./lower.ts";
@@ -28,6 +30,7 @@ export class Graph {
   /** The subschema that each node comes from. */
   readonly origins: Location[] = [];
   readonly #known = new Map<Location, { scope: Scope; index: number }[]>();
+  readonly #outlines: string[] = [];
   readonly #pending: (() => void)[] = [];
 
   /** The root becomes node 0. */
@@ -49,6 +52,14 @@ export class Graph {
   description(index: number): string | undefined {
     const { description } = Object(itemAt(this.origins, index).schema);
     return typeof description === "string" ? description : undefined;
+  }
+
+  /** A node's rules as text. Below some levels a child is its index, so equal texts mean the same. */
+  outline(index: number): string {
+    const draw = (at: number, levels: number): unknown =>
+      levels === 0 ? at : mapChildren(itemAt(this.nodes, at), (child) => draw(child, levels - 1));
+    this.#outlines[index] ??= stringifyExact(draw(index, 3));
+    return this.#outlines[index];
   }
 
   #add(node: Node, origin: Location): number {

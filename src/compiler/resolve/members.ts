@@ -62,3 +62,33 @@ export const itemsOf = (parts: readonly Node[]): Clauses =>
     if (items !== undefined) return [[...prefixItems, items]];
     return maxItems <= prefixItems.length ? [prefixItems] : [];
   });
+
+/** What the parts ask of one property, apart from `unevaluatedProperties`. */
+export const propertyOf = (parts: readonly Node[], name: string): Clauses =>
+  parts.flatMap(({ properties, patternProperties = {}, additionalProperties }) => {
+    const children = Object.entries(patternProperties)
+      .flatMap(([pattern, child]) => (new RegExp(pattern, "u").test(name) ? child : []))
+      .concat(own(properties, name) ?? []);
+    return children
+      .concat(children.length > 0 ? [] : (additionalProperties ?? []))
+      .map((child) => [child]);
+  });
+
+export const prefixLength = (parts: readonly Node[]): number =>
+  Math.max(0, ...parts.map(({ prefixItems = [] }) => prefixItems.length));
+
+/** What the parts ask of the item at one index, apart from `unevaluatedItems`. */
+export const itemOf = (parts: readonly Node[], at: number): Clauses =>
+  parts
+    .flatMap(({ prefixItems = [], items }) => prefixItems[at] ?? items ?? [])
+    .map((child) => [child]);
+
+/** The tightest bound that any of the parts sets with a keyword. */
+export function tightest<Keyword extends string>(
+  keyword: Keyword,
+  parts: readonly Partial<Record<Keyword, number>>[],
+): number | undefined {
+  const given = parts.flatMap((part) => part[keyword] ?? []);
+  if (given.length === 0) return undefined;
+  return keyword.startsWith("min") ? Math.max(...given) : Math.min(...given);
+}

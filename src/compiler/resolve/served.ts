@@ -7,7 +7,14 @@ import {
   type Value,
   type ValueObject,
 } from "../../echo/verdict/value.ts";
-import { ANNOTATIONS, CONFIRM, DEFINITIONS, DIALECTS, idKeyword, isNumbered } from "../dialects.ts";
+import {
+  ANNOTATIONS,
+  DEFINITIONS,
+  DIALECTS,
+  idKeyword,
+  isNumbered,
+  ROOT_KEYWORDS,
+} from "../dialects.ts";
 import type { Steps } from "../pointers.ts";
 import { Graph, useCounts } from "./graph.ts";
 import { childAt, childrenOf, type Location, resolveUri, splitFragment } from "./locations.ts";
@@ -78,7 +85,8 @@ function embed(root: Location): Value {
     const location = childAt(base, steps);
     // References all become pointers from the root, which a nested `$id` would redirect.
     const dropped = !location || location === root ? [] : [...IDENTIFIERS, idKeyword(dialect)];
-    if (location && location.document !== root.document) dropped.push(...DEFINITIONS, CONFIRM);
+    if (location && location.document !== root.document)
+      dropped.push(...DEFINITIONS, ...ROOT_KEYWORDS);
     const target = location?.targets.get("$ref");
     const members = Object.entries(value)
       .filter(([key]) => !dropped.includes(key))
@@ -113,7 +121,7 @@ function restate(root: Location): unknown {
     if (never) return false;
     const { schema } = itemAt(origins, index);
     const notes = Object.entries(Object(schema)).filter(
-      ([key]) => ANNOTATIONS.includes(key) || (index === 0 && key === CONFIRM),
+      ([key]) => ANNOTATIONS.includes(key) || (index === 0 && ROOT_KEYWORDS.includes(key)),
     );
     if (!legacyContains) return { ...Object.fromEntries(notes), ...node };
     // Negating twice keeps the rule and drops the annotation.

@@ -41,13 +41,3 @@ function joined(first: string | undefined, second: string | undefined): string |
   if (!first || !second || first === second) return first || second;
   return `${first}${/[\p{L}\p{M}\p{N}]$/u.test(first) ? "." : ""} ${second}`;
 }
-
-/** The tightest bound that any of the parts sets with a keyword. */
-export function tightest<Keyword extends string>(
-  keyword: Keyword,
-  parts: readonly Partial<Record<Keyword, number>>[],
-): number | undefined {
-  const given = parts.flatMap((part) => part[keyword] ?? []);
-  if (given.length === 0) return undefined;
-  return keyword.startsWith("min") ? Math.max(...given) : Math.min(...given);
-}

@@ -6,8 +6,8 @@ import { conjuncts, itemAt, type Node } from "../../../echo/verdict/node.ts";
 import type { TypeName } from "../../../echo/verdict/value.ts";
 import { type Clauses, expand, isAnything, typesOf } from "../../resolve/alternatives.ts";
 import type { Graph } from "../../resolve/graph.ts";
-import { itemsOf, membersOf } from "../../resolve/members.ts";
-import { type Advertised, CUT, described, noted, tightest } from "./advertised.ts";
+import { itemsOf, membersOf, tightest } from "../../resolve/members.ts";
+import { type Advertised, CUT, described, noted } from "./advertised.ts";
 import { inWords, listed, listedValues, number, string } from "./scalars.ts";
 
 /** A model reads every tool's schema on every turn. */

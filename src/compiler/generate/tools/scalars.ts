@@ -12,7 +12,8 @@ import {
   type Value,
 } from "../../../echo/verdict/value.ts";
 import { planFor } from "../../patterns/engines.ts";
-import { type Advertised, noted, tightest } from "./advertised.ts";
+import { tightest } from "../../resolve/members.ts";
+import { type Advertised, noted } from "./advertised.ts";
 
 /** Lookaround, named groups, flags, backreferences, `\b` and Unicode's escapes. */
 const UNCOMMON_SYNTAX = /\(\?[^:]|\\[1-9bBkpPc]|\\u\{|\[\^?\]/;

@@ -1,4 +1,5 @@
 import type { Sound } from "../../check/examine.ts";
+import { isDeprecated } from "../../dialects.ts";
 import { bearableIn } from "./intersections.ts";
 import { Shapes } from "./shapes.ts";
 import { docComment, typeOfShape } from "./typescript.ts";
@@ -33,17 +34,19 @@ export function typesSource(schemas: readonly Sound[]): Types {
 
   // Ids choose first, so that no definition takes the name of one.
   const named = schemas.map((schema) => ({ ...schema, name: newName(schema.document.id) }));
-  const parts = named.map(({ document: { id, description }, graph, name }) => {
+  const parts = named.map(({ document: { id, description, root }, graph, name }) => {
     const shapes = new Shapes(graph, name, (hint) => newName(`${id} ${hint}`));
     const keywords = [...shapes.unenforced].sort();
     const caveat = keywords.length > 0 ? `Does not enforce: ${keywords.join(", ")}.` : undefined;
+    const tag = isDeprecated(root) ? "@deprecated Prefer another schema for new messages." : [];
+    const tagged = (text: string | undefined) => [text ?? [], tag].flat().join(" ");
     const bearable = bearableIn(shapes.declarations);
     const blocks = shapes.declarations.flatMap((declared) => [
-      `${docComment(declared.name === name ? description : declared.description)}export type ${declared.name} = ${typeOfShape(declared.shape, bearable)};`,
+      `${docComment(declared.name === name ? tagged(description) : declared.description)}export type ${declared.name} = ${typeOfShape(declared.shape, bearable)};`,
       `const ${declared.name}Shape: z.ZodType = z.lazy(() => ${zodOf(declared.shape)});`,
     ]);
     blocks.push(
-      `${docComment(caveat)}export const ${name}Schema = conforming<${name}>(${name}Shape);`,
+      `${docComment(tagged(caveat))}export const ${name}Schema = conforming<${name}>(${name}Shape);`,
     );
     return { id, name, keywords, blocks };
   });
