@@ -14,6 +14,7 @@ import { type Obstacle, strictObstacles } from "./generate/tools/strict.ts";
 import { JSON_FILE } from "./read/file-names.ts";
 import type { OnImport } from "./read/modules/bundle.ts";
 
+export { changesSince, examineServed } from "./changes/compare.ts";
 export { examine } from "./folder.ts";
 export { typesSource } from "./generate/types/source.ts";
 export { formatProblems } from "./problems.ts";

@@ -8,16 +8,33 @@ const OBSTACLES_SHOWN = 3;
 
 const count = (amount: number, noun: string) => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 
+interface Options {
+  json?: true;
+  all?: true;
+  against?: string;
+}
+
 export const checkCommand = new Command("check")
   .description("compile schemas and report every error and warning")
   .argument("[path]", PATH_HELP)
   .option("--json", "print the result as JSON")
   .option("--all", "also fail if a module or a YAML file is left out because of its errors")
-  .action(async (path: string | undefined, { json, all }: { json?: boolean; all?: boolean }) => {
-    const { compileSchemas, formatProblems } = await import("../../compiler/compile.ts");
-    const { ids, tools, errors, warnings, leftOut } = await compileSchemas(
-      path ?? defaultSchemas(),
+  .option(
+    "--against <path or url>",
+    "also fail if a schema that this folder or server has is gone or changed",
+  )
+  .action(async (given: string | undefined, { json, all, against }: Options) => {
+    const { compileSchemas, formatProblems, changesSince } = await import(
+      "../../compiler/compile.ts"
     );
+    const path = given ?? defaultSchemas();
+    const compiled = await compileSchemas(path);
+    const { ids, tools, errors, warnings, leftOut } = compiled;
+    if (against !== undefined) {
+      const { earlierSchemas } = await import("../build/earlier-schemas.ts");
+      const earlier = await earlierSchemas(against);
+      errors.push(...changesSince(earlier, compiled, path));
+    }
     if (errors.length > 0 || (all && leftOut.length > 0)) process.exitCode = 1;
     if (json) {
       console.log(
@@ -27,8 +44,8 @@ export const checkCommand = new Command("check")
     }
     for (const { schema_id, obstacles } of tools) {
       console.log(`ok  ${printable(schema_id)}`);
-      for (const { path, message } of obstacles.slice(0, OBSTACLES_SHOWN)) {
-        console.log(printable(`      not strict: ${path || "the payload"} ${message}`));
+      for (const { path: place, message } of obstacles.slice(0, OBSTACLES_SHOWN)) {
+        console.log(printable(`      not strict: ${place || "the payload"} ${message}`));
       }
       const more = obstacles.length - OBSTACLES_SHOWN;
       if (more > 0) console.log(`      and ${more} more, which --json lists`);
