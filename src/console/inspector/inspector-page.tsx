@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import type { ListedSchema } from "../../client/index.ts";
+import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { printable } from "../../echo/printable.ts";
 import { useCatalog } from "../data/catalog.ts";
 import { useMayEmit } from "../data/me.ts";
@@ -21,8 +22,9 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
   const mayEmit = useMayEmit();
   const note = arrivalNote();
   const [wanted, setWanted] = useState("");
-  // The first is `__schemaless__`, which has the least to show.
-  const chosen = params.get("schema") ?? (schemas?.[1] ?? schemas?.[0])?.schema_id;
+  // `__schemaless__` has the least to show.
+  const first = schemas?.find((one) => one.schema_id !== SCHEMALESS_ID && !one.deprecated);
+  const chosen = params.get("schema") ?? (first ?? schemas?.[0])?.schema_id;
   const isWanted = ({ schema_id, description = "" }: ListedSchema) =>
     `${schema_id} ${description}`.toLowerCase().includes(wanted.toLowerCase());
 
@@ -44,13 +46,16 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
             {schemas.length >= MANY && (
               <SearchField label="Find a schema" value={wanted} onSearch={setWanted} />
             )}
-            {schemas.filter(isWanted).map(({ schema_id, description }) => (
+            {schemas.filter(isWanted).map(({ schema_id, description, deprecated }) => (
               <Link
                 key={schema_id}
                 href={inspectorHref(schema_id)}
                 aria-current={schema_id === chosen && "true"}
               >
-                <code>{printable(schema_id)}</code>
+                <code>
+                  {printable(schema_id)}
+                  {deprecated && " (deprecated)"}
+                </code>
                 {description && <span class="muted">{description}</span>}
               </Link>
             ))}

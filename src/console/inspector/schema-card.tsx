@@ -4,6 +4,7 @@ import { printable } from "../../echo/printable.ts";
 import { JsonView } from "../../ui/json/json-view.tsx";
 import { Guide } from "../../ui/schema/guide.ts";
 import { CopyButton } from "../parts/copy-button.tsx";
+import { Caveat } from "../parts/notices.tsx";
 
 /** The top-level properties of a schema. */
 export function fieldsOf(schemaText: string) {
@@ -40,6 +41,9 @@ export function SchemaCard({ schemaId, schema }: { schemaId: string; schema: str
           )}
         </div>
       </header>
+      {textAt(schema, ["deprecated"]) === "true" && (
+        <Caveat>This schema is deprecated. It still takes messages.</Caveat>
+      )}
       <dl class="fields">
         {fields.map(({ name, type, isRequired, description }) => (
           <div key={name} class="ruled">

@@ -20,7 +20,9 @@ export async function tryFault(fault: Fault, signal: AbortSignal): Promise<void>
 
   const ids = schemas.map(({ schema_id }) => schema_id);
   const asked = (whole ?? fault).schema_id ?? "";
-  const schemaId = ids.includes(asked) ? asked : (nearest(asked, ids, 1)[0] ?? SCHEMALESS_ID);
+  const schemaId = ids.includes(asked)
+    ? asked
+    : (nearest(asked, ids, 1)[0] ?? ids[0] ?? SCHEMALESS_ID);
   const lacking = asked ? `There is no schema '${printable(asked)}'` : "The call named no schema";
   const notes = [
     schemaId !== asked && `${lacking}, so this is '${printable(schemaId)}'.`,
