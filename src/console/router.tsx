@@ -3,15 +3,22 @@ import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 
 // The address holds the page, its filters and the open message, so every view can be linked to.
 
-export type Query = Record<string, string | number | undefined>;
+/** An array stands for a parameter that is repeated. */
+export type Query = Record<string, string | string[] | undefined>;
 
-export function withQuery(path: string, query: Query): string {
-  const params = new URLSearchParams();
-  for (const [name, value] of Object.entries(query)) {
-    if (value !== undefined && value !== "") params.set(name, String(value));
+/** An address with `kept` as its parameters, but for the changes. An empty value removes one. */
+export function withQuery(path: string, changes: Query, kept?: URLSearchParams): string {
+  const params = new URLSearchParams(kept);
+  for (const [name, values] of Object.entries(changes)) {
+    params.delete(name);
+    for (const value of [values].flat()) if (value) params.append(name, value);
   }
   return params.size > 0 ? `${path}?${params}` : path;
 }
+
+/** This page with other filters, from its start. */
+export const filteredHref = (changes: Query) =>
+  withQuery(location.pathname, { cursor: "", ...changes }, new URLSearchParams(location.search));
 
 /** A parameter that is on or off, spelt as in the log API. */
 export const isOn = (params: URLSearchParams, name: string) =>
@@ -28,10 +35,9 @@ export function navigate(
   dispatchEvent(new PopStateEvent("popstate"));
 }
 
-/** Changes some of the address's parameters. An empty value removes one. */
+/** Changes some of the address's parameters. */
 export function setParams(changes: Query, path = location.pathname): void {
-  const current = Object.fromEntries(new URLSearchParams(location.search));
-  navigate(withQuery(path, { ...current, ...changes }), { replace: true });
+  navigate(withQuery(path, changes, new URLSearchParams(location.search)), { replace: true });
 }
 
 export function useAddress(): URL {
@@ -59,8 +65,10 @@ export function Link({ href, onFollow, ...props }: LinkProps) {
   function follow(event: TargetedMouseEvent<HTMLAnchorElement>) {
     if (event.metaKey || event.ctrlKey || event.shiftKey || event.altKey) return;
     event.preventDefault();
+    // By the second click of a double click, something else may be under the pointer.
+    if (event.detail > 1) return;
     onFollow?.();
-    navigate(href);
+    navigate(href, { replace: href === location.pathname + location.search });
   }
   return <a {...props} href={href} onClick={follow} />;
 }

@@ -34,6 +34,15 @@ const UNITS = [
   ["minute", 60_000],
 ] as const;
 
+/** The two largest units, as in "4m 12s", or only the largest. */
+export function duration(ms: number, units: 1 | 2 = 2): string {
+  const seconds = Math.max(Math.floor(ms / 1000), 0);
+  const amounts = [seconds / 86_400, (seconds / 3600) % 24, (seconds / 60) % 60, seconds % 60];
+  const parts = amounts.map((amount, at) => `${Math.floor(amount)}${"dhms"[at]}`);
+  const first = amounts.findIndex((amount) => amount >= 1);
+  return parts.slice(first).slice(0, units).join(" ");
+}
+
 export function fromNow(time: Time, now = Date.now()): string {
   const ms = new Date(time).getTime() - now;
   for (const [unit, size] of UNITS) {

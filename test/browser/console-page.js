@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
+import { createClient } from "../../src/client/index.ts";
 import { connectAgent } from "../support/agent.js";
 import { launchBrowser } from "../support/browser.js";
 import { ECHO_KEYS } from "../support/keys.js";
@@ -31,6 +32,8 @@ export function useConsole(options) {
         { url: world.server.url, key },
         { name, clientInfo: { name: client, version: "1" } },
       ),
+    /** The library, as a program that sets labels would use it. */
+    client: (token = world.server.keys.alice) => createClient({ url: world.server.url, token }),
     api: (path) => getJson({ url: world.server.url, key: world.server.keys.olga }, path),
     open,
   };

@@ -5,6 +5,7 @@ import { openOnMovedClock } from "./moved-clock.js";
 const world = useConsole();
 
 const MINUTE = 60;
+const STATES = "/api/states";
 const FAULTS = "/api/faults";
 
 const listed = async ({ id }) =>
@@ -26,7 +27,9 @@ async function refuse(agent) {
 async function open(path, prepare) {
   const page = await world.open("/inspector");
   await prepare?.(page);
-  return { page, letPass: await openOnMovedClock(page, path) };
+  const everything = await openOnMovedClock(page, path);
+  const letPass = async (...args) => (await everything(...args)).filter((path) => path !== STATES);
+  return { page, letPass, everything };
 }
 
 const changeList = (page, change) =>
@@ -86,6 +89,15 @@ test("a busy list is asked every 2 seconds, and every 10 once nobody uses the pa
   expect(await letPass(20)).toHaveLength(10);
   await letPass(MINUTE, { step: 10 });
   expect(await letPass(MINUTE, { step: 2 })).toHaveLength(6);
+});
+
+test("the counts by state are asked for every 10 seconds, and when a listed state changes", async () => {
+  await listedAgent();
+  const { everything } = await open("/console", keepBusy);
+  const counts = async (seconds) => (await everything(seconds)).filter((path) => path === STATES);
+  expect(await counts(30)).toHaveLength(3);
+  await listedAgent();
+  expect(await counts(2)).toHaveLength(1);
 });
 
 test("the overview counts again only when the list has changed, or after an hour", async () => {

@@ -5,7 +5,7 @@ import { expectText, MARKUP, MARKUP_KEY, paneOf, STAGE, soon, useConsole } from 
 const world = useConsole();
 
 const titles = (page) => page.locator(".row-link").allTextContents();
-const users = (page) => page.locator("td.col-user").allTextContents();
+const users = (page) => page.locator("td.col-user p:first-child").allTextContents();
 
 test("the empty page says how to connect, and gives way to the first session", async () => {
   const page = await world.open("/console", { key: world.server.keys.bob });
@@ -112,7 +112,8 @@ test("a named session shows while it is empty, and when it has ended", async () 
   const { id } = await (await post(alice, "/api/sessions", '{"name":"awaited"}')).json();
   const list = await world.open("/console?name=awaited");
   const badges = () => list.locator("tbody .badge").allTextContents();
-  await soon(badges).toEqual(["Empty"]);
+  await soon(badges).toEqual(["Running"]);
+  await list.getByText("No messages").waitFor();
   const page = await world.open(`/console/sessions/${id}`);
   await page.getByText("No messages yet").waitFor();
   expect(await page.getByRole("heading", { level: 1 }).textContent()).toBe("awaited");
@@ -122,7 +123,7 @@ test("a named session shows while it is empty, and when it has ended", async () 
   await post(alice, `/api/sessions/${id}/end`, "{}");
   await page.locator(".session-head .badge").getByText("Ended").waitFor();
   expect(await page.getByRole("button", { name: "Pause" }).count()).toBe(0);
-  await soon(badges).toEqual(["Ended", "Stateless HTTP"]);
+  await soon(badges).toEqual(["Ended"]);
 });
 
 test("deletes a session only when asked twice, and its other viewers learn of it", async () => {

@@ -5,6 +5,7 @@ import type { Pace } from "../../ui/pace.ts";
 import { useCatalog } from "../data/catalog.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
+import { LabelFilter } from "../parts/labels.tsx";
 import { Blank, Caveat, Loading, Problem } from "../parts/notices.tsx";
 import { SchemaFilter } from "../parts/param-filters.tsx";
 import { SearchField } from "../parts/text-field.tsx";
@@ -24,10 +25,11 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
   const params = new URLSearchParams(given);
   if (!["period", "since", "until"].some((name) => params.has(name))) params.set("period", "24h");
   const { user = "", schema_id } = Object.fromEntries(params);
+  const label = params.getAll("label");
   const { data: catalog, error: catalogError } = useCatalog();
   const key = String(params);
   const load = useMemo(
-    () => watchFaults(echo, () => ({ user: user.trim(), schema_id, ...timeBounds(params) })),
+    () => watchFaults(echo, () => ({ user: user.trim(), schema_id, label, ...timeBounds(params) })),
     [key],
   );
   const {
@@ -51,6 +53,7 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
           value={user}
           onSearch={(text) => setParams({ user: text })}
         />
+        <LabelFilter params={params} onChange={setParams} />
         <SchemaFilter
           schemaIds={catalog?.map((schema) => schema.schema_id) ?? []}
           params={params}
@@ -87,7 +90,8 @@ interface ReportProps {
 function Report({ report, isOld, catalog, params }: ReportProps) {
   const { faults, schemas, truncated } = report;
   if (faults.length + schemas.length === 0) {
-    const isNarrowed = params.has("user") || params.has("schema_id") || timeInWords(params);
+    const isNarrowed =
+      ["user", "label", "schema_id"].some((name) => params.has(name)) || timeInWords(params);
     return (
       <div class="card">
         <Blank title="No echoes to count">

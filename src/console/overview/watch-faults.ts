@@ -14,14 +14,21 @@ export function watchFaults(echo: EchoClient, queryNow: () => FaultQuery) {
 
   return async (signal: AbortSignal): Promise<Faults> => {
     const query = queryNow();
-    const { user, since, until } = query;
-    const latest = await echo.listSessions({ user, since, until, limit: WATCHED, signal });
+    const { user, label, since, until } = query;
+    const latest = await echo.listSessions({ user, label, since, until, limit: WATCHED, signal });
     const list = JSON.stringify([latest.sessions, latest.uncounted]);
 
     /** "The last hour" moves on, and leaves sessions behind. */
     async function hasLostSessions(before: FaultQuery["since"]) {
       if (before === since || latest.next_cursor === null) return false;
-      const left = await echo.listSessions({ user, since: before, until: since, limit: 1, signal });
+      const left = await echo.listSessions({
+        user,
+        label,
+        since: before,
+        until: since,
+        limit: 1,
+        signal,
+      });
       return left.sessions.length > 0;
     }
 

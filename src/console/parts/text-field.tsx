@@ -6,14 +6,15 @@ interface TextFieldProps {
   label: string;
   value: string;
   onInput(value: string): void;
-  onEnter?(): void;
+  /** Called on Enter, and when the field is left after a change. */
+  onCommit?(): void;
   /** The id of a `datalist`. */
   list?: string;
   /** Makes it a lesser field. Without one it is the page's main field, which `/` jumps to. */
   icon?: IconName;
 }
 
-export function TextField({ label, value, onInput, onEnter, list, icon }: TextFieldProps) {
+export function TextField({ label, value, onInput, onCommit, list, icon }: TextFieldProps) {
   const input = useRef<HTMLInputElement>(null);
   const isMain = icon === undefined;
 
@@ -43,7 +44,7 @@ export function TextField({ label, value, onInput, onEnter, list, icon }: TextFi
         {...VERBATIM}
         value={value}
         onInput={(event) => onInput(event.currentTarget.value)}
-        onKeyDown={(event) => event.key === "Enter" && onEnter?.()}
+        onChange={onCommit}
       />
       {isMain && value === "" && <kbd>/</kbd>}
     </div>
@@ -52,8 +53,8 @@ export function TextField({ label, value, onInput, onEnter, list, icon }: TextFi
 
 const SETTLE_MS = 250;
 
-interface Props extends Omit<TextFieldProps, "onInput" | "onEnter"> {
-  /** Called when typing pauses, and on Enter. */
+interface Props extends Omit<TextFieldProps, "onInput" | "onCommit"> {
+  /** Called when typing pauses, and when it is over. */
   onSearch(value: string): void;
 }
 
@@ -68,5 +69,12 @@ export function SearchField({ value, onSearch, ...field }: Props) {
     return () => clearTimeout(timer);
   }, [typed, value]);
 
-  return <TextField {...field} value={typed} onInput={setTyped} onEnter={() => onSearch(typed)} />;
+  return (
+    <TextField
+      {...field}
+      value={typed}
+      onInput={setTyped}
+      onCommit={() => typed === value || onSearch(typed)}
+    />
+  );
 }

@@ -4,7 +4,6 @@ import { Blank } from "../parts/notices.tsx";
 import { colourAmong } from "../parts/schema-name.tsx";
 import { Link, messageHref, sessionHref } from "../router.tsx";
 import { RowCells } from "../session/row-cells.tsx";
-import { NameIcon } from "../sessions/session-name.tsx";
 import type { SearchRun, SessionHits } from "./search-run.ts";
 import { withSearch } from "./search-status.tsx";
 
@@ -41,9 +40,8 @@ function HitsInSession({ run, schemaIds, onLeave, session }: Props & { session: 
     <section class="hits">
       <header class="across ruled fine">
         <h2 class="title across">
-          {name && <NameIcon />}
-          <Link {...link(`hits-${id}`)} class="clip" href={sessionHref(id)}>
-            {name ? printable(name) : <code>{id}</code>}
+          <Link {...link(`hits-${id}`)} class="name" href={sessionHref(id)}>
+            {name ? <bdi>{printable(name)}</bdi> : <code>{id}</code>}
           </Link>
         </h2>
         <span class="muted clip">{printable(rows[0]?.user ?? "")}</span>

@@ -1,6 +1,7 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 import type { Me } from "../../client/index.ts";
 import { useCatalog } from "../data/catalog.ts";
+import { LabelFilter } from "../parts/labels.tsx";
 import { Blank } from "../parts/notices.tsx";
 import { ParamToggle, SchemaFilter } from "../parts/param-filters.tsx";
 import { TextField } from "../parts/text-field.tsx";
@@ -22,9 +23,10 @@ export function SearchPage({ params, me }: { params: URLSearchParams; me?: Me })
   const apply = (changes?: Query) => setParams({ ...typed, user: typed.user.trim(), ...changes });
 
   const [attempt, setAttempt] = useState(0);
-  const filter = { q, user, schema_id, ...timeBounds(params) };
+  const label = params.getAll("label");
+  const filter = { q, user, schema_id, label, ...timeBounds(params) };
   const query = { ...filter, ignore_case: isOn(params, "ignore_case") };
-  const isAsked = Object.values(filter).some(Boolean);
+  const isAsked = Object.values(filter).flat().some(Boolean);
   const { run, leaveBy } = useSearchRun(String(params), attempt, isAsked ? query : undefined);
 
   return (
@@ -57,6 +59,7 @@ export function SearchPage({ params, me }: { params: URLSearchParams; me?: Me })
           value={typed.user}
           onInput={(text) => setTyped({ ...typed, user: text })}
         />
+        <LabelFilter params={params} onChange={apply} />
         <SchemaFilter schemaIds={schemaIds} params={params} onChange={apply} />
         <TimeFilter params={params} onChange={apply} />
         <button type="submit" class="primary">
@@ -72,7 +75,7 @@ export function SearchPage({ params, me }: { params: URLSearchParams; me?: Me })
         <div class="card">
           <Blank title="Which job mentioned it?">
             Type any part of a payload's JSON, such as <code>4711</code> or{" "}
-            <code>"status":"failed"</code>, and press Enter. A user, schema or time makes it
+            <code>"status":"failed"</code>, and press Enter. A user, label, schema or time makes it
             quicker.
           </Blank>
         </div>

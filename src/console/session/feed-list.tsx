@@ -13,10 +13,17 @@ interface Props {
 }
 
 /** Draws only the rows in view. The list holds the focus, since its rows come and go. */
-export function FeedList({ log: { feed, colourOf }, shownSeq, onChoose, onEscape }: Props) {
+export function FeedList({ log: { feed, colourOf, runs }, shownSeq, onChoose, onEscape }: Props) {
   const scroll = useFeedScroll(feed);
   const { rows } = feed;
   const drawn = rows.slice(scroll.from, scroll.to);
+
+  /** The number of the run that the row at `index` is the first to show, if there are several. */
+  function runBegunAt(index: number, seq: number) {
+    const before = rows[index - 1]?.seq ?? (feed.hasEarlier ? seq - 1 : 0);
+    const run = runs.findLastIndex((after) => after >= before && after < seq) + 1;
+    return runs.length > 1 ? run : 0;
+  }
 
   function choose(seq: number) {
     feed.setFollowing(false);
@@ -74,11 +81,12 @@ export function FeedList({ log: { feed, colourOf }, shownSeq, onChoose, onEscape
       }}
     >
       <div style={{ height: `${rows.length * ROW_PX}px`, paddingTop: `${scroll.from * ROW_PX}px` }}>
-        {drawn.map((row) => (
+        {drawn.map((row, at) => (
           <FeedRow
             key={row.seq}
             row={row}
             colour={colourOf(row.schema_id)}
+            run={runBegunAt(scroll.from + at, row.seq)}
             isShown={row.seq === shownSeq}
           />
         ))}
@@ -90,20 +98,24 @@ export function FeedList({ log: { feed, colourOf }, shownSeq, onChoose, onEscape
 interface RowProps {
   row: Row;
   colour: string;
+  run: number;
   isShown: boolean;
 }
 
 class FeedRow extends Component<RowProps> {
-  override shouldComponentUpdate({ row, colour, isShown }: RowProps) {
-    return row !== this.props.row || colour !== this.props.colour || isShown !== this.props.isShown;
+  override shouldComponentUpdate(next: RowProps) {
+    return (["row", "colour", "run", "isShown"] as const).some(
+      (name) => next[name] !== this.props[name],
+    );
   }
 
-  override render({ row, colour, isShown }: RowProps) {
+  override render({ row, colour, run, isShown }: RowProps) {
     const { seq } = row;
     return (
       // biome-ignore lint/a11y/useFocusableInteractive: the list has the focus, and names this row
       <div id={`m${seq}`} data-seq={seq} class="row" role="option" aria-selected={isShown}>
         <RowCells row={row} timeAs={clock} colour={colour} />
+        {run > 0 && <span class="run busy">Run {run}</span>}
       </div>
     );
   }

@@ -1,6 +1,6 @@
 import { useRef } from "preact/hooks";
 import { count, plural } from "../../ui/format.ts";
-import { Button } from "../parts/controls.tsx";
+import { Button, Select } from "../parts/controls.tsx";
 import { Blank, Loading, Problem } from "../parts/notices.tsx";
 import { ParamToggle, SchemaFilter } from "../parts/param-filters.tsx";
 import { SearchField } from "../parts/text-field.tsx";
@@ -38,6 +38,20 @@ export function MessagesTab({ id, log, seq, params }: Props) {
         <ParamToggle name="ignore_case" label="Ignore case" params={params} onChange={filter} />
         <SchemaFilter schemaIds={log.schemaIds} params={params} onChange={filter} />
         <TimeFilter params={params} onChange={filter} />
+        {log.runs.length > 1 && (
+          <Select
+            name="Go to a run"
+            options={[
+              ["", "Go to a run…"],
+              ...log.runs.map((after, at) => [`${after + 1}`, `Run ${at + 1}`] as const),
+            ]}
+            value=""
+            onChange={(first) => {
+              unchoose();
+              feed.open(Number(first));
+            }}
+          />
+        )}
         <div class="actions fine">
           {feed.isFiltered && rows.length > 0 && <span class="muted">{matches(feed)}</span>}
           <LiveControls log={log} />

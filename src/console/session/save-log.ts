@@ -41,7 +41,8 @@ export async function saveLog(session: SessionDetail, { format, signal, onStart 
 
 function fileName({ id, name }: SessionDetail, format: ExportFormat): string {
   const plain = name?.match(/[\p{L}\p{N}]+/gu)?.join("-");
-  return `${[...(plain ?? id)].slice(0, 60).join("")}.${format}`;
+  // Names often differ only at their end, so a long one loses its middle.
+  return `${(plain ?? id).replace(/^(.{40}).+(.{20})$/u, "$1$2")}.${format}`;
 }
 
 /** Nothing where the browser has no picker, or forbids it. Throws an `AbortError` on Cancel. */

@@ -1,7 +1,8 @@
 import { useState } from "preact/hooks";
 import type { SessionDetail } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
-import { bytes, dateAndTime, plural } from "../../ui/format.ts";
+import { bytes, dateAndTime, duration, plural } from "../../ui/format.ts";
+import { StateBadge, stateAt, timesAt } from "../../ui/state.tsx";
 import { Time } from "../../ui/time.tsx";
 import { unlessGone } from "../data/errors.ts";
 import { useIsOperator } from "../data/me.ts";
@@ -10,24 +11,27 @@ import { Button } from "../parts/controls.tsx";
 import { CopyButton } from "../parts/copy-button.tsx";
 import { RequestDialog } from "../parts/dialog.tsx";
 import { Fact } from "../parts/fact.tsx";
+import { Label, labelsOf } from "../parts/labels.tsx";
 import { Link, navigate, withQuery } from "../router.tsx";
-import { NameIcon, sessionTitle, transportOf } from "../sessions/session-name.tsx";
+import { sessionTitle, transportOf } from "../sessions/session-name.tsx";
 import { deliveryInWords } from "./delivery.tsx";
 import { ExportButtons } from "./export-buttons.tsx";
 
-export function SessionHead({ session }: { session: SessionDetail }) {
+export function SessionHead({ session, now }: { session: SessionDetail; now: number }) {
   const isOperator = useIsOperator();
-  const { id, name, client, ended_at, expires_at, webhook } = session;
+  const { id, name, client, headline, reopened_at, ended_at, expires_at, webhook } = session;
   const transport = transportOf(session);
+  const { ranMs, quietMs } = timesAt(session, now);
   const [isErasing, setErasing] = useState(false);
 
   return (
     <header class="session-head">
       <div class="page-head">
         <div class="title across">
-          {name && <NameIcon />}
-          <h1 class="clip">{sessionTitle(session)}</h1>
-          {ended_at && <span class="badge">Ended</span>}
+          <StateBadge state={stateAt(session, now)} />
+          <h1 class="name">
+            <bdi>{sessionTitle(session)}</bdi>
+          </h1>
         </div>
         <span class="session-id muted small across">
           <code class="clip">{id}</code>
@@ -40,6 +44,12 @@ export function SessionHead({ session }: { session: SessionDetail }) {
               Erase
             </Button>
           )}
+        </div>
+        <div class="standing across wrap">
+          {headline && <p dir="auto">{printable(headline)}</p>}
+          {labelsOf(session).map((label) => (
+            <Label key={label} label={label} href={withQuery("/console", { label })} />
+          ))}
         </div>
       </div>
       <dl class="facts across wrap fine">
@@ -54,6 +64,9 @@ export function SessionHead({ session }: { session: SessionDetail }) {
         {name && client && <Fact name="Client">{printable(client)}</Fact>}
         {transport && <Fact name="Transport">{transport}</Fact>}
         <Fact name="Started">{dateAndTime(session.created_at)}</Fact>
+        {reopened_at && <Fact name="This run">{dateAndTime(reopened_at)}</Fact>}
+        <Fact name="Duration">{duration(ranMs)}</Fact>
+        {!ended_at && <Fact name="Quiet for">{duration(quietMs, 1)}</Fact>}
         {ended_at && <Fact name="Ended">{dateAndTime(ended_at)}</Fact>}
         <Fact name="Size">{bytes(session.log_bytes)}</Fact>
         <Fact name="Expires">{expires_at ? <Time time={expires_at} /> : "never"}</Fact>
@@ -73,7 +86,11 @@ const EraseDialog = ({ session, onCancel }: { session: SessionDetail; onCancel()
     onCancel={onCancel}
   >
     <p>
-      This erases {plural(session.message_count, "message")} and{" "}
+      This erases{" "}
+      <b>
+        <bdi>{sessionTitle(session)}</bdi>
+      </b>
+      , with {plural(session.message_count, "message")} and{" "}
       {plural(session.rejection_count, "refusal")} from <b>{printable(session.user)}</b>. It cannot
       be undone.
     </p>

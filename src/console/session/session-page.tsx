@@ -1,9 +1,11 @@
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
-import type { SessionDetail } from "../../client/index.ts";
+import type { Session, SessionDetail } from "../../client/index.ts";
 import { count } from "../../ui/format.ts";
 import { LIVE } from "../../ui/pace.ts";
+import { LOOKS, stateAt } from "../../ui/state.tsx";
 import { echo } from "../data/server.ts";
+import { useNow } from "../data/use-now.ts";
 import { useResource } from "../data/use-resource.ts";
 import { kindFromText } from "../overview/fault-kind.ts";
 import { Blank, Caveat, Pending } from "../parts/notices.tsx";
@@ -26,18 +28,25 @@ interface Props {
   params: URLSearchParams;
 }
 
+const isLater = (one: Session, other: Session) =>
+  one.created_at === other.created_at && one.message_count > other.message_count;
+
 export function SessionPage(props: Props) {
   const { id } = props;
   /** How often the log has turned out to be another than the one that was being read. */
   const [restarts, setRestarts] = useState(0);
   const key = `${id} ${restarts}`;
   const watch = useMemo(() => watchSession(echo, id), [key]);
-  const { data, error, hurry } = useResource(key, watch.poll, LIVE);
+  const { data: polled, error, hurry } = useResource(key, watch.poll, LIVE);
+  // The tail is quicker than a poll, so the state changes with the message that changes it.
+  const [told, setTold] = useState<Session>();
+  const data = polled && told && isLater(told, polled) ? { ...polled, ...told } : polled;
   function refresh() {
     watch.forget();
     hurry();
   }
-  useTitle(data ? sessionTitle(data) : "Session");
+  const now = useNow(data ? [data] : [], refresh);
+  useTitle(data ? `${LOOKS[stateAt(data, now)][0]} · ${sessionTitle(data)}` : "Session");
   if (hasCode(error, "NOT_FOUND")) {
     return (
       <Blank title="There is no such session">
@@ -51,7 +60,7 @@ export function SessionPage(props: Props) {
       <Pending data={data} error={error} />
       {data && (
         <>
-          <SessionHead session={data} />
+          <SessionHead now={now} session={data} />
           {restarts > 0 && (
             <Caveat>
               This log was restored or replaced while the page was open. What you see is the log as
@@ -64,8 +73,14 @@ export function SessionPage(props: Props) {
             key={data.created_at}
             {...props}
             session={data}
-            onNews={refresh}
-            onGone={() => setRestarts(restarts + 1)}
+            onSession={(session) => {
+              setTold(session);
+              if (!watch.knows(session)) refresh();
+            }}
+            onGone={() => {
+              setTold(undefined);
+              setRestarts(restarts + 1);
+            }}
           />
         </>
       )}
@@ -78,7 +93,7 @@ function OpenLog(props: Props & LogEvents & { session: SessionDetail }) {
   const log = useLiveLog(session, props);
   const { feed } = log;
   const { q, schema_id } = Object.fromEntries(params);
-  const search = withQuery("", { ...Object.fromEntries(params), fault: "" });
+  const search = withQuery("", { fault: "" }, params);
   const refused = session.rejection_count;
 
   useLayoutEffect(() => {

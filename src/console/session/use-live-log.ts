@@ -1,6 +1,6 @@
 import { useLayoutEffect, useMemo } from "preact/hooks";
 import { hasCode } from "../../client/errors.ts";
-import type { Message, SessionDetail } from "../../client/index.ts";
+import type { Message, Session, SessionDetail } from "../../client/index.ts";
 import { useRedraw } from "../../ui/use-redraw.ts";
 import { echo } from "../data/server.ts";
 import { useResource, useRetry } from "../data/use-resource.ts";
@@ -10,15 +10,15 @@ import { Histogram, SLOTS } from "./histogram.ts";
 import { useTail } from "./use-tail.ts";
 
 export interface LogEvents {
-  /** Messages have arrived, or the session has ended. */
-  onNews(): void;
+  /** The tail has told how the session stands. */
+  onSession(session: Session): void;
   /** The log that was being read is erased, or was restored to an earlier state. */
   onGone(): void;
 }
 
 /** A session's feed and chart, both fed by one tail. */
-export function useLiveLog(session: SessionDetail, { onNews, onGone }: LogEvents) {
-  const { id, created_at, message_count, counts, ended_at } = session;
+export function useLiveLog(session: SessionDetail, { onSession, onGone }: LogEvents) {
+  const { id, created_at, message_count, counts, ended_at, runs = [] } = session;
   const redraw = useRedraw();
   const getPage: PageLoader = (query, signal) =>
     echo.getMessages(id, { ...query, created_at, signal }).catch((error) => {
@@ -58,9 +58,8 @@ export function useLiveLog(session: SessionDetail, { onNews, onGone }: LogEvents
       else log.uncounted.push({ seq, time, schema_id });
     }
     log.feed.arrive(messages);
-    onNews();
   }
-  const { isConnected, sawEnd } = useTail(session, { onMessages, onEnd: onNews, onGone });
+  const { isConnected, sawEnd } = useTail(session, { onMessages, onSession, onGone });
 
   const schemaIds = [...log.schemaIds];
   return {
@@ -70,6 +69,8 @@ export function useLiveLog(session: SessionDetail, { onNews, onGone }: LogEvents
     chartError: timeline.error,
     isConnected,
     hasEnded: sawEnd || ended_at !== null,
+    /** The `seq` after which each run began. One that had no message does not count. */
+    runs: [...new Set(runs)],
     schemaIds,
     colourOf: (schemaId: string) => colourAmong(schemaIds, schemaId),
   };

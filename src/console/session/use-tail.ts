@@ -8,12 +8,12 @@ const BATCH_MS = 80;
 
 interface TailEvents {
   onMessages(messages: Message[]): void;
-  onEnd(): void;
+  onSession(session: Session): void;
   onGone(): void;
 }
 
 /** Hands on what follows the messages that `session` first had, in batches that cost few renders. */
-export function useTail(session: Session, { onMessages, onEnd, onGone }: TailEvents) {
+export function useTail(session: Session, { onMessages, onSession, onGone }: TailEvents) {
   const { id, created_at, message_count, last_message_at, ended_at } = session;
   const [isConnected, setConnected] = useState(true);
   const [sawEnd, setSawEnd] = useState(false);
@@ -27,6 +27,7 @@ export function useTail(session: Session, { onMessages, onEnd, onGone }: TailEve
       ...cursor.current,
       created_at,
       signal,
+      onSession,
       onConnection({ state }) {
         setConnected(state !== "reconnecting");
         if (state === "live") setSawEnd(false);
@@ -40,7 +41,6 @@ export function useTail(session: Session, { onMessages, onEnd, onGone }: TailEve
       if (last) cursor.current = { after: last.seq, after_time: last.time };
     }
     setSawEnd(true);
-    onEnd();
   }
 
   useResource(`${connections}`, async (signal) => {

@@ -4,8 +4,19 @@ import type { EchoClient, Session, SessionDetail } from "../../client/index.ts";
 const FIRST_WAIT_MS = 2000;
 const LONGEST_WAIT_MS = 62_000;
 
-const newsOf = ({ id, created_at, last_message_at, ended_at, ...counts }: Session) =>
-  [id, created_at, last_message_at, ended_at, counts.message_count, counts.rejection_count].join();
+const NEWS = [
+  ...([
+    "id",
+    "created_at",
+    "last_message_at",
+    "ended_at",
+    "message_count",
+    "rejection_count",
+  ] as const),
+  ...(["state", "silent_at", "reopened_at", "labels"] as const),
+];
+
+const newsOf = (session: Session) => JSON.stringify(NEWS.map((field) => session[field]));
 
 const progressOf = (session: SessionDetail) => newsOf(session) + JSON.stringify(session.webhook);
 
@@ -45,6 +56,7 @@ export function watchSession(echo: EchoClient, id: string) {
       known = session;
       return session;
     },
+    knows: (session: Session) => known !== undefined && newsOf(known) === newsOf(session),
     /** Makes the next poll ask the session itself. */
     forget() {
       known = undefined;

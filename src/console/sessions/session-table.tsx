@@ -1,70 +1,87 @@
 import type { Session } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
-import { count, dateAndTime } from "../../ui/format.ts";
-import { Time } from "../../ui/time.tsx";
-import { Link, sessionHref } from "../router.tsx";
-import { NameIcon, sessionTitle, transportOf } from "./session-name.tsx";
+import { count, dateAndTime, duration } from "../../ui/format.ts";
+import { StateBadge, stateAt, timesAt } from "../../ui/state.tsx";
+import { Label, labelsOf, withLabel } from "../parts/labels.tsx";
+import { filteredHref, Link, sessionHref } from "../router.tsx";
+import { sessionTitle } from "./session-name.tsx";
 
-const ACTIVE_MS = 30_000;
+interface Props {
+  params: URLSearchParams;
+  now: number;
+}
 
-export const SessionTable = ({ sessions }: { sessions: Session[] }) => (
-  <table class="sessions">
+export const SessionTable = ({ sessions, ...props }: Props & { sessions: Session[] }) => (
+  <table class="sessions figures">
     <thead>
       <tr>
+        <th class="col-state">State</th>
         <th class="col-session">Session</th>
+        <th class="col-labels">Labels</th>
         <th class="col-user">User</th>
-        <th class="col-transport">Transport</th>
         <th class="col-messages">Messages</th>
-        <th class="col-rejections">Refusals</th>
-        <th class="col-started">Started</th>
-        <th class="col-activity">Last activity</th>
+        <th class="col-ran">Duration</th>
+        <th class="col-quiet">Quiet for</th>
       </tr>
     </thead>
     <tbody>
       {sessions.map((session) => (
-        <SessionRow key={session.id} session={session} />
+        <SessionRow key={session.id} session={session} {...props} />
       ))}
     </tbody>
   </table>
 );
 
-function SessionRow({ session }: { session: Session }) {
-  const { id, name, client, ended_at, message_count, rejection_count } = session;
-  const isRecent = Date.now() - Date.parse(session.last_activity_at) < ACTIVE_MS;
-  const isActive = isRecent && message_count + rejection_count > 0;
-  const state = ended_at ? "Ended" : isActive ? "Active" : "Idle";
-  const transport = transportOf(session);
+function SessionRow({ session, params, now }: Props & { session: Session }) {
+  const { id, name, user, client, headline, message_count, rejection_count } = session;
+  const state = stateAt(session, now);
+  const { ranMs, quietMs } = timesAt(session, now);
+  const about = printable(headline ?? (message_count === 0 ? "No messages" : ""));
   return (
     <tr>
+      <td class="col-state">
+        <StateBadge state={state} />
+      </td>
       <td class="col-session">
-        <span class={`dot ${state.toLowerCase()}`} role="img" aria-label={state} title={state} />
-        <div class={name ? "title across named" : "title across"}>
-          {name && <NameIcon />}
-          <Link class="row-link clip" href={sessionHref(id)}>
-            {sessionTitle(session)}
+        <div class="title across wrap">
+          <Link class={name ? "row-link name" : "row-link"} href={sessionHref(id)} title={about}>
+            <bdi>{sessionTitle(session)}</bdi>
           </Link>
-          {name && ended_at && <span class="badge">Ended</span>}
-          {name && message_count === 0 && <span class="badge">Empty</span>}
+          {!name && <code class="session-id muted clip">{id}</code>}
+          {rejection_count > 0 && (
+            <Link class="badge" href={`${sessionHref(id)}/rejections`}>
+              {count(rejection_count)} refused
+            </Link>
+          )}
           {session.undelivered && <span class="badge bad">Undelivered</span>}
         </div>
-        <p class="muted small clip">
-          {name && client && `${printable(client)} · `}
-          <code>{id}</code>
+        <p class="headline muted" dir="auto">
+          {about}
         </p>
       </td>
-      <td class="col-user clip">{printable(session.user)}</td>
-      <td class="col-transport">{transport && <span class="badge">{transport}</span>}</td>
-      <td class="col-messages">{count(message_count)}</td>
-      <td class="col-rejections">
-        {rejection_count > 0 && (
-          <Link class="badge bad" href={`${sessionHref(id)}/rejections`}>
-            {count(rejection_count)} refused
-          </Link>
-        )}
+      <td class="col-labels">
+        <div class="labels across wrap">
+          {labelsOf(session).map((label) => (
+            <Label
+              key={label}
+              label={label}
+              href={filteredHref({ label: withLabel(params, label) })}
+            />
+          ))}
+        </div>
       </td>
-      <td class="col-started muted">{dateAndTime(session.created_at)}</td>
-      <td class="col-activity muted">
-        <Time time={session.last_activity_at} />
+      <td class="col-user">
+        <p class="clip">{printable(user)}</p>
+        {name && client && <p class="clip muted small">{printable(client)}</p>}
+      </td>
+      <td class="col-messages muted">{count(message_count)}</td>
+      <td class="col-ran muted" data-label="Ran">
+        {duration(ranMs)}
+      </td>
+      <td class={state === "silent" ? "col-quiet wary" : "col-quiet muted"} data-label="Quiet">
+        <time dateTime={session.last_activity_at} title={dateAndTime(session.last_activity_at)}>
+          {duration(quietMs, 1)}
+        </time>
       </td>
     </tr>
   );

@@ -1,0 +1,68 @@
+import type { Session } from "../../client/index.ts";
+import { Select, VERBATIM } from "../parts/controls.tsx";
+import { LabelFilter, labelsOf } from "../parts/labels.tsx";
+import { type FilterProps, ParamToggle } from "../parts/param-filters.tsx";
+import { SearchField } from "../parts/text-field.tsx";
+import { TimeFilter } from "../parts/time-filter.tsx";
+import { isOn, navigate, sessionHref } from "../router.tsx";
+import { TRANSPORT_NAMES } from "./session-name.tsx";
+import { useHasWebhook } from "./use-has-webhook.ts";
+
+/** `sessions` are those on the page, whose names, users and labels the fields suggest. */
+export function ListFilters({ sessions, ...props }: FilterProps & { sessions: Session[] }) {
+  const { params, onChange } = props;
+  const { name, name_prefix, user = "", transport = "" } = Object.fromEntries(params);
+  const hasWebhook = useHasWebhook(sessions) || isOn(params, "undelivered");
+  return (
+    <div class="toolbar list-filters">
+      <SearchField
+        label="Session name starts with"
+        list="names"
+        value={name_prefix ?? name ?? ""}
+        onSearch={(text) => onChange({ name_prefix: text, name: "" })}
+      />
+      <SearchField
+        label="User (exact)"
+        icon="user"
+        list="users"
+        value={user}
+        onSearch={(text) => onChange({ user: text })}
+      />
+      <LabelFilter {...props} />
+      <Select
+        name="Transport"
+        options={[["", "Any transport"], ...Object.entries(TRANSPORT_NAMES)]}
+        value={transport}
+        onChange={(transport) => onChange({ transport })}
+      />
+      <TimeFilter {...props} />
+      <ParamToggle name="refused" label="With refusals" {...props} />
+      {hasWebhook && <ParamToggle name="undelivered" label="Undelivered" {...props} />}
+      <OpenById />
+      <Suggestions id="names" values={sessions.map((session) => session.name)} />
+      <Suggestions id="users" values={sessions.map((session) => session.user)} />
+      <Suggestions id="labels" values={sessions.flatMap(labelsOf)} />
+    </div>
+  );
+}
+
+const Suggestions = ({ id, values }: { id: string; values: (string | null)[] }) => (
+  <datalist id={id}>
+    {[...new Set(values)].sort().map((value) => value && <option key={value} value={value} />)}
+  </datalist>
+);
+
+/** For an id from a tool result's `_meta`, or from a server's log. */
+const OpenById = () => (
+  <input
+    class="open-by-id"
+    aria-label="Open a session by id"
+    placeholder="Open a session by id"
+    {...VERBATIM}
+    enterkeyhint="go"
+    onKeyDown={({ key, currentTarget }) => {
+      const id = currentTarget.value.trim();
+      if (key === "Enter" && id) navigate(sessionHref(id));
+    }}
+  />
+);
