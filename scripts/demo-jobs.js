@@ -118,17 +118,37 @@ const RELEASE_NOTES = [
   ),
 ];
 
+const MIGRATION = [
+  stage(2, "copy", "start"),
+  stage(9, "copy", "success", { next_stage: "verify" }),
+  outcome({ status: "partial", summary: "Moved 1,196 of 1,204 accounts. Eight have no owner." }),
+];
+
+const begun = (...names) => names.map((name) => stage(4, name, "start"));
+
+const support = { client: "support-triage", labels: { team: "support" } };
+const review = (pr) => ({ client: "claude-code", labels: { repo: "shop", pr } });
+
+/** There is one for each state. A job that `staysOpen` is running, until its patience is over. */
 export const JOBS = [
-  { name: "q3-churn", client: "research-agent", steps: CHURN },
+  { name: "q3-churn", client: "research-agent", labels: { team: "growth" }, steps: CHURN },
+  { name: "ticket-8841", ...support, steps: triage(4711, "Where is order 4711?", "done") },
+  { name: "ticket-8842", ...support, steps: triage(5120, "Charged twice", "completed") },
+  { name: "release-notes", client: "release-bot", labels: { repo: "shop" }, steps: RELEASE_NOTES },
+  { name: "move-accounts", client: "migration-agent", labels: { env: "prod" }, steps: MIGRATION },
   {
-    name: "ticket-8841",
-    client: "support-triage",
-    steps: triage(4711, "Where is order 4711?", "done"),
+    name: "review-412",
+    ...review("412"),
+    steps: begun("Read the diff", "Run the tests"),
+    staysOpen: true,
   },
+  { name: "review-409", ...review("409"), steps: begun("Read the diff") },
   {
-    name: "ticket-8842",
-    client: "support-triage",
-    steps: triage(5120, "Charged twice", "completed"),
+    name: "nightly-audit",
+    client: "audit-agent",
+    labels: { env: "prod" },
+    steps: begun("Scan dependencies"),
+    staysOpen: true,
+    silent_after: 5,
   },
-  { name: "release-notes", client: "release-bot", steps: RELEASE_NOTES },
 ];

@@ -36,11 +36,13 @@ async function requireSchemas(call, origin) {
 }
 
 /** Plays one job in a named session, and gives a line that sums it up. `tell` hears each step. */
-async function playJob({ name, client: clientName, steps }, { origin, key, pace, run }, tell) {
-  const transport = new StreamableHTTPClientTransport(
-    new URL(`/mcp?session_name=${name}-${run}`, origin),
-    { requestInit: { headers: { Authorization: `Bearer ${key}` } } },
-  );
+async function playJob(job, { origin, key, pace, run }, tell) {
+  const { name, client: clientName, steps, labels, silent_after, staysOpen } = job;
+  const url = new URL(`/mcp?session_name=${name}-${run}`, origin);
+  for (const label of Object.entries(labels)) url.searchParams.append("label", label.join("="));
+  if (silent_after) url.searchParams.set("silent_after", silent_after);
+  const requestInit = { headers: { Authorization: `Bearer ${key}` } };
+  const transport = new StreamableHTTPClientTransport(url, { requestInit });
   const client = new Client({ name: clientName, version: "1.0.0" });
   const call = (tool, args) => client.callTool({ name: tool, arguments: args });
   const linkTo = (id) => `${origin}/console/sessions/${id}`;
@@ -65,9 +67,9 @@ async function playJob({ name, client: clientName, steps }, { origin, key, pace,
     }
     await transport.terminateSession();
     // An older server has no such route, and has ended the session with its connection.
-    await createClient({ url: origin, token: key })
-      .endSession(last.session)
-      .catch((error) => hasCode(error, "NOT_FOUND") || Promise.reject(error));
+    const echo = createClient({ url: origin, token: key });
+    const unlessOlder = (error) => hasCode(error, "NOT_FOUND") || Promise.reject(error);
+    if (!staysOpen) await echo.endSession(last.session).catch(unlessOlder);
     return `Sent ${plural(last.seq, "message")}: ${linkTo(last.session)} (${name}-${run})`;
   } finally {
     await client.close();
@@ -87,6 +89,7 @@ async function play({ url, pace }) {
     "",
     ...results,
     "",
+    `See how each job stands: ${origin}/console`,
     "Now try: npm run -s cli -- faults",
     "     or: npm run -s cli -- search 4711",
   );
