@@ -42,6 +42,9 @@ export function patientKv(kv: KVNamespace): Kv {
   };
 }
 
+/** The same storage, for a call of the provider that must leave it as it is. */
+export const readOnly = (kv: Kv): Kv => ({ ...kv, put: async () => {}, delete: async () => {} });
+
 async function inTurn(write: () => Promise<void>): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {

@@ -9,7 +9,7 @@ import {
 } from "@cloudflare/workers-oauth-provider";
 import { callDirectory } from "../../directory/session-directory.ts";
 import type { Env } from "../../platform/env.ts";
-import { failureResponse } from "../../platform/http.ts";
+import { failureResponse, jsonResponse } from "../../platform/http.ts";
 import { within } from "../../platform/objects.ts";
 import { describeError, logEvent } from "../../platform/server-log.ts";
 import { COOKIE_PREFIX } from "../cookies/cookies.ts";
@@ -89,6 +89,18 @@ async function noteGrant(env: Env, id: string, identity: Identity): Promise<void
   ).catch((error) => logEvent("warn", "grant_not_noted", describeError(error)));
 }
 
+/** With 410 its owner has withdrawn it. The provider has tried its own copy already. */
+const isDocumentDown = ({ category, detail }: { category: string; detail?: unknown }) =>
+  category === "client-id-metadata-document" && !/HTTP 410$/.test(Object(detail).message);
+
+/** On the provider's `invalid_client`, a client would throw its tokens away. */
+const documentDown = () =>
+  jsonResponse(
+    '{"error":"temporarily_unavailable","error_description":"The client\'s metadata document cannot be read."}',
+    503,
+    { "Retry-After": "60" },
+  );
+
 function optionsFor(env: Env, origin: string): OAuthProviderOptions<object> {
   return {
     // The front door guards the routes, so that keys, tokens and cookies all pass one check.
@@ -126,6 +138,7 @@ function optionsFor(env: Env, origin: string): OAuthProviderOptions<object> {
         check: internal.category,
         reason: internal.reason,
       });
+      return isDocumentDown(internal) ? documentDown() : undefined;
     },
   };
 }

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import type { Kv } from "../kv.ts";
+import { type Kv, readOnly } from "../kv.ts";
 import type { Public, Site } from "../site.ts";
 import { countDocumentFetch, countWrite } from "../throttle.ts";
 import { readForm, readText } from "../web.ts";
@@ -45,12 +45,13 @@ export async function serveTokens({ req, env: site }: Context<Public>): Promise<
   const grantType = form.get("grant_type");
   const token = form.get(fieldOfToken(grantType)) ?? "";
   const grant = grantNameOf(token);
+  const serve = (kv: Kv) => site.oauth.fetch(forProvider(req.raw, site, `${form}`, headers), kv);
   if (mayFetchDocument(headers, form)) {
     const isKnown = grant && (await site.kv.get(grantKey(grant)));
     await countDocumentFetch(req.raw, site.env, isKnown ? grant : undefined);
+    // The provider would store a copy of the document, for a stranger too.
+    if (!isKnown) return serve(readOnly(site.kv));
   }
-
-  const serve = (kv: Kv) => site.oauth.fetch(forProvider(req.raw, site, `${form}`, headers), kv);
   if (!grant) return serve(site.kv);
   return withWholeRevocation(site.kv, grant, (kv) => {
     if (grantType === "refresh_token") return refresh(kv, grant, token, serve);

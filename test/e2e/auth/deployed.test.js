@@ -57,6 +57,37 @@ describe("Client ID Metadata Documents", () => {
     expect(answer).toMatchObject({ status: 400, location: null });
   });
 
+  test("a document that cannot be fetched signs nobody out", async () => {
+    const client_id = "https://app.example.com/down.json";
+    web[client_id] = { ...metadata, client_id };
+    const tokens = await oauthTokens(url, keys.alice, { client_id });
+    delete web[client_id];
+    expect((await refresh(url, tokens)).status).toBe(200);
+
+    // As for a grant from before copies were kept.
+    const other = "https://app.example.com/no-copy.json";
+    web[other] = { ...metadata, client_id: other };
+    const uncopied = await oauthTokens(url, keys.alice, { client_id: other });
+    const kv = await server.kv();
+    for (const { name } of (await kv.list({ prefix: "cimd:" })).keys) await kv.delete(name);
+    delete web[other];
+    expect(await refresh(url, uncopied)).toMatchObject({
+      status: 503,
+      error: "temporarily_unavailable",
+    });
+    web[other] = { ...metadata, client_id: other };
+    expect((await refresh(url, uncopied)).status).toBe(200);
+  });
+
+  test("a stranger's request to /token stores no copy of a document", async () => {
+    const client_id = "https://app.example.com/stranger.json";
+    web[client_id] = { ...metadata, client_id };
+    for (const refresh_token of ["wrong", `${"0".repeat(32)}:grant:secret`]) {
+      expect((await refresh(url, { client_id, refresh_token })).error).toBe("invalid_grant");
+    }
+    expect(await server.storedText()).not.toContain(client_id);
+  });
+
   describe("fetches are limited", () => {
     const MISSING = "https://app.example.com/missing.json";
     const assertion = [{ alg: "RS256" }, { iss: MISSING }, "unsigned"]

@@ -65,7 +65,7 @@ describe("registration keeps what the server supports", () => {
   });
 
   test.each([
-    [{ grant_types: [DEVICE_CODE] }, DEVICE_CODE],
+    [{ grant_types: [DEVICE_CODE] }, "No supported grant types"],
     [{ grant_types: "authorization_code" }, "grant_types"],
     [{ redirect_uris: [""] }, "redirect_uris"],
   ])("but refuses %j, and says why", async (asked, named) => {
