@@ -16,7 +16,7 @@ import { readForm, redirect } from "../web.ts";
 import { mayFetchDocument } from "./client-credentials.ts";
 import { ADMIN_SCOPE } from "./provider.ts";
 import { isAppUri, mayRedirectTo, REDIRECT_RULE } from "./redirect-uris.ts";
-import { nameOneResource } from "./resource.ts";
+import { nameOneResource, namesMcpEndpoint } from "./resource.ts";
 
 export async function showConsent({ req, env: site }: Context<Public>): Promise<Response> {
   await countWrite(req.raw, site.env, "consent pages");
@@ -35,29 +35,28 @@ export async function showConsent({ req, env: site }: Context<Public>): Promise<
 
 /** What is granted comes from the request stored under the handle, never from the form or the URL. */
 export async function submitConsent({ req, env: site }: Context<Public>): Promise<Response> {
-  const { helpers } = site.oauth;
+  const { consent } = site.oauth;
   const form = await readForm(req.raw);
   const handle = form.get("handle") ?? "";
   const decision = form.get("decision");
   const browser = withProviderCookies(req.raw, site.origin);
-  const approve = () => helpers.approveConsent(browser, handle);
-
   if (decision !== "approve" && decision !== "oidc") {
-    const { redirectTo, headers } = await helpers.denyConsent(browser, handle);
-    return redirect(redirectTo, headers);
+    return redirect((await consent.denyConsent(browser, handle)).redirectTo);
   }
+  const approve = async () => (await consent.approveConsent(browser, handle)).request;
+  const isForMcp = namesMcpEndpoint(new URL(req.url).searchParams);
   const { oidc } = site.settings;
   const outcome =
     oidc && (decision === "oidc" || !form.get("key"))
-      ? await consentThroughOidc(req.raw, site, oidc, approve)
+      ? await consentThroughOidc(req.raw, site, oidc, { approve, isForMcp })
       : await checkTypedKey(req.raw, site, form);
   if (outcome instanceof Response) return outcome;
   if ("status" in outcome) return askAgain(req.raw, site, handle, outcome);
-  const { request, headers } = await approve();
-  return redirect(await site.oauth.grant(request, outcome), headers);
+  const granted = await site.oauth.grant(await approve(), outcome, isForMcp);
+  return typeof granted === "string" ? redirect(granted) : askAgain(req.raw, site, handle, granted);
 }
 
-/** The handle is still unused, so the same page can be shown with the problem on it. */
+/** The same page, with the problem on it. */
 async function askAgain(request: Request, site: Site, handle: string, problem: Problem) {
   const { search, searchParams } = new URL(request.url);
   if (!search) return noticePage(problem);

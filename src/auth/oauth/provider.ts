@@ -14,7 +14,8 @@ import { within } from "../../platform/objects.ts";
 import { describeError, logEvent } from "../../platform/server-log.ts";
 import { COOKIE_PREFIX } from "../cookies/cookies.ts";
 import { type Identity, roleOf } from "../identity.ts";
-import type { Kv } from "../kv.ts";
+import { type Kv, readOnly } from "../kv.ts";
+import type { Problem } from "../pages/layout.ts";
 import { userIdOf } from "./grant-records.ts";
 import { mayRedirectTo, REDIRECT_RULE } from "./redirect-uris.ts";
 
@@ -30,9 +31,21 @@ export interface OAuth {
   /** Serves discovery, `/register` and `/token`, on the site's storage or on `kv`. */
   fetch(request: Request, kv?: Kv): Promise<Response>;
   helpers: OAuthHelpers;
-  /** Grants an approved request. Gives the client's redirect URI, with the code. */
-  grant(request: AuthRequest, identity: Identity): Promise<string>;
+  /**
+   * These leave the page's form usable, since a double click sends it twice. Each approval needs the
+   * page's own cookie and the person's credential, as a new page would.
+   */
+  consent: Pick<OAuthHelpers, "approveConsent" | "denyConsent">;
+  /** Grants an approved request. Gives the client's redirect URI, with the code, or why not. */
+  grant(request: AuthRequest, identity: Identity, isForMcp?: boolean): Promise<string | Problem>;
 }
+
+/** Otherwise the app would get its token, and then fail with a bare 403. */
+const READER_FOR_MCP: Problem = {
+  status: 403,
+  message:
+    "A reader cannot send messages, so this app would not work. Sign in as an agent or an operator.",
+};
 
 export function createOAuth(env: Env, kv: Kv, origin: string): OAuth {
   const options = optionsFor(env, origin);
@@ -43,11 +56,13 @@ export function createOAuth(env: Env, kv: Kv, origin: string): OAuth {
     fetch: (request, OAUTH_KV = kv) =>
       provider.fetch(request, { OAUTH_KV }, {} as ExecutionContext),
     helpers,
-    async grant(request, identity) {
+    consent: getOAuthApi(options, { OAUTH_KV: readOnly(kv) }),
+    async grant(request, identity, isForMcp) {
       // Unknown scopes are dropped, not refused (RFC 6749 §3.3): some clients ask for `openid`.
       const role = await roleOf(identity, env);
       const admin =
         request.scope.includes(ADMIN_SCOPE) && (role === "operator" || role === "reader");
+      if (role === "reader" && isForMcp && !admin) return READER_FOR_MCP;
       const { redirectTo } = await helpers
         .completeAuthorization({
           request,

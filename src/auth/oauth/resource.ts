@@ -41,6 +41,10 @@ export function nameOneResource(params: URLSearchParams, { origin }: Site): void
   else if (named.every((uri) => isOurs(uri, origin))) params.set("resource", origin);
 }
 
+/** Whether the client has said that it means to use the tools. */
+export const namesMcpEndpoint = (params: URLSearchParams): boolean =>
+  params.getAll("resource").some((uri) => isMcpEndpoint(plainPath(URL.parse(uri)?.pathname ?? "")));
+
 function isOurs(uri: string, origin: string): boolean {
   if (!URL.canParse(uri) || uri.includes("#")) return false;
   const url = new URL(uri);

@@ -1,6 +1,6 @@
 import {
-  type ApprovedConsent,
   AuthorizationError,
+  type AuthRequest,
   authorizationErrorRedirect,
 } from "@cloudflare/workers-oauth-provider";
 import type { Context } from "hono";
@@ -54,15 +54,13 @@ export async function consentThroughOidc(
   request: Request,
   site: Site,
   oidc: OidcSettings,
-  approve: () => Promise<ApprovedConsent>,
+  { approve, isForMcp }: { approve(): Promise<AuthRequest>; isForMcp: boolean },
 ): Promise<Response | Problem> {
   const problem = await checkProvider(request, oidc);
   if (problem) return problem;
-  const approved = await approve();
   const attempt = upstream.newAttempt();
-  const { state, headers } = await site.oauth.helpers.beginUpstream(approved.request, {
-    data: attempt,
-    headers: approved.headers,
+  const { state, headers } = await site.oauth.helpers.beginUpstream(await approve(), {
+    data: { ...attempt, isForMcp },
   });
   return redirect(await upstream.authorizationUrl(oidc, roundOf(site, attempt, state)), headers);
 }
@@ -94,12 +92,18 @@ export function serveCallback({ req, env: site }: Context<Public>): Promise<Resp
 
 async function finishForClient(request: Request, site: Site, state: string): Promise<Response> {
   const browser = withProviderCookies(request, site.origin);
-  const resumed = await site.oauth.helpers.finishUpstream<upstream.Attempt>(browser);
+  const resumed = await site.oauth.helpers.finishUpstream<
+    upstream.Attempt & { isForMcp?: boolean }
+  >(browser);
   const outcome = await identify(request, site, resumed.data, state);
-  const location =
+  const granted =
     "status" in outcome
-      ? authorizationErrorRedirect(resumed.request, "access_denied", outcome.message)
-      : await site.oauth.grant(resumed.request, outcome);
+      ? outcome
+      : await site.oauth.grant(resumed.request, outcome, resumed.data.isForMcp);
+  const location =
+    typeof granted === "string"
+      ? granted
+      : authorizationErrorRedirect(resumed.request, "access_denied", granted.message);
   return redirect(location, resumed.headers);
 }
 

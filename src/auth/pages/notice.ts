@@ -8,7 +8,7 @@ export const noticePage = (problem: Problem): Promise<Response> =>
     title: "Cannot sign in",
     status: problem.status,
     content: html`<h1>This sign-in cannot go on</h1>
-<p>No access was given.</p>
+<p>This attempt gave no access. If an earlier one did, you can close this page.</p>
 ${problemNote(problem)}
 <p>If an app sent you here, go back to it and connect again. If this page returns, clear the app’s saved sign-in for this server first.</p>
 <a class="button" href="/console">Open the console</a>`,

@@ -12,6 +12,7 @@ import {
 } from "../../support/oauth.js";
 import { startServer } from "../../support/server.js";
 import { Visitor } from "../../support/visitor.js";
+import { postJson } from "../../support/wire.js";
 import { emit, rightsOf, wrongKey } from "./probes.js";
 
 let server, url, keys, client, bobsSession;
@@ -76,13 +77,33 @@ describe("the consent page", () => {
     });
   });
 
-  test("works once, and only in the browser that opened it", async () => {
-    const { visitor, page } = await openConsent();
+  test("works only in the browser that opened it, and needs the key each time", async () => {
+    const { visitor, page, request } = await openConsent();
     const fields = { key: keys.alice, decision: "approve" };
-    const Cookie = visitor.cookie;
     expect((await new Visitor().submit(page, fields)).status).toBe(400);
-    expect((await visitor.submit(page, fields)).status).toBe(303);
-    expect((await visitor.submit(page, fields, { Cookie })).status).toBe(400);
+    await visitor.submit(page, fields);
+    expect((await visitor.submit(page, { decision: "approve" })).status).toBe(401);
+    const { location } = await visitor.submit(page, fields);
+    expect(await rights(await request.redeem(location))).toBe("agent");
+  });
+
+  test("tells a reader who connects an MCP client that it could not work", async () => {
+    const { secret: key } = await postJson({ url, key: keys.olga }, "/api/keys", {
+      name: "rita",
+      role: "reader",
+    });
+    const { visitor, page } = await openConsent({ resource: `${url}/mcp?session_name=a` });
+    const refused = await visitor.submit(page, { key, decision: "approve" });
+    expect([refused.status, refused.text]).toEqual([
+      403,
+      expect.stringContaining("cannot send messages"),
+    ]);
+    expect((await visitor.submit(refused, { key: keys.alice, decision: "approve" })).status).toBe(
+      303,
+    );
+    for (const params of [{ resource: url }, { resource: `${url}/mcp`, scope: "logs:admin" }]) {
+      expect((await oauthTokens(url, key, params)).status).toBe(200);
+    }
   });
 
   test("lets a loopback client change its port after registering", async () => {

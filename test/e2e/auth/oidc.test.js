@@ -208,3 +208,14 @@ describe("a change of settings reaches tokens and cookies", () => {
     expect(server.output()).not.toContain(provider.env.OIDC_CLIENT_SECRET);
   });
 });
+
+test("a reader who connects an MCP client is sent back with the reason", async () => {
+  const { visitor, callback } = await startForClient("audit@example.com", {
+    resource: `${url}/mcp`,
+  });
+  const { searchParams } = (await visitor.open(callback)).location;
+  expect([searchParams.get("code"), searchParams.get("error_description")]).toEqual([
+    null,
+    expect.stringContaining("cannot send messages"),
+  ]);
+});
