@@ -30,7 +30,8 @@ export const tailMessages: Handler<"tailMessages"> = async (visit, { id, query, 
   const address = addressOf(id);
   const afterTime = seq === message_count ? last_message_at : null;
   const summary = () => callSession(visit.env, address, (stub) => stub.summary(reader));
-  const closesAt = Date.now() + TAIL_LIFETIME_MS;
+  const { expiresAt = Infinity } = visit.principal;
+  const closesAt = Math.min(Date.now() + TAIL_LIFETIME_MS, expiresAt);
   let silence: ReturnType<typeof setTimeout> | undefined;
 
   /** Nothing happens in a session that falls silent, so it is asked when the time has come. */
@@ -51,12 +52,14 @@ export const tailMessages: Handler<"tailMessages"> = async (visit, { id, query, 
   const response = await relayStream(visit, address, {
     ticket: (stub) =>
       stub.tailTicket(reader, lastEventId ? seq : 0, query.stop === "end", query.state),
-    lifetime: { ms: TAIL_LIFETIME_MS, last: "retry: 250\n\n" },
+    lifetime: { ms: closesAt - Date.now(), last: "retry: 250\n\n" },
     async onOpen(relay) {
       relay.send(`${seq}`);
       await relay.write(": connected\n\n");
     },
     async onMessage(frame, relay) {
+      // A timer can be late.
+      if (Date.now() >= expiresAt) return relay.close();
       clearTimeout(silence);
       silence = undefined;
       if (frame.startsWith(END_FRAME)) {

@@ -1,7 +1,7 @@
 import { looksLikeReadToken } from "../log/read-token.ts";
 import { digest } from "../platform/digest.ts";
-import { identityOfSignIn, isConsoleToken, signInOfToken } from "./cookies/console-sessions.ts";
-import { type Identity, identityOfKey, identityOfStoredKey, roleOf } from "./identity.ts";
+import { isConsoleToken, loadSignIn, loadToken } from "./cookies/console-sessions.ts";
+import { accessOf, type Identity, identityOfKey, identityOfStoredKey, roleOf } from "./identity.ts";
 import { findKey } from "./keys/access-keys.ts";
 import { isKeySecret } from "./keys/key-secret.ts";
 import { hasExpired, keyringOf } from "./keys/keyring.ts";
@@ -35,6 +35,12 @@ const keyholder = (identity: Identity, role: Principal["role"]): Keyholder => ({
   credential: { identity, grant: undefined },
 });
 
+/** The verdict on a credential that expires by then. */
+export function until<V extends Verdict>(time: number | null | undefined, verdict: V): V {
+  if (typeof verdict === "string" || !time) return verdict;
+  return Object.assign(verdict, { expiresAt: Math.min(time, verdict.expiresAt ?? time) });
+}
+
 /** Nothing for what cannot be a key. One of `ECHO_KEYS` is judged at once: it is the hot path. */
 export function judgeKey(site: Site, secret: string) {
   const key = findKey(site.settings.keys, secret);
@@ -45,7 +51,8 @@ export function judgeKey(site: Site, secret: string) {
 async function judgeStoredKey({ env }: Site, secret: string): Promise<Keyholder | Denial> {
   const key = await keyringOf(env).find(digest(secret));
   if (!key) return "unknown_key";
-  return hasExpired(key) ? "key_expired" : keyholder(identityOfStoredKey(key), key.role);
+  if (hasExpired(key)) return "key_expired";
+  return until(key.expires_at, keyholder(identityOfStoredKey(key), key.role));
 }
 
 export function judgeBearer(site: Site, bearer: string): Verdict | Promise<Verdict> {
@@ -61,8 +68,12 @@ export const hasSameRights = (verdict: Verdict, { role }: Principal): boolean =>
   typeof verdict !== "string" && verdict.role === role;
 
 export async function judgeSignIn(site: Site, signIn: string, mayOperate = true): Promise<Verdict> {
-  const identity = await identityOfSignIn(site, signIn);
-  return identity ? judgeIdentity(site, identity, null, mayOperate) : "sign_in_expired_or_ended";
+  const record = await loadSignIn(site, signIn);
+  if (!record) return "sign_in_expired_or_ended";
+  return until(
+    record.expiresAt * 1000,
+    await judgeIdentity(site, record.identity, null, mayOperate),
+  );
 }
 
 /** Whether the bearer is an operator's OAuth token that has only agent rights. */
@@ -81,12 +92,17 @@ async function judgeOAuthToken(site: Site, bearer: string, grant: string): Promi
   // RFC 8707 §2: a token is good only at the resource it was issued for.
   if (!isSameServer(String(token.audience), site.origin)) return "token_for_another_resource";
   const { props, clientId } = token.grant;
-  return judgeIdentity(site, props, clientId, token.scope.includes(ADMIN_SCOPE), grant);
+  const mayOperate = token.scope.includes(ADMIN_SCOPE);
+  return until(
+    token.expiresAt * 1000,
+    await judgeIdentity(site, props, clientId, mayOperate, grant),
+  );
 }
 
 async function judgeConsoleToken(site: Site, bearer: string): Promise<Verdict> {
-  const signIn = await signInOfToken(site, bearer);
-  return signIn ? judgeSignIn(site, signIn, false) : "token_expired_or_revoked";
+  const token = await loadToken(site, bearer);
+  if (!token) return "token_expired_or_revoked";
+  return until(token.expiresAt * 1000, await judgeSignIn(site, token.signIn, false));
 }
 
 export async function judgeIdentity(
@@ -96,13 +112,14 @@ export async function judgeIdentity(
   mayOperate: boolean,
   grant?: string,
 ): Promise<Verdict> {
-  const role = await roleOf(identity, site.env);
+  const { role, expires_at } = await accessOf(identity, site.env);
   if (!role) return identity.method === "key" ? "key_removed_or_rotated" : "user_removed";
   return {
     user: identity.user,
     // A narrow token takes rights away, so it must not let a reader emit.
     role: mayOperate || role === "reader" ? role : "agent",
     ownLogsOnly: mayOperate ? undefined : true,
+    expiresAt: expires_at ?? undefined,
     clientId,
     credential: { identity, grant },
   };

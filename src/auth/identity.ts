@@ -38,12 +38,18 @@ export const identityOfStoredKey = (key: StoredKey): Identity => ({
   stored: true,
 });
 
-/** The role that this identity has now, if any. */
-export async function roleOf(identity: Identity, env: Env): Promise<Role | undefined> {
-  if (identity.method !== "key" || !identity.stored) return roleIn(settingsOf(env), identity);
+/** The role that this identity has now, if any, and when that is known to end. */
+export async function accessOf(
+  identity: Identity,
+  env: Env,
+): Promise<{ role?: Role; expires_at?: number | null }> {
+  if (identity.method !== "key" || !identity.stored)
+    return { role: roleIn(settingsOf(env), identity) };
   const key = await keyringOf(env).find(identity.fingerprint);
-  return key && !hasExpired(key) ? key.role : undefined;
+  return key && !hasExpired(key) ? key : {};
 }
+
+export const roleOf = async (identity: Identity, env: Env) => (await accessOf(identity, env)).role;
 
 function roleIn({ keys, oidc }: Settings, identity: Identity): Role | undefined {
   if (identity.method === "key") {

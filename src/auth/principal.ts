@@ -9,6 +9,8 @@ export interface Principal {
   role: Role;
   /** The credential reads only its user's own logs, whatever the role would allow. */
   ownLogsOnly?: true;
+  /** When the credential, or one that it rests on, is known to expire. */
+  expiresAt?: number;
   /** The OAuth client's id; `null` for an access key or the console. */
   clientId: string | null;
   /** What the caller's rights rest on, with the OAuth grant if any. None behind a read token. */

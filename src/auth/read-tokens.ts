@@ -2,7 +2,7 @@ import { looksLikeReadToken, RPC_ISSUER, termsOf } from "../log/read-token.ts";
 import { notFound, parseId } from "../platform/address.ts";
 import { callSession } from "../session/calls.ts";
 import { challenge } from "./challenge.ts";
-import { type Denial, hasSameRights, judgeIdentity } from "./credentials.ts";
+import { type Denial, hasSameRights, judgeIdentity, until } from "./credentials.ts";
 import type { Identity } from "./identity.ts";
 import { findKey } from "./keys/access-keys.ts";
 import { isRevoked } from "./oauth/revocation.ts";
@@ -54,7 +54,7 @@ export async function admitReadToken(request: Request, url: URL, site: Site, tok
   return {
     env: site.env,
     origin: site.origin,
-    principal: { ...verdict, credential: undefined },
+    principal: until(terms.expiresAt, { ...verdict, credential: undefined }),
     onlyLog: terms.createdAt,
     // The session is not asked again, so an idle stream lets it sleep. An erasure ends the stream.
     stillAllowed: async () =>

@@ -252,6 +252,15 @@ describe("a read token", () => {
     expect((await post(bob, `${base}/read-tokens`, "{}")).status).toBe(404);
   });
 
+  test("closes its tail as it expires", async () => {
+    const { base, writer } = await job();
+    const { token, expires_at } = await postJson(alice, `${base}/read-tokens`, { ttl_seconds: 2 });
+    const text = (await request({ ...alice, key: token }, `${base}/tail`)).text();
+    await scheduler.wait(Date.parse(expires_at) - Date.now());
+    await writer.echo(ANY, "too late");
+    expect(await text).not.toContain("too late");
+  });
+
   test("can last as long as the log, and comes with a link", async () => {
     const { id, base, writer } = await job();
     await writer.echo(ANY, 1);

@@ -20,7 +20,7 @@ async function store<T>({ kv }: Site, key: string, value: T, seconds: number): P
 }
 
 // KV can serve a record from its cache after the record's own expiry.
-async function load<T>({ kv }: Site, key: string): Promise<T | undefined> {
+async function load<T>({ kv }: Site, key: string): Promise<Stored<T> | undefined> {
   const record = await kv.get<Stored<T>>(key, { type: "json" });
   return record && record.expiresAt > nowInSeconds() ? record : undefined;
 }
@@ -43,14 +43,14 @@ export function signInOfCookie(site: Site, request: Request): string | undefined
   return secret ? signInKey(secret) : undefined;
 }
 
-export const identityOfSignIn = async (site: Site, signIn: string): Promise<Identity | undefined> =>
-  (await load<{ identity: Identity }>(site, signIn))?.identity;
+export const loadSignIn = (site: Site, signIn: string) =>
+  load<{ identity: Identity }>(site, signIn);
 
 /** Ends the request's sign-in, and the tokens made from it. Gives the `Set-Cookie` value. */
 export async function endSignIn(site: Site, request: Request): Promise<string> {
   const signIn = signInOfCookie(site, request);
   // A delete is a billed write, so a made-up cookie does not get one.
-  if (signIn && (await identityOfSignIn(site, signIn))) await site.kv.delete(signIn);
+  if (signIn && (await loadSignIn(site, signIn))) await site.kv.delete(signIn);
   return cookie(COOKIE, "", 0);
 }
 
@@ -63,5 +63,5 @@ export async function issueToken(site: Site, signIn: string) {
 
 export const isConsoleToken = (bearer: string): boolean => bearer.startsWith(TOKEN_PREFIX);
 
-export const signInOfToken = async (site: Site, token: string): Promise<string | undefined> =>
-  (await load<{ signIn: string }>(site, tokenKey(token)))?.signIn;
+export const loadToken = (site: Site, token: string) =>
+  load<{ signIn: string }>(site, tokenKey(token));

@@ -84,6 +84,16 @@ test("revoking a token or signing out ends its open streams, and no others", asy
   for (const stream of kept) stream.close();
 });
 
+test("a link outlives its maker's sign-in to the console", async () => {
+  const visitor = await consoleVisitor(url, keys.bob);
+  const post = (path, body) =>
+    visitor.open(url + path, { method: "POST", headers: { Origin: url }, body });
+  const base = `/api/sessions/${bobsSession.id}`;
+  const { token } = JSON.parse((await post(`${base}/read-tokens`, '{"lasting":true}')).text);
+  await post("/console/sign-out");
+  expect((await fetch(url + base, { headers: bearer(token) })).status).toBe(200);
+});
+
 test("a change of ECHO_KEYS reaches the tokens, cookies and streams made from each key", async () => {
   const labels = ["removed", "old", "new", "demoted", "promoted", "renamed"];
   const [removed, old, current, demoted, promoted, renamed] = await Promise.all(
@@ -92,6 +102,13 @@ test("a change of ECHO_KEYS reaches the tokens, cookies and streams made from ea
   const OPERATOR = ["operator", "operator", "operator", "agent"];
   const NOBODY = ["nobody", "nobody", "nobody", "nobody"];
   for (const each of [removed, old, current, demoted]) expect(await rights(each)).toEqual(OPERATOR);
+  const linked = `${url}/api/sessions/${bobsSession.id}`;
+  const init = {
+    method: "POST",
+    headers: { ...removed.cookie, Origin: url },
+    body: '{"lasting":true}',
+  };
+  const link = await (await fetch(`${linked}/read-tokens`, init)).json();
   const oldSession = await emit(url, old.key);
   const streams = await Promise.all(
     [removed.key, old.token, demoted.cookie].map((headers) => tail(bobsSession, headers)),
@@ -106,6 +123,7 @@ test("a change of ECHO_KEYS reaches the tokens, cookies and streams made from ea
 
   await Promise.all(streams.map(({ ended }) => ended));
   expect(await rights(removed)).toEqual(NOBODY);
+  expect((await fetch(`${linked}?token=${link.token}`)).status).toBe(401);
   expect(await rights(old)).toEqual(NOBODY);
   expect(await rights(current)).toEqual(OPERATOR);
   expect(await rights(demoted)).toEqual(["agent", "agent", "agent", "agent"]);
