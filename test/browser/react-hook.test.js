@@ -117,3 +117,20 @@ test("a failure keeps the messages, and a new token resumes after them", async (
   await as("olga").eraseSession(id);
   await shows("failed: ERASED a b");
 });
+
+test("it tells how the job stands, and can follow it from run to run", async () => {
+  const { id, name, emit } = await job(as("alice"), "earlier");
+  const props = { session: id, token: await tokenOf(id), showsJob: true };
+  const { render, shows } = await open(props);
+  await shows("live: running earlier");
+  await as("alice").openSession(name, { reopen: true });
+  await emit("a");
+  await render({ ...props, run: "current" });
+  await shows("live: running a");
+  await as("alice").endSession(id);
+  await shows("live: ended a");
+  await as("alice").openSession(name, { reopen: true });
+  await shows("live: running");
+  await emit("b");
+  await shows("live: running b");
+});
