@@ -1,11 +1,10 @@
-// Writes a row whenever any job finishes: that is, for each `task-result-v1` message.
+// Writes a row whenever any job has an outcome or goes silent.
 import { mkdirSync } from "node:fs";
 import { createServer, type IncomingMessage } from "node:http";
 import { dirname } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import type { EchoEvent } from "echo-mcp/client";
 import { Webhook, WebhookVerificationError } from "standardwebhooks";
-import type { EchoPayloads } from "../rpc-agent/src/echo-types.ts";
 
 const { WEBHOOK_SECRET, PORT = "3200", DATABASE = ".echo/results.sqlite" } = process.env;
 if (!WEBHOOK_SECRET) {
@@ -27,6 +26,16 @@ const insert = database.prepare(
   "INSERT INTO results VALUES (?, ?, ?, ?, ?, ? -> '$.data.payload') ON CONFLICT DO NOTHING",
 );
 
+function newsIn({ type, timestamp, data }: EchoEvent) {
+  if (type === "echo.session_silent") {
+    return { job: data.name ?? data.id, user: data.user, time: timestamp, status: "silent" };
+  }
+  if (type === "echo.message" && data.outcome) {
+    const job = data.session_name ?? data.session;
+    return { job, user: data.user, time: data.time, status: data.outcome };
+  }
+}
+
 /** Gives the status to answer with. */
 async function receive(request: IncomingMessage): Promise<number> {
   const chunks: Buffer[] = [];
@@ -40,15 +49,14 @@ async function receive(request: IncomingMessage): Promise<number> {
   // The signature is over the exact bytes, so the body is verified before it is parsed.
   const body = Buffer.concat(chunks);
   const headers = request.headers as Record<string, string>;
-  const event = webhook.verify(body, headers) as EchoEvent<EchoPayloads>;
+  const news = newsIn(webhook.verify(body, headers) as EchoEvent);
   // Other events are answered with a success too, or they would hold up their session.
-  if (event.type !== "echo.message" || event.data.schema_id !== "task-result-v1") return 204;
+  if (!news) return 204;
 
-  const { session, session_name, user, time, payload } = event.data;
-  const job = session_name ?? session;
+  const { job, user, time, status } = news;
   const id = `${headers["webhook-id"]}`;
-  const { changes } = insert.run(id, job, user, time, payload.status, body.toString());
-  console.log(changes ? "Saved" : "Dropped a repeat of", { job, status: payload.status });
+  const { changes } = insert.run(id, job, user, time, status, body.toString());
+  console.log(changes ? "Saved" : "Dropped a repeat of", { job, status });
   return 204;
 }
 
