@@ -1,27 +1,33 @@
 "use server";
 
-import { refresh } from "next/cache";
+import { retrying } from "echo-mcp-client";
+import { revalidatePath } from "next/cache";
 import { redirect } from "next/navigation";
-import { endIfDead } from "@/lib/dead-jobs";
-import { echo, ownJob, userPrefix } from "@/lib/echo";
+import { canRetry } from "@/lib/can-retry";
+import { echo, ifDown, ownJob, userPrefix } from "@/lib/echo";
 import { startRun } from "@/lib/runs";
 
-export async function startJob(form: FormData) {
-  const name = (await userPrefix()) + crypto.randomUUID();
-  redirect(`/jobs/${await startRun(name, form.has("fail"))}`);
+const DOWN = "Echo MCP is not answering. Try again in a moment.";
+
+export async function startJob(_: unknown, form: FormData) {
+  // The form names its job, so a form that is sent twice starts only one.
+  const name = (await userPrefix()) + form.get("job");
+  const id = await startRun(name, form.has("fail")).catch(ifDown);
+  if (!id) return DOWN;
+  revalidatePath("/"); // Or else Back would bring the used form back.
+  redirect(`/jobs/${id}`);
 }
 
 export async function getReadToken(id: string) {
-  const job = await ownJob(id);
-  return (await echo.createReadToken(job.id)).token;
+  const { token } = await retrying(async () => echo.createReadToken((await ownJob(id)).id));
+  return token;
 }
 
 export async function retryJob(id: string) {
-  const job = await ownJob(id);
-  if (job.ended_at) await startRun(job.name);
-  refresh();
-}
-
-export async function checkJob(id: string) {
-  await endIfDead(await ownJob(id));
+  try {
+    const job = await ownJob(id);
+    if (canRetry(job)) await startRun(job.name, false, job);
+  } catch (error) {
+    return ifDown(error) ?? DOWN;
+  }
 }

@@ -1,36 +1,35 @@
+import { EchoError } from "echo-mcp-client";
 import Link from "next/link";
-import { echo, userPrefix } from "@/lib/echo";
+import { redirect } from "next/navigation";
+import { echo, ifDown, userPrefix } from "@/lib/echo";
+import { ActionForm } from "./action-form";
 import { startJob } from "./actions";
 
-export default async function Jobs({
-  searchParams,
-}: {
-  searchParams: Promise<{ cursor?: string }>;
-}) {
-  const { sessions, next_cursor, uncounted } = await echo.listSessions({
-    name_prefix: await userPrefix(),
-    order: "created",
-    limit: 20,
-    cursor: (await searchParams).cursor,
+export default async function Jobs(props: { searchParams: Promise<{ cursor?: string }> }) {
+  const { cursor } = await props.searchParams;
+  const query = { name_prefix: await userPrefix(), order: "created", limit: 20, cursor } as const;
+  const list = await echo.listSessions(query).catch((error) => {
+    if (cursor && error instanceof EchoError && error.status === 400) redirect("/");
+    return ifDown(error);
   });
   return (
     <main>
       <h1>Your jobs</h1>
-      <form action={startJob}>
-        <button type="submit">Start a job</button>{" "}
+      <ActionForm action={startJob} button="Start a job">
+        <input type="hidden" name="job" value={crypto.randomUUID()} />
         <label>
           <input type="checkbox" name="fail" /> Make it fail
         </label>
-      </form>
+      </ActionForm>
       <ul>
-        {sessions.map(({ id, created_at, ended_at }) => (
+        {list?.sessions.map(({ id, created_at, state, headline }) => (
           <li key={id}>
-            <Link href={`/jobs/${id}`}>{created_at}</Link> {ended_at ? "ended" : "running"}
+            <Link href={`/jobs/${id}`}>{created_at}</Link> <b>{state}</b>: {headline}
           </li>
         ))}
       </ul>
-      {uncounted ? <p>Some jobs may be missing. Reload to try again.</p> : null}
-      {next_cursor && <Link href={{ query: { cursor: next_cursor } }}>Older jobs</Link>}
+      {list?.uncounted !== 0 && <p>Some jobs cannot be listed just now. Reload to try again.</p>}
+      {list?.next_cursor && <Link href={{ query: { cursor: list.next_cursor } }}>Older jobs</Link>}
     </main>
   );
 }

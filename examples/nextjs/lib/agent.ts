@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { echo } from "./echo";
+import { report } from "./echo";
+
+const STAGE_MS = Number(process.env.STAGE_MS ?? 2000);
 
 export async function runAgent(name: string, shouldFail: boolean) {
-  const to = { session_name: name };
   for (const stage of ["Plan", "Research", "Write"]) {
-    await echo.emit("zenlix-agent-stage-v1", { stage, stage_status: "running" }, to);
-    await sleep(2000);
+    await report(name, "zenlix-agent-stage-v1", { stage, stage_status: "running" });
+    await sleep(STAGE_MS);
     if (shouldFail && stage === "Research") throw new Error("This job was asked to fail.");
-    await echo.emit("zenlix-agent-stage-v1", { stage, stage_status: "success" }, to);
+    await report(name, "zenlix-agent-stage-v1", { stage, stage_status: "success" });
   }
-  await echo.emit("task-result-v1", { status: "success", summary: "The report is ready." }, to);
+  await report(name, "task-result-v1", { status: "success", summary: "The report is ready." });
 }

@@ -1,5 +1,5 @@
 import "server-only";
-import { createClient, EchoError } from "echo-mcp-client";
+import { createClient, EchoError, type PayloadOf, retrying, type SchemaId } from "echo-mcp-client";
 import { notFound } from "next/navigation";
 import type { EchoPayloads } from "./echo-types";
 
@@ -7,6 +7,21 @@ const { ECHO_URL, ECHO_KEY } = process.env;
 if (!ECHO_URL || !ECHO_KEY) throw new Error("Set ECHO_URL and ECHO_KEY in .env.local.");
 
 export const echo = createClient<EchoPayloads>({ url: ECHO_URL, token: ECHO_KEY });
+
+/** Sends a message, waiting out any outage. The key keeps a repeat from being logged twice. */
+export function report<Id extends SchemaId<EchoPayloads>>(
+  session_name: string,
+  schemaId: Id,
+  payload: PayloadOf<EchoPayloads, Id>,
+  idempotencyKey: string = crypto.randomUUID(),
+) {
+  return retrying(() => echo.send(schemaId, payload, { session_name, idempotencyKey }));
+}
+
+/** For `catch`: gives `undefined` if Echo MCP is down, and throws any other error. */
+export function ifDown(error: unknown): undefined {
+  if (!(error instanceof EchoError && error.retryable)) throw error;
+}
 
 /** How the names of the signed-in user's jobs start. */
 export async function userPrefix() {

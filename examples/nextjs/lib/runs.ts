@@ -1,36 +1,32 @@
+import { EchoError, retrying, type Session } from "echo-mcp-client";
 import { after } from "next/server";
 import { runAgent } from "./agent";
-import { echo } from "./echo";
+import { echo, report } from "./echo";
 
-const QUEUED = "Job queued";
+const silent_after = Number(process.env.JOB_TIMEOUT_SECONDS ?? 600);
 
-export async function startRun(name: string, shouldFail = false) {
-  const { id } = await echo.openSession(name, { reopen: true });
-  await echo.emit("zenlix-agent-stage-v1", { stage: QUEUED }, { session_name: name });
+/** Starts a job's first run, or the one after `previous`. Gives the job's id. */
+export async function startRun(name: string, shouldFail: boolean, previous?: Session) {
+  const { id } = await echo.openSession(name, { reopen: Boolean(previous), silent_after });
+  if (!(await claim(name, previous ? `after-${previous.run_after}` : "first"))) return id;
   after(async () => {
     try {
       await runAgent(name, shouldFail);
-    } catch (error) {
-      console.error(error);
-      await reportFailure(name, "The agent stopped with an error.");
+    } catch (cause) {
+      console.error(cause);
+      const error = "The agent stopped with an error.";
+      await report(name, "task-result-v1", { status: "failed", summary: "No report.", error });
     } finally {
-      await echo.endSession(id);
+      await retrying(() => echo.endSession(id));
     }
   });
   return id;
 }
 
-export function reportFailure(name: string, error: string) {
-  const result = { status: "failed", summary: "The job failed.", error } as const;
-  return echo.emit("task-result-v1", result, { session_name: name });
-}
-
-/** How many of the job's messages came before its latest run. */
-export async function countBeforeLatestRun(job: { id: string; message_count: number }) {
-  const { messages } = await echo.getMessages(job.id, {
-    q: JSON.stringify({ stage: QUEUED }),
-    before: job.message_count + 1, // Searches backwards from the end.
-    limit: 1,
+/** A session takes only one message under each key, so only one request can win a run. */
+function claim(name: string, key: string) {
+  const queued = { stage: "Job queued", extra: { request: crypto.randomUUID() } };
+  return report(name, "zenlix-agent-stage-v1", queued, key).catch((error) => {
+    if (!(error instanceof EchoError && error.status === 409)) throw error;
   });
-  return messages[0] ? messages[0].seq - 1 : 0;
 }

@@ -1,14 +1,15 @@
 import Link from "next/link";
-import { echo, ownJob } from "@/lib/echo";
-import { countBeforeLatestRun } from "@/lib/runs";
+import { echo, ifDown, ownJob } from "@/lib/echo";
 import { Progress } from "./progress";
 
 export default async function JobPage({ params }: { params: Promise<{ id: string }> }) {
-  const job = await ownJob((await params).id);
+  const { id } = await params;
+  // The page holds nothing of the job, and `getReadToken` checks its owner again.
+  await ownJob(id).catch(ifDown);
   return (
     <main>
       <h1>Your job</h1>
-      <Progress url={echo.url} session={job.id} after={await countBeforeLatestRun(job)} />
+      <Progress url={echo.url} id={id} />
       <Link href="/">All jobs</Link>
     </main>
   );
