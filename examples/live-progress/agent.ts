@@ -1,9 +1,6 @@
-// A script in place of a model. It knows nothing of the page: it only calls `echo`, over MCP.
-import { Client } from "@modelcontextprotocol/sdk/client/index.js";
-import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
-import { type Echoed, findMessage } from "echo-mcp/client";
+// A script in place of a model. It knows nothing of the page: it only sends messages.
+import { type EchoClient, type Echoed, retrying } from "echo-mcp/client";
 import type { EchoPayloads, ZenlixAgentStageV1 } from "../rpc-agent/src/echo-types.ts";
-import { persist } from "./persist.ts";
 
 const stage = (
   stage: string,
@@ -62,24 +59,11 @@ const SCRIPT: Echoed<EchoPayloads>[] = [
   },
 ];
 
-export async function runAgent(url: URL, key: string, work: () => Promise<unknown>): Promise<void> {
-  const client = await persist(async () => {
-    const requestInit = { headers: { Authorization: `Bearer ${key}` } };
-    const client = new Client({ name: "research-agent", version: "1.0.0" });
-    await client.connect(new StreamableHTTPClientTransport(url, { requestInit }));
-    return client;
-  });
-  try {
-    for (const [step, message] of SCRIPT.entries()) {
-      await work();
-      // With a key, a call whose reply was lost can be repeated, and is logged once.
-      const _meta = { "echo-mcp/idempotency-key": `step-${step}` };
-      const result = await persist(() =>
-        client.callTool({ name: "echo", arguments: message, _meta }),
-      );
-      if (!findMessage(result)) throw new Error(JSON.stringify(result.structuredContent));
-    }
-  } finally {
-    await client.close();
+export async function runAgent(echo: EchoClient, name: string, work: () => Promise<unknown>) {
+  for (const [step, { schema_id, payload }] of SCRIPT.entries()) {
+    await work();
+    // With a key, a call whose reply was lost can be repeated, and is logged once.
+    const options = { session_name: name, idempotencyKey: `step-${step}` };
+    await retrying(() => echo.emit(schema_id, payload, options));
   }
 }

@@ -3,10 +3,9 @@ import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import { createClient } from "echo-mcp/client";
+import { createClient, EchoError, retrying } from "echo-mcp/client";
 import { build } from "esbuild";
 import { runAgent } from "./agent.ts";
-import { persist } from "./persist.ts";
 
 export interface Settings {
   /** The Echo MCP server, and an agent's key for it. */
@@ -17,6 +16,8 @@ export interface Settings {
   work(): Promise<unknown>;
 }
 
+const PREFIX = "churn-report-";
+
 type Reply = [status: number, type: string, body: string];
 
 const json = (value: unknown): Reply => [200, "application/json", JSON.stringify(value)];
@@ -24,15 +25,13 @@ const json = (value: unknown): Reply => [200, "application/json", JSON.stringify
 export async function startBackend({ url, key, port, work }: Settings) {
   const echo = createClient({ url, token: key });
   const files = await pageFiles(echo.url);
-  const jobs = new Set<string>();
 
   async function startJob(): Promise<string> {
-    const name = `churn-report-${crypto.randomUUID().slice(0, 8)}`;
+    const name = PREFIX + crypto.randomUUID().slice(0, 8);
     // The session is there before the agent is, so the page can subscribe at once.
-    const { id } = await persist(() => echo.openSession(name));
-    jobs.add(id);
-    runAgent(new URL(`${echo.url}/mcp?session_name=${name}`), key, work)
-      .finally(() => persist(() => echo.endSession(id)))
+    const { id } = await retrying(() => echo.openSession(name, { silent_after: 10 }));
+    runAgent(echo, name, work)
+      .finally(() => retrying(() => echo.endSession(id)))
       .catch((error) => console.error(`${name} failed:`, error));
     return id;
   }
@@ -41,15 +40,23 @@ export async function startBackend({ url, key, port, work }: Settings) {
     if (method === "POST" && path === "/jobs") return json({ job: await startJob() });
     const job = /^\/jobs\/([\w-]+)\/token$/.exec(path)?.[1];
     // A real application checks here that the job is its signed-in user's.
-    if (method === "POST" && job && jobs.has(job)) {
-      return json(await persist(() => echo.createReadToken(job)));
+    if (
+      method === "POST" &&
+      job &&
+      (await retrying(() => echo.getSession(job))).name?.startsWith(PREFIX)
+    ) {
+      return json(await retrying(() => echo.createReadToken(job)));
     }
     return files.get(path) ?? [404, "text/plain", "There is no such page or job."];
   }
 
   const server = createServer(async ({ method = "", url = "" }, response) => {
     const [status, type, body] = await answer(method, url.split("?")[0] ?? "").catch(
-      (error): Reply => [502, "text/plain", error.message],
+      (error): Reply => [
+        error instanceof EchoError && error.status === 404 ? 404 : 502,
+        "text/plain",
+        error.message,
+      ],
     );
     response.writeHead(status, { "Content-Type": `${type}; charset=utf-8` }).end(body);
   });

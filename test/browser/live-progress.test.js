@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { createClient } from "../../src/client/index.ts";
 import { launchBrowser } from "../support/browser.js";
 import { cleanEnv, ROOT, startServer, tempFolder } from "../support/server.js";
 import { upTo } from "../support/wire.js";
@@ -17,9 +18,16 @@ beforeAll(async () => {
 });
 afterAll(() => browser?.close());
 
+const isUp = (url) => fetch(`${url}/health`).then(Boolean, () => false);
+
+function newFolder() {
+  const folder = tempFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
 /** Runs the example's command, and opens its page. */
-async function openExample(flags, env) {
-  const cwd = tempFolder();
+async function openExample(flags, { env, cwd = newFolder(), search = "" } = {}) {
   const script = join(ROOT, "examples/live-progress/start.js");
   const child = spawn(process.execPath, [script, "--port", "0", ...flags], {
     cwd,
@@ -27,10 +35,7 @@ async function openExample(flags, env) {
   });
   const closed = once(child, "close");
   const stop = () => child.kill() && closed;
-  onTestFinished(async () => {
-    await stop();
-    rmSync(cwd, { recursive: true });
-  });
+  onTestFinished(stop);
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.on("data", (text) => {
@@ -44,7 +49,7 @@ async function openExample(flags, env) {
   onTestFinished(() => page.close());
   const requests = [];
   page.on("request", (request) => requests.push(request));
-  await page.goto(address);
+  await page.goto(address + search);
   const seqs = async () => (await page.locator("#messages .seq").allTextContents()).map(Number);
   return {
     page,
@@ -61,7 +66,7 @@ test("the page is there first, outlives a reload and a restart, and stops", LONG
   const server = await startServer();
   onTestFinished(server.stop);
   const key = server.keys.alice;
-  const example = await openExample(["--url", server.url, "--step"], { ECHO_KEY: key });
+  const example = await openExample(["--url", server.url, "--step"], { env: { ECHO_KEY: key } });
   const { page, requests, send, shows, says } = example;
   await says("Live");
   await shows(0);
@@ -104,6 +109,35 @@ test("one command runs it all, and stopping it stops its server", LONG, async ()
   await says("Finished");
   await shows(MESSAGES);
   await stop();
-  const isUp = () => fetch(`${echoUrl}/health`).then(Boolean, () => false);
-  await expect.poll(isUp, PATIENT).toBe(false);
+  await expect.poll(() => isUp(echoUrl), PATIENT).toBe(false);
+});
+
+test("a job is still there after the example is started again, and is silent", LONG, async () => {
+  const cwd = newFolder();
+  const first = await openExample(["--step"], { cwd });
+  first.send(3);
+  await first.shows(3);
+  await first.stop();
+  await expect.poll(() => isUp(first.echoUrl), PATIENT).toBe(false);
+
+  const second = await openExample(["--step"], { cwd, search: new URL(first.page.url()).search });
+  await second.shows(3);
+  await second.says("Silent");
+});
+
+test("a job whose agent died is not called finished", LONG, async () => {
+  // The agent dies at the outline, since this server lacks its schema.
+  const schemas = join(ROOT, "schemas/zenlix-agent-stage-v1.json");
+  const server = await startServer({ schemas });
+  onTestFinished(server.stop);
+  const env = { ECHO_KEY: server.keys.alice };
+  const { page, says, shows } = await openExample(["--url", server.url, "--pace", "0"], { env });
+  await shows(9);
+  await says("Ended with no result");
+
+  const other = await createClient({ url: server.url, token: env.ECHO_KEY }).openSession("other");
+  for (const id of [other.id, "no-such-job"]) {
+    const answer = await fetch(new URL(`/jobs/${id}/token`, page.url()), { method: "POST" });
+    expect(answer.status).toBe(404);
+  }
 });

@@ -1,4 +1,4 @@
-import { latestBy, type Message, subscribe } from "echo-mcp/client";
+import { followJob, latestBy } from "echo-mcp/client";
 import type { EchoPayloads } from "../../rpc-agent/src/echo-types.ts";
 import * as view from "./view.ts";
 
@@ -15,20 +15,21 @@ async function watchJob() {
   const job: string = new URLSearchParams(location.search).get("job") ?? (await post("/jobs")).job;
   history.replaceState(null, "", `?job=${encodeURIComponent(job)}`);
 
-  const seen: Message<EchoPayloads>[] = [];
-  const messages = subscribe<EchoPayloads>({
+  const updates = followJob<EchoPayloads>({
     url: ECHO_URL,
     session: job,
     // Asked again when the token expires.
     token: async () => (await post(`/jobs/${encodeURIComponent(job)}/token`)).token,
-    onConnection: ({ state }) => view.showState(state),
+    onConnection: ({ state }) => state === "reconnecting" && view.showState(state),
   });
-  for await (const message of messages) {
-    seen.push(message);
-    view.addMessage(message);
-    view.showStages(latestBy(seen, "zenlix-agent-stage-v1", ({ stage }) => stage).values());
-    if (message.schema_id === "report-outline-v1") view.showOutline(message.payload);
-    if (message.schema_id === "task-result-v1") view.showResult(message.payload);
+  for await (const { session, messages } of updates) {
+    view.showState(session.state ?? "running");
+    view.showMessages(messages);
+    view.showStages(latestBy(messages, "zenlix-agent-stage-v1", ({ stage }) => stage).values());
+    for (const message of messages) {
+      if (message.schema_id === "report-outline-v1") view.showOutline(message.payload);
+      if (message.schema_id === "task-result-v1") view.showResult(message.payload);
+    }
   }
 }
 

@@ -5,7 +5,16 @@ import type {
   ZenlixAgentStageV1,
 } from "../../rpc-agent/src/echo-types.ts";
 
-const STATES = { live: "Live", reconnecting: "Reconnecting", ended: "Finished", failed: "Stopped" };
+const STATES = {
+  running: "Live",
+  silent: "Silent",
+  success: "Finished",
+  partial: "Partly done",
+  failed: "Failed",
+  ended: "Ended with no result",
+  reconnecting: "Reconnecting",
+  lost: "Disconnected",
+};
 
 const byId = (id: string) => document.getElementById(id) as HTMLElement;
 
@@ -22,7 +31,7 @@ export function showState(state: keyof typeof STATES) {
 }
 
 export function showProblem({ message }: Error) {
-  showState("failed");
+  showState("lost");
   Object.assign(byId("problem"), { hidden: false, textContent: message });
 }
 
@@ -58,7 +67,10 @@ export function showResult({ summary }: TaskResultV1) {
   byId("result").textContent = summary;
 }
 
-export function addMessage({ seq, schema_id, payload_text }: Message) {
-  const cells = [element("span", "seq", `${seq}`), element("span", "schema", schema_id)];
-  byId("messages").append(element("li", "", ...cells, element("code", "", payload_text)));
+export function showMessages(messages: Message[]) {
+  const rows = messages.map(({ seq, schema_id, payload_text }) => {
+    const cells = [element("span", "seq", `${seq}`), element("span", "schema", schema_id)];
+    return element("li", "", ...cells, element("code", "", payload_text));
+  });
+  byId("messages").replaceChildren(...rows);
 }
