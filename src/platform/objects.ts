@@ -1,7 +1,7 @@
 import type { Address } from "./address.ts";
 import type { Env } from "./env.ts";
 import { hostFault, roomFor } from "./local-host.ts";
-import { passingError, withRetries } from "./retry.ts";
+import { NO_RUNTIME_RETRIES, passingError, withRetries } from "./retry.ts";
 import { settingsOf } from "./settings.ts";
 
 export type ObjectCall<Stub, T> = (stub: Stub, isRetry: boolean) => Promise<T>;
@@ -17,7 +17,9 @@ export async function callObject<Stub, T>(
   const objects = jurisdiction ? namespace.jurisdiction(jurisdiction) : namespace;
   if (env.ECHO_LOCAL_OBJECTS) await roomFor(env, name);
   try {
-    return await withRetries((isRetry) => call(objects.getByName(name) as Stub, isRetry));
+    return await withRetries((isRetry) =>
+      call(objects.getByName(name, NO_RUNTIME_RETRIES) as Stub, isRetry),
+    );
   } catch (error) {
     throw (await hostFault(env)) ?? error;
   }

@@ -6,6 +6,12 @@ export const DESTROYED = "destroyed";
 const TRIES = 3;
 const FIRST_WAIT_MS = 100;
 
+/**
+ * For a stub. The runtime would repeat some calls by itself, and so multiply our tries. It would
+ * also repeat a first try as it is, which no session would know for a retry.
+ */
+export const NO_RUNTIME_RETRIES = { retry: { maxRetries: 0 } };
+
 /** Whether the call may succeed at once. It may also have done its work already. */
 export function mayRetry(error: unknown): boolean {
   const { retryable, overloaded, durableObjectReset, message } = Object(error);

@@ -2,7 +2,7 @@ import type { State } from "../echo/state.ts";
 import type { Outcome } from "../echo/status.ts";
 import type { Answer } from "../log/echo-request.ts";
 import type { EchoReply, ToolResult } from "../mcp/tool-result.ts";
-import { newMark, withRetries } from "../platform/retry.ts";
+import { NO_RUNTIME_RETRIES, newMark, withRetries } from "../platform/retry.ts";
 import { namedRpcObject } from "../platform/rpc-names.ts";
 import type { DirectCall, DirectCaller } from "../session/connection/direct-entrance.ts";
 import {
@@ -125,7 +125,7 @@ export function sessionAt<Payloads>(
     const mark = newMark();
     try {
       return await withRetries((isRetry) => {
-        const stub: unknown = namespaceOf(binding, options).getByName(target);
+        const stub: unknown = namespaceOf(binding, options).getByName(target, NO_RUNTIME_RETRIES);
         const marked = { ...what, attempt: { mark, isRetry } };
         return (stub as DirectStub).direct({ user, name, labels, silent_after }, marked);
       });

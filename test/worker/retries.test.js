@@ -1,5 +1,5 @@
 import { env } from "cloudflare:workers";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { echoSession } from "../../src/rpc.ts";
 import { echoText, events, getJson, logOf, post, request, upTo } from "../support/wire.js";
 import { modernClient, sseClient, streamableClient } from "./support/clients.js";
@@ -257,4 +257,15 @@ test("in an outage a tail is an empty stream, after which an EventSource comes b
     expect(await response.text()).toMatch(/^retry: \d{4}\n\n$/);
   }
   expect((await request(alice, "/sse")).status).toBe(503);
+});
+
+test("every stub turns the runtime's own retries off", async () => {
+  const spies = [env.ECHO, env.DIRECTORY].map((one) => vi.spyOn(one, "getByName"));
+  await (await modernClient(alice)).echo(ANY, 1);
+  await echoSession(env.ECHO, { user: "flow", name: unique("job") }).emit(ANY, 1);
+  await getJson(olga, "/api/sessions");
+  const options = spies.flatMap((spy) => spy.mock.calls.map(([, given]) => given));
+  for (const spy of spies) spy.mockRestore();
+  expect(options.length).toBeGreaterThan(2);
+  expect(new Set(options.map((one) => one?.retry.maxRetries))).toEqual(new Set([0]));
 });
