@@ -25,6 +25,8 @@ export const LIMITS = {
   searchLength: 1000,
   /** Values in a request, its payloads aside. */
   envelopeValues: 250_000,
+  /** Values in one message, a tool's arguments aside. The SDKs keep an issue for each bad one. */
+  protocolValues: 5000,
   readTokenSeconds: 7 * 24 * 60 * 60,
   /** Unexpired read tokens of one log. */
   readTokens: 10_000,

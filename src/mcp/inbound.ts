@@ -11,7 +11,13 @@ import { exactJson } from "../echo/json-value.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { failureText, INVALID_REQUEST, idOf, ProtocolFault } from "./json-rpc.ts";
 import { describeIssues } from "./params.ts";
-import { argumentPath, badBatch, type RequestBody, withoutNulls } from "./request-body.ts";
+import {
+  argumentPath,
+  assertFewValues,
+  badBatch,
+  type RequestBody,
+  withoutNulls,
+} from "./request-body.ts";
 
 export interface Incoming {
   message: JSONRPCMessage;
@@ -39,14 +45,17 @@ export function inboundOf({ value, argumentText }: RequestBody): Inbound {
 }
 
 /** For RPC, where a message arrives as JavaScript values. */
-export const bodyOfValue = (value: unknown): RequestBody => ({
-  value: withoutNulls(value),
-  argumentText(index, name) {
-    const message: unknown = Array.isArray(value) ? value[index] : value;
-    const found = argumentPath(name).reduce((outer, key) => Object(outer)[key], message);
-    return found === undefined ? undefined : exactJson(found);
-  },
-});
+export function bodyOfValue(value: unknown): RequestBody {
+  assertFewValues(value);
+  return {
+    value: withoutNulls(value),
+    argumentText(index, name) {
+      const message: unknown = Array.isArray(value) ? value[index] : value;
+      const found = argumentPath(name).reduce((outer, key) => Object(outer)[key], message);
+      return found === undefined ? undefined : exactJson(found);
+    },
+  };
+}
 
 /** The replies to messages that could not be served at all. */
 export const failAll = ({ items }: Inbound, failure: Failure): string[] =>

@@ -1,7 +1,7 @@
 import { countValues } from "../echo/json-syntax.ts";
 import { elementTexts, spanAt, textAt } from "../echo/json-text.ts";
 import { LIMITS } from "../echo/limits.ts";
-import { INVALID_REQUEST, PARSE_ERROR, ProtocolFault } from "./json-rpc.ts";
+import { INVALID_REQUEST, idOf, PARSE_ERROR, ProtocolFault } from "./json-rpc.ts";
 
 /** Where one argument is in a `tools/call` request, or all of them. */
 export const argumentPath = (name?: string) =>
@@ -35,6 +35,7 @@ export function parseBody(text: string): RequestBody {
   } catch {
     throw notJson();
   }
+  if (text.length > 2 * LIMITS.protocolValues) assertFewValues(value);
   const texts = Array.isArray(value) ? elementTexts(text, LIMITS.batchMessages) : [text];
   return {
     value: text.includes("null") ? withoutNulls(value) : value,
@@ -61,10 +62,27 @@ function parseAroundPayloads(text: string): RequestBody {
     throw new ProtocolFault(INVALID_REQUEST, message, { status: 413 });
   }
   const messages: unknown[] = JSON.parse(envelopes);
+  assertFewValues(messages);
   return {
     value: withoutNulls(batch ? messages : messages[0]),
     argumentText: argumentsIn(texts),
   };
+}
+
+export function assertFewValues(body: unknown): void {
+  for (const message of Array.isArray(body) ? body : [body]) {
+    const waiting: unknown[] = [message];
+    for (const value of waiting) {
+      if (typeof value !== "object" || value === null) continue;
+      if (value === Object(message).params?.arguments) continue;
+      const inner = Array.isArray(value) ? value : Object.values(value);
+      if (waiting.length + inner.length > LIMITS.protocolValues) {
+        const why = `The request is over the limit of ${LIMITS.protocolValues} values outside a tool's arguments.`;
+        throw new ProtocolFault(INVALID_REQUEST, why, { id: idOf(message), status: 413 });
+      }
+      waiting.push(...inner);
+    }
+  }
 }
 
 /** Serializers in Go, Java and C# write null for an absent field. A tool's arguments stay as sent. */

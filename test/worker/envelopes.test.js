@@ -9,6 +9,7 @@ import {
   post,
   request,
   rpcText,
+  upTo,
 } from "../support/wire.js";
 import { rpcClient, sseClient, streamableClient, TRANSPORTS } from "./support/clients.js";
 import { ANY, alice, bob } from "./support/front-door.js";
@@ -221,5 +222,34 @@ describe.each(TRANSPORTS.slice(0, 3))("a body of nearly 4 MiB on %s", (_, connec
     const text = `{"schema_id":"${ANY}","payload":{"a":${" ".repeat(4e6)}[null, 1e400]}}`;
     expect((await client.call("echo", text)).raw).toContain('"payload":{"a":[null,1e400]}');
     await client.close();
+  });
+});
+
+describe("a request with very many values outside a tool's arguments is refused", () => {
+  const clientInfo = { name: "a", version: "1", icons: Array(240_000).fill({}) };
+  const experimental = Object.fromEntries(upTo(20_000).map((n) => [n, 0]));
+  const opening = (more) =>
+    rpcText(
+      1,
+      "initialize",
+      JSON.stringify({ protocolVersion: "2025-11-25", capabilities: {}, ...more }),
+    );
+  const modern = () =>
+    modernRequest("tools/list")[0].replace(/"version":/, `"icons":[${Array(9000).fill("{}")}],$&`);
+
+  test.each([
+    ["icons", () => opening({ clientInfo })],
+    ["experimental", () => opening({ capabilities: { experimental } })],
+    ["icons in _meta", modern],
+  ])("%s", async (_, body) => {
+    const response = await post(alice, "/mcp", body());
+    expect([response.status, await response.json()]).toMatchObject([
+      413,
+      { id: expect.anything(), error: { message: expect.stringContaining("5000 values") } },
+    ]);
+  });
+
+  test("and one with as many in its payload is not", async () => {
+    expect((await (await streamableClient(alice)).echo(ANY, clientInfo)).seq).toBe(1);
   });
 });
