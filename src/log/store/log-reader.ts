@@ -72,7 +72,11 @@ export class LogReader {
       for (const { bytes, ...row } of cursor) {
         if (!matches(row.payload)) continue;
         size += bytes;
-        if (rows.length === limit || (rows.length > 0 && size > maxBytes)) return page(true);
+        if (rows.length === limit || (rows.length > 0 && size > maxBytes)) {
+          // While a statement is open, SQLite drops no table.
+          cursor.close();
+          return page(true);
+        }
         rows.push(row);
       }
       if (++scanned >= maxSlices && last < range.last) return { ...page(true), scannedTo: last };
@@ -166,10 +170,7 @@ export class LogReader {
   #column(name: "time" | "log_bytes" | "webhook_seq", seq: number): number {
     // An empty log may have no table.
     if (seq > this.#log.end.seq || seq < 1) return 0;
-    const [row] = this.#sql.exec<{ value: number }>(
-      `SELECT ${name} AS value FROM messages WHERE seq = ?`,
-      seq,
-    );
-    return row?.value ?? 0;
+    const select = `SELECT ${name} AS value FROM messages WHERE seq = ?`;
+    return this.#sql.exec<{ value: number }>(select, seq).one().value;
   }
 }
