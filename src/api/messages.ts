@@ -59,6 +59,7 @@ export const listRejections: Handler<"listRejections"> = async (visit, { id }) =
     ...row,
     time: isoTime(row.time),
     error: JSON.parse(row.error),
+    parts: row.parts ? JSON.parse(row.parts) : undefined,
   }));
   return { rejections: shown };
 };

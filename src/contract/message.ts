@@ -19,6 +19,8 @@ export type RejectionRow = {
   /** JSON text. */
   error: string;
   excerpt: string | null;
+  /** JSON text: what the payload has at its first faults. Null unless the excerpt was cut. */
+  parts?: string | null;
 };
 
 export const isoTime = (time: number) => new Date(time).toISOString();

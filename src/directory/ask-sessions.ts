@@ -12,7 +12,7 @@ const AT_ONCE = 10;
 export const BATCH = { sessions: 200, ms: 20_000 };
 
 /**
- * What the directory asks of a session. Each gives nothing if there is no such log. Neither calls
+ * What the directory asks of a session. Each gives nothing if there is no such log. None calls
  * the directory back: two objects that call each other add up to Cloudflare's limit on depth.
  */
 export interface DirectoryCalls {
@@ -20,6 +20,7 @@ export interface DirectoryCalls {
   report(): Promise<[Summary, Report] | undefined>;
   /** For an operator. The directory gives `createdAt`, and then removes that log's entry itself. */
   erase(viewer: Viewer, createdAt?: number): Promise<true | undefined>;
+  dropImport(viewer: Viewer, user: string): Promise<void>;
 }
 
 const callSession = sessionCaller<DirectoryCalls>();

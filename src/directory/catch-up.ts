@@ -2,7 +2,7 @@ import type { Viewer } from "../contract/summary.ts";
 import type { Env } from "../platform/env.ts";
 import { settingsOf } from "../platform/settings.ts";
 import { BATCH } from "./ask-sessions.ts";
-import { ENTRY_COLUMNS, type Entry, judge } from "./entry.ts";
+import { ENTRY_COLUMNS, type Entry, judge, mayRun } from "./entry.ts";
 import { OPEN, type Where, whereOf } from "./filter.ts";
 import { type Log, OVERDUE_MS, type Register } from "./register.ts";
 import { hearFrom } from "./review.ts";
@@ -38,21 +38,18 @@ export class CatchUp {
   async run(viewer: Viewer, user: string | undefined): Promise<number> {
     const deadline = Date.now() + CATCH_UP_MS;
     const seen = () => whereOf(viewer, { user });
-    let behind = this.#sweep(seen());
-    for (; behind.isCut && Date.now() < deadline; behind = this.#sweep(seen())) {
+    let behind = this.#sweep(seen(), false);
+    while (behind.isCut && Date.now() < deadline) {
       await scheduler.wait(0);
+      behind = this.#sweep(seen(), false);
     }
-    const unknown = () => seen().and("state IS NULL");
-    const asked = [...behind.logs, ...this.#latest(unknown())].slice(0, BATCH.sessions);
+    const unknown = seen().and("state IS NULL");
+    const asked = [...behind.logs, ...this.#latest(unknown)].slice(0, BATCH.sessions);
     if (asked.length === 0) return 0;
     await hearFrom(this.#env, this.#register, asked, CATCH_UP_MS);
-    const where = unknown();
-    const count = `SELECT count(*) AS count FROM ${UNKNOWN} WHERE ${where}`;
-    const { sql } = this.#register;
-    return (
-      this.#sweep(seen()).logs.length +
-      sql.exec<{ count: number }>(count, ...where.values).one().count
-    );
+    const count = `SELECT count(*) AS count FROM ${UNKNOWN} WHERE ${unknown}`;
+    const left = this.#register.sql.exec<{ count: number }>(count, ...unknown.values).one();
+    return this.#sweep(seen(), true).logs.length + left.count;
   }
 
   /** A longer SILENT_AFTER makes some silent sessions running again. Call this before any use. */
@@ -75,10 +72,10 @@ export class CatchUp {
   }
 
   /**
-   * Turns silent the filed entries whose time has come, and gives those that are in doubt. A crash
-   * may have lost an unfiled session's latest report, so only that session can say that it is silent.
+   * Turns silent the entries whose time has come, and gives those that are in doubt. A crash may have
+   * lost an unfiled session's latest report, so it is asked first, and is in doubt until it answers.
    */
-  #sweep(seen: Where): { logs: Log[]; isCut: boolean } {
+  #sweep(seen: Where, hasAsked: boolean): { logs: Log[]; isCut: boolean } {
     const now = Date.now();
     if (now < this.#calmUntil) return { logs: [], isCut: false };
     const open = this.#register.sql.exec<Entry & { is_seen: number }>(
@@ -88,9 +85,10 @@ export class CatchUp {
     const logs: Log[] = [];
     let [turned, calmUntil] = [0, Infinity];
     for (const { is_seen, ...entry } of open.toArray()) {
-      if (entry.filed && this.#stateOf(entry) === "silent" && turned++ < SLICE) {
+      const mayTurn = entry.state === "running" && (entry.filed || (hasAsked && is_seen));
+      if (mayTurn && this.#stateOf(entry) === "silent" && turned++ < SLICE) {
         this.#register.restate(entry, "silent");
-        continue;
+        if (entry.filed) continue;
       }
       const dueAt = this.#dueAt(entry);
       calmUntil = Math.min(calmUntil, dueAt);
@@ -107,7 +105,7 @@ export class CatchUp {
 
   /** From when the entry cannot be taken as it is. */
   #dueAt(entry: Entry): number {
-    const silentAt = entry.state === "running" && judge(entry, this.#patience)?.silentAt;
+    const silentAt = mayRun(entry) && judge(entry, this.#patience)?.silentAt;
     const overdueAt = entry.filed ? Infinity : entry.last_activity_at + OVERDUE_MS;
     return Math.min(silentAt || Infinity, overdueAt);
   }

@@ -18,7 +18,7 @@ export type Entry = Required<Omit<Summary, "job">> & {
   state: State | null;
   /** JSON. */
   labels: string | null;
-  /** The JSON of the rest of its `Job`, but for `silent_at`, which depends on a setting. */
+  /** The JSON of the rest of its `Job` as reported, but for `silent_at`, which depends on a setting. */
   job: string | null;
   /** 1 while time alone can make the entry untrue: it is unfiled, or running. */
   is_open: number;
@@ -52,7 +52,7 @@ export const ENTRY_COLUMNS = [
 export function entryOf({ job, ...summary }: Summary, report: Report | undefined): Entry {
   // Earlier formats count no revisions. Their sessions can only end or be shared, each once.
   const early = Number(summary.ended_at !== null) + Number(summary.user === SHARED_USER) - 2;
-  const { state = null, labels, silent_at: _, ...rest } = { ...job };
+  const { labels, silent_at: _, ...rest } = { ...job };
   const entry = {
     ...summary,
     undelivered: summary.undelivered ?? 0,
@@ -65,7 +65,7 @@ export function entryOf({ job, ...summary }: Summary, report: Report | undefined
     labels: job ? JSON.stringify(labels) : null,
     job: job ? JSON.stringify(rest) : null,
   };
-  return withState(entry, state);
+  return withState(entry, job?.state ?? null);
 }
 
 export const withState = (entry: Omit<Entry, "state" | "is_open">, state: State | null): Entry => ({
@@ -81,7 +81,7 @@ export function summaryOf(entry: Entry, patience: number | undefined): Summary {
   if (state === null || labels === null || job === null) return summary;
   const told = JSON.parse(job);
   const silent_at = silentAt({ ...summary, ...told }, patience);
-  return { ...summary, job: { state, ...told, silent_at, labels: JSON.parse(labels) } };
+  return { ...summary, job: { ...told, state, silent_at, labels: JSON.parse(labels) } };
 }
 
 /** The state that the entry's own facts give now, and when they give silence. */
@@ -89,6 +89,10 @@ export function judge(entry: Entry, patience: number | undefined) {
   const { job, ended_at } = summaryOf(entry, patience);
   return job && { state: stateOf({ ...job, ended_at }, Date.now()), silentAt: job.silent_at };
 }
+
+/** Whether it is running, or is taken for silent though a crash may have lost a later report. */
+export const mayRun = ({ state, filed, job }: Entry): boolean =>
+  state === "running" || (state === "silent" && !filed && JSON.parse(job ?? "").state !== state);
 
 /** Orders the logs of one id. An import can bring back one that was erased, or an earlier one. */
 export const storedAt = (entry: Entry | undefined) => entry?.imported_at ?? entry?.created_at ?? 0;

@@ -1,7 +1,7 @@
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Viewer } from "../contract/summary.ts";
 import { type FaultGroup, OTHER, type Tally } from "../contract/tally.ts";
 import { sourceOf, whereOf } from "./filter.ts";
-import type { SessionFilter } from "./records.ts";
 import type { Log, Register } from "./register.ts";
 
 /** A model can invent ids and paths without end, so the groups past this many are folded. */
@@ -11,6 +11,7 @@ const MOST_CLIENTS = 20;
 
 export interface FaultQuery extends Pick<SessionFilter, "user" | "label" | "since" | "until"> {
   schema_id?: string;
+  except_client?: string;
 }
 
 export interface Fault extends FaultGroup {
@@ -29,6 +30,8 @@ export interface FaultReport {
   faults: Fault[];
   schemas: SchemaCount[];
   truncated: boolean;
+  /** Refused echoes that named no schema. */
+  unnamed: number;
   /** The sessions whose counts are missing, or are known to be behind. */
   uncounted: Log[];
 }
@@ -37,14 +40,14 @@ export interface FaultReport {
 export async function reportFaults(
   register: Register,
   viewer: Viewer,
-  { schema_id, user, label, since, until }: FaultQuery,
+  { schema_id, except_client, user, label, since, until }: FaultQuery,
 ): Promise<FaultReport> {
   const totals = new Totals(schema_id);
   const uncounted = new Map(register.behind(viewer, user).map((log) => [log.id, log]));
   const filter = { user, label, since, until };
   const entries = register.scan(
     sourceOf(register.sql, viewer, filter, "activity"),
-    whereOf(viewer, filter),
+    whereOf(viewer, filter).and("client IS NOT ?", except_client),
     since,
   );
   for await (const slice of entries) {
@@ -89,6 +92,7 @@ class Totals {
     return {
       faults: faults.slice(0, MOST_SHOWN),
       schemas: shown,
+      unnamed: faults.reduce((sum, fault) => sum + (fault.schema_id === null ? fault.count : 0), 0),
       truncated: faults.length > MOST_SHOWN || shown.length < schemas.length,
     };
   }

@@ -1,6 +1,7 @@
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Viewer } from "../contract/summary.ts";
 import { digest } from "../platform/digest.ts";
-import { periodOf, type SessionFilter } from "./records.ts";
+import { periodOf } from "./records.ts";
 
 export class Where {
   readonly values: (string | number)[] = [];

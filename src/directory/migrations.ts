@@ -103,5 +103,11 @@ export const DIRECTORY_MIGRATIONS = [
     counts TEXT NOT NULL,
     asked_at INTEGER NOT NULL
   ) WITHOUT ROWID;
+  CREATE TABLE importing (
+    id TEXT PRIMARY KEY,
+    user TEXT NOT NULL,
+    noted_at INTEGER NOT NULL,
+    is_doomed INTEGER NOT NULL
+  ) WITHOUT ROWID;
   CREATE TABLE patience (id INTEGER PRIMARY KEY CHECK (id = 1), seconds INTEGER);`,
 ];

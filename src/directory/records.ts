@@ -1,6 +1,3 @@
-import type { SessionFilter as Declared } from "../contract/inputs.ts";
-import type { State } from "../echo/state.ts";
-
 // What sessions, the directory and the Worker hand each other. Times are ms since the epoch.
 
 /** What a session tells beside its summary. One of format 1 tells none of it. */
@@ -26,8 +23,6 @@ export const QUIET_MS = 60_000;
 const PERIOD_MS = 10 * 60_000;
 
 export const periodOf = (time: number) => Math.floor(time / PERIOD_MS);
-
-export type SessionFilter = Declared & { state?: State[]; label?: [key: string, value: string][] };
 
 /** Where a page ends, in a list that falls by a time and then by id. */
 export type Cursor = [time: number, id: string];

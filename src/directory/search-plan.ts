@@ -1,6 +1,7 @@
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Summary, Viewer } from "../contract/summary.ts";
 import { OPEN, sourceOf, Where, whereOf } from "./filter.ts";
-import type { Cursor, SessionFilter } from "./records.ts";
+import type { Cursor } from "./records.ts";
 import type { Register } from "./register.ts";
 
 /** How many entries one step looks at, so that a narrow search does not hold the directory. */

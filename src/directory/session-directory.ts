@@ -1,4 +1,5 @@
 import { DurableObject } from "cloudflare:workers";
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Summary, Viewer } from "../contract/summary.ts";
 import { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
@@ -11,7 +12,7 @@ import { type FaultQuery, reportFaults } from "./fault-report.ts";
 import { FILTERS } from "./filter.ts";
 import { type GrantNote, GrantNotes } from "./grant-notes.ts";
 import { DIRECTORY_MIGRATIONS } from "./migrations.ts";
-import type { Report, SessionFilter } from "./records.ts";
+import type { Report } from "./records.ts";
 import { Register } from "./register.ts";
 import { DAY_MS, hearFrom, Review } from "./review.ts";
 import { planSearch, type SearchFilter, type StepQuery } from "./search-plan.ts";
@@ -85,12 +86,27 @@ export class SessionDirectory extends DurableObject<Env> {
       await hearFrom(this.env, this.#register, behind, CATCH_UP_MS);
       report = await reportFaults(this.#register, viewer, query);
     }
-    return { ...report, uncounted: report.uncounted.length, filters: FILTERS };
+    return {
+      ...report,
+      uncounted: report.uncounted.length,
+      filters: [...FILTERS, "except_client"],
+    };
   }
 
   async userStatus(user: string) {
     await this.#open();
     return this.#erasure.status(user);
+  }
+
+  async users(prefix = "", limit = 1000): Promise<string[]> {
+    await this.#open();
+    return this.#erasure.users(prefix, limit);
+  }
+
+  async noteImport(id: string, user: string): Promise<void> {
+    await this.#open();
+    this.#erasure.noteImport(id, user);
+    await this.#alarm.by(Date.now() + DAY_MS);
   }
 
   async eraseUser(user: string) {

@@ -1,7 +1,8 @@
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Summary, Viewer } from "../contract/summary.ts";
 import { ENTRY_COLUMNS, type Entry, summaryOf } from "./entry.ts";
 import { type Order, sourceOf, whereOf } from "./filter.ts";
-import type { Cursor, SessionFilter } from "./records.ts";
+import type { Cursor } from "./records.ts";
 
 export interface SessionQuery extends SessionFilter {
   order?: Order;

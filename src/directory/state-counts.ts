@@ -1,7 +1,7 @@
+import type { SessionFilter } from "../contract/inputs.ts";
 import type { Viewer } from "../contract/summary.ts";
 import { STATES, type State } from "../echo/state.ts";
 import { sourceOf, whereOf } from "./filter.ts";
-import type { SessionFilter } from "./records.ts";
 
 export type Counts = Record<State, number>;
 

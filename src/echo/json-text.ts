@@ -71,6 +71,23 @@ export function textAt(text: string, path: readonly string[]): string | undefine
   return span && text.slice(...span);
 }
 
+/** The source text of the value at an RFC 6901 pointer. */
+export function textAtPointer(json: string, pointer: string): string | undefined {
+  let text: string | undefined = json.trim();
+  for (const step of stepsOf(pointer)) {
+    if (text === undefined) return undefined;
+    const isIndex: boolean = text.startsWith("[") && /^(0|[1-9]\d*)$/.test(step);
+    text = isIndex ? elementTexts(text, Number(step) + 1)[Number(step)] : textAt(text, [step]);
+  }
+  return text;
+}
+
+export const stepsOf = (pointer: string): string[] =>
+  pointer
+    .split("/")
+    .slice(1)
+    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+
 type Span = [start: number, end: number];
 
 export const spanAt = (text: string, path: readonly string[]): Span | undefined =>

@@ -1,4 +1,4 @@
-import { elementTexts, textAt } from "./json-text.ts";
+import { textAtPointer } from "./json-text.ts";
 import { clip } from "./text.ts";
 import { isWide } from "./wide-number.ts";
 
@@ -61,13 +61,7 @@ export function statusOf(rule: StatusRule | undefined, payload: string): Status 
 
 /** The JSON text at a pointer, unless that is an object or an array. */
 function scalarAt(payload: string, pointer: string): string | undefined {
-  let text: string | undefined = payload.trim();
-  for (const step of pointer.split("/").slice(1)) {
-    if (text === undefined) return undefined;
-    if (text.startsWith("[") && /^(0|[1-9]\d*)$/.test(step)) {
-      text = elementTexts(text, Number(step) + 1)[Number(step)];
-    } else text = textAt(text, [step.replaceAll("~1", "/").replaceAll("~0", "~")]);
-  }
+  const text = textAtPointer(payload, pointer);
   return text === undefined || /^[[{]/.test(text) ? undefined : text;
 }
 

@@ -1,5 +1,7 @@
 import { changedLabels, type Labels, type Terms } from "../echo/labels.ts";
 import { LIMITS } from "../echo/limits.ts";
+import { oncePer } from "../platform/once.ts";
+import type { Session } from "./session.ts";
 import type { Store } from "./store/store.ts";
 
 // What programs have said of a session, as against what its messages say.
@@ -16,14 +18,9 @@ export interface StoredJob {
 
 const BLANK: StoredJob = { labels: {}, silent_after: null, reopened_at: null, runs: [0] };
 
-const parsed = new WeakMap<Store["record"], StoredJob>();
+const parsed = oncePer(({ job }: Store["record"]): StoredJob => (job ? JSON.parse(job) : BLANK));
 
-export function jobOf({ record }: Store): StoredJob {
-  if (record.job === null) return BLANK;
-  const job: StoredJob = parsed.get(record) ?? JSON.parse(record.job);
-  parsed.set(record, job);
-  return job;
-}
+export const jobOf = ({ record }: Store): StoredJob => parsed(record);
 
 export const runAfter = ({ runs }: Pick<StoredJob, "runs">): number => runs.at(-1) ?? 0;
 
@@ -48,3 +45,15 @@ export function jobText(job: StoredJob): string | null {
 
 export const saveJob = (store: Store, job: StoredJob): void =>
   store.update("job", { job: jobText(job) });
+
+/** Sets the terms, and with a mark begins a new run. Bad terms throw, and change nothing. */
+export function arrange(session: Session, terms: Terms | undefined, runMark: string | undefined) {
+  const { store } = session;
+  const job = withTerms(terms, jobOf(store));
+  if (runMark === undefined || runMark === job.mark) return saveJob(store, job);
+  const runs = joinedRuns(...job.runs, store.log.end.seq);
+  store.inOneWrite(() => {
+    session.reopen();
+    saveJob(store, { ...job, reopened_at: Date.now(), runs, mark: runMark });
+  });
+}

@@ -9,18 +9,16 @@ import { describeError, logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import { clientName, type Decision, type EchoRequest } from "./echo-request.ts";
 import { type ImportPart, type ImportStep, takePart } from "./import.ts";
-import { jobOf, jobText, joinedRuns, saveJob, withTerms } from "./job.ts";
-import { Listing, listsOf } from "./listing.ts";
-import type { Opening } from "./session.ts";
-import { Session } from "./session.ts";
-import { workOutStanding } from "./standing.ts";
+import { arrange, jobText, saveJob, withTerms } from "./job.ts";
+import { Listing, listsOf, noteUnfinished } from "./listing.ts";
+import { type Opening, Session } from "./session.ts";
+import { knowStanding } from "./standing.ts";
 import { BLANK_RECORD, type SessionRecord } from "./store/record.ts";
 import { Staging } from "./store/staging.ts";
 import { Store } from "./store/store.ts";
 import { Tables } from "./store/tables.ts";
 import type { Tails } from "./tails.ts";
-import { Outbox } from "./webhook/outbox.ts";
-import { hasBacklog, progressOf } from "./webhook/progress.ts";
+import { Outbox, warnIfUndelivered } from "./webhook/outbox.ts";
 
 /** An object that holds tables and no session has this long to get one. */
 const VACANCY_MS = 1000;
@@ -46,7 +44,6 @@ export class Lifetime {
   readonly #outbox: Outbox;
   #loaded: { tables: Tables; staging: Staging; session: Session | undefined } | undefined;
   #discarding = false;
-  #workingOut: Promise<void> | undefined;
 
   constructor(host: Host) {
     this.#host = host;
@@ -73,7 +70,7 @@ export class Lifetime {
 
   /** Costs no write unless the settings have changed, or the alarm was lost. */
   async woke(): Promise<void> {
-    await this.#knowStanding();
+    await knowStanding(this.#readable?.store);
     try {
       await this.#host.alarm.by(this.#nextCheck());
     } catch (error) {
@@ -117,18 +114,12 @@ export class Lifetime {
     return this.change(session, () => this.#outbox.rewind(session, after));
   }
 
-  /** Sets the terms, and with a mark begins a new run. Bad terms throw, and change nothing. */
+  skipEvent(session: Session, mark: string): Promise<void> {
+    return this.change(session, () => this.#outbox.skip(session, mark));
+  }
+
   arrange(session: Session, terms: Terms | undefined, runMark: string | undefined): Promise<void> {
-    const { store } = session;
-    return this.change(session, () => {
-      const job = withTerms(terms, jobOf(store));
-      if (runMark === undefined || runMark === job.mark) return saveJob(store, job);
-      const runs = joinedRuns(...job.runs, store.log.end.seq);
-      store.inOneWrite(() => {
-        session.reopen();
-        saveJob(store, { ...job, reopened_at: Date.now(), runs, mark: runMark });
-      });
-    });
+    return this.change(session, () => arrange(session, terms, runMark));
   }
 
   /** A tail does not know what opened it, so all are dropped. Those that may come back do. */
@@ -140,6 +131,7 @@ export class Lifetime {
 
   /** Takes a part of a saved log. Nothing of it shows until the last part has come. */
   async import(part: ImportPart): Promise<ImportStep> {
+    await noteUnfinished(this.#host.env, part);
     const { live } = this;
     const { retentionMs } = settingsOf(this.#host.env);
     const step = takePart({ staging: this.#state.staging, live, retentionMs }, part);
@@ -161,6 +153,14 @@ export class Lifetime {
       await this.#listing.changed(session, true);
     }
     return { status: "imported" };
+  }
+
+  /** Forgets an unfinished import of this user's log. The alarm clears away what is left. */
+  async dropImport(user: string): Promise<void> {
+    const { staging } = this.#state;
+    if (staging.staged?.user !== user) return;
+    staging.drop();
+    await this.#host.alarm.by(this.#nextCheck());
   }
 
   /** Makes a change, and tells the directory, the tails and the webhook. The alarm is committed with it. */
@@ -203,12 +203,15 @@ export class Lifetime {
   }
 
   async #tend(): Promise<number> {
-    await this.#knowStanding();
+    await knowStanding(this.#readable?.store);
     const { session, staging } = this.#state;
     if (staging.expiresAt <= Date.now()) staging.drop();
     if (!session && staging.staged) return staging.expiresAt;
     if (session) {
-      if (session === this.live && session.expiresAt <= Date.now()) this.#expire(session);
+      if (session === this.live && session.expiresAt <= Date.now()) {
+        warnIfUndelivered(session);
+        this.#close(session);
+      }
       this.#outbox.notice(session);
       const wasErased = session !== this.live;
       const [due] = await Promise.all([
@@ -237,25 +240,6 @@ export class Lifetime {
     } catch {
       return undefined;
     }
-  }
-
-  /** Every call and the alarm wait for this, so a summary is never a guess. */
-  #knowStanding(): Promise<void> | undefined {
-    const store = this.#readable?.store;
-    if (!store || store.log.end.standing) return undefined;
-    this.#workingOut ??= workOutStanding(store).finally(() => {
-      this.#workingOut = undefined;
-    });
-    return this.#workingOut;
-  }
-
-  #expire(session: Session): void {
-    const { store, address } = session;
-    if (hasBacklog(store)) {
-      const counts = { delivered_seq: progressOf(store).delivered, last_seq: store.log.end.seq };
-      logEvent("warn", "expired_undelivered", { session: address.id, ...counts });
-    }
-    this.#close(session);
   }
 
   #close(session: Session): void {

@@ -5,9 +5,11 @@ import { TokenBucket } from "../echo/token-bucket.ts";
 import type { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
 import { within } from "../platform/objects.ts";
-import { backoff } from "../platform/retry.ts";
+import { backoff, lacksMethod } from "../platform/retry.ts";
 import { describeError, logEvent } from "../platform/server-log.ts";
+import type { ImportPart } from "./import.ts";
 import type { Session } from "./session.ts";
+import { jobNow } from "./standing.ts";
 import { LogErased } from "./store/log-reader.ts";
 
 /** The directory hears of a change this soon, but of a busy session only once in `NEWS_GAP_MS`. */
@@ -32,12 +34,22 @@ export async function reportOf(session: Session): Promise<[Summary, Report]> {
   ];
 }
 
+/** An unfinished import is in no list, and an erasure of its user must reach it all the same. */
+export async function noteUnfinished(env: Env, { session, messages }: ImportPart): Promise<void> {
+  if ((messages.at(-1)?.seq ?? 0) === session.message_count) return;
+  await callDirectory(env, (directory) => directory.noteImport(session.id, session.user)).catch(
+    (error) => {
+      if (!lacksMethod(error)) throw error;
+    },
+  );
+}
+
 /** What decides which lists a session is in. A change of it is urgent, and one of counts is not. */
 export function listsOf(session: Session): string {
-  const { isListed, user, transport, state, store } = session;
+  const { isListed, user, transport, store } = session;
   const { undelivered, job } = store.record;
   const hasRefused = store.rejections.last.number > 0;
-  return [isListed, state, transport, hasRefused, undelivered, job, user].join();
+  return [isListed, jobNow(session).state, transport, hasRefused, undelivered, job, user].join();
 }
 
 /**

@@ -1,7 +1,8 @@
 import { type FaultGroup, OTHER, type Refusals } from "../contract/tally.ts";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import type { Failure } from "../echo/errors.ts";
-import { clip } from "../echo/text.ts";
+import { stepsOf } from "../echo/json-text.ts";
+import { clip, pointer } from "../echo/text.ts";
 import { catalog } from "../platform/catalog.ts";
 import { clientName, type EchoRequest } from "./echo-request.ts";
 import type { Store } from "./store/store.ts";
@@ -106,9 +107,10 @@ function decoded(source: string): unknown {
 /** A number is an index, unless the payload shows that it is an object's key. */
 function withoutIndexes(path: string, payload: unknown): string {
   let parent = payload;
-  return path.replace(/\/([^/]*)/g, (step, name: string) => {
-    const isIndex = /^\d+$/.test(name) && (parent === undefined || Array.isArray(parent));
-    parent = Object(parent)[name.replaceAll("~1", "/").replaceAll("~0", "~")];
-    return isIndex ? "/*" : step;
+  const steps = stepsOf(path).map((step) => {
+    const isIndex = /^\d+$/.test(step) && (parent === undefined || Array.isArray(parent));
+    parent = Object(parent)[step];
+    return isIndex ? "*" : step;
   });
+  return pointer(steps);
 }

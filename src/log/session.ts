@@ -1,7 +1,6 @@
 import { type Message, type MessageRow, messageJson } from "../contract/message.ts";
 import {
   type Details,
-  type Job,
   SHARED_ADVICE,
   SHARED_USER,
   type Summary,
@@ -13,16 +12,15 @@ import { invalid } from "../echo/errors.ts";
 import type { Terms } from "../echo/labels.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { isProbeName, PROBE } from "../echo/probe.ts";
-import { type State, silentAt, stateOf } from "../echo/state.ts";
 import type { Address } from "../platform/address.ts";
 import { isRpcConnection } from "../platform/rpc-names.ts";
 import type { Settings } from "../platform/settings.ts";
 import { clientName } from "./echo-request.ts";
 import { Intake } from "./intake.ts";
-import { jobOf, runAfter } from "./job.ts";
+import { jobOf } from "./job.ts";
 import { newReadToken } from "./read-token.ts";
 import { refusalsOf } from "./refusals.ts";
-import { standingOf } from "./standing.ts";
+import { jobNow, standingOf } from "./standing.ts";
 import type { MessageQuery, Page } from "./store/log-reader.ts";
 import type { Imported, Parts } from "./store/record.ts";
 import type { Store } from "./store/store.ts";
@@ -144,16 +142,11 @@ export class Session {
     return this.store.record.seen_at + SEEN_PRECISION_MS + LIMITS.emptySessionIdleMs;
   }
 
-  get silentAt(): number {
-    const { reopened_at, silent_after } = jobOf(this.store);
-    const quiet = { last_activity_at: this.#lastActivityAt, reopened_at, silent_after };
-    return silentAt(quiet, this.settings.silentAfter);
-  }
-
-  get state(): State {
-    const { outcome = null } = standingOf(this.store);
-    const { ended_at } = this.store.record;
-    return stateOf({ outcome, ended_at, silent_at: this.silentAt }, Date.now());
+  /** That of its last message or refusal, or else of its creation. */
+  get lastActivityAt(): number {
+    const { record, log, rejections } = this.store;
+    const imported = this.imported?.last_activity_at ?? 0;
+    return Math.max(record.created_at, log.end.time, rejections.last.time, imported);
   }
 
   get summary(): Summary {
@@ -167,12 +160,12 @@ export class Session {
       name,
       created_at,
       last_message_at: seq > 0 ? time : null,
-      last_activity_at: this.#lastActivityAt,
+      last_activity_at: this.lastActivityAt,
       ended_at,
       message_count: seq,
       rejection_count: this.store.rejections.last.number + (this.imported?.lost_rejections ?? 0),
       ...(undelivered === 1 && { undelivered }),
-      job: this.#job,
+      job: jobNow(this),
     };
   }
 
@@ -271,28 +264,6 @@ export class Session {
 
   get #isListedAtOnce(): boolean {
     return this.isNamed || this.store.record.imported !== null;
-  }
-
-  get #lastActivityAt(): number {
-    const { record, log, rejections } = this.store;
-    const imported = this.imported?.last_activity_at ?? 0;
-    return Math.max(record.created_at, log.end.time, rejections.last.time, imported);
-  }
-
-  get #job(): Job {
-    const job = jobOf(this.store);
-    const { outcome = null, headline = null } = standingOf(this.store);
-    const { labels, silent_after, reopened_at } = job;
-    return {
-      state: this.state,
-      outcome,
-      headline,
-      silent_at: this.silentAt,
-      run_after: runAfter(job),
-      labels,
-      silent_after,
-      reopened_at,
-    };
   }
 
   #userAt(seq: number): string {

@@ -33,6 +33,8 @@ export interface WebhookSettings {
   secrets: string[];
   /** None means all. */
   schemas: string[] | undefined;
+  /** Not a bad setting if false: that would stop the whole server, for a fault that loses nothing. */
+  isCallable: boolean;
 }
 
 export type Settings = ReturnType<typeof parse>;
@@ -42,6 +44,9 @@ export class SettingsError extends Error {}
 
 export const isLoopback = (hostname: string): boolean =>
   /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/.test(hostname);
+
+const isRemoteAddress = (hostname: string) =>
+  /^[\d.]+$|^\[/.test(hostname) && !isLoopback(hostname);
 
 /** OAuth 2.1 §1.5: plain HTTP is only for loopback. */
 export const isSecure = (url: URL): boolean =>
@@ -213,6 +218,7 @@ function parse(raw: RawSettings) {
       ? {
           url: data.WEBHOOK_URL,
           secrets: data.WEBHOOK_SECRET,
+          isCallable: "ECHO_LOCAL" in raw || !isRemoteAddress(new URL(data.WEBHOOK_URL).hostname),
           schemas: data.WEBHOOK_SCHEMAS.length > 0 ? data.WEBHOOK_SCHEMAS : undefined,
         }
       : undefined,

@@ -38,7 +38,8 @@ type IfAllowed<T> = Promise<T | undefined>;
 
 /**
  * How the Worker and other sessions call a session. Every call says who is calling, and is checked.
- * Releases call each other during a deploy, so only add methods and optional arguments.
+ * Releases call each other during a deploy, so only add methods and optional arguments. A new
+ * method needs a name that a user's subclass is unlikely to have.
  */
 export interface SessionCalls extends DirectoryCalls {
   /** Starts the session, unless it is there already. */
@@ -59,10 +60,10 @@ export interface SessionCalls extends DirectoryCalls {
   echo(user: string, request: EchoRequest): IfAllowed<EchoReply>;
   echoAgain(user: string, request: EchoRequest): IfAllowed<EchoReply>;
   /** `echo` for a sender without MCP. Unlike a model, it is refused if its terms do not fit. */
-  submit(user: string, request: EchoRequest): IfAllowed<OrFailure<{ seq: number }>>;
+  submitMessage(user: string, request: EchoRequest): IfAllowed<OrFailure<{ seq: number }>>;
   reopen(user: string, mark?: string): IfAllowed<true>;
   /** Sets labels and patience, and with a mark reopens too. */
-  arrange(user: string, terms: Terms, runMark?: string): IfAllowed<OrFailure<object>>;
+  arrangeJob(user: string, terms: Terms, runMark?: string): IfAllowed<OrFailure<object>>;
   latestMessages(user: string): IfAllowed<string>;
 
   // For the owner or an operator.
@@ -90,6 +91,7 @@ export interface SessionCalls extends DirectoryCalls {
 
   // For an operator.
   redeliver(reader: Reader, after: number | undefined): IfAllowed<OrFailure<object>>;
+  skipEvent(reader: Reader, mark: string): IfAllowed<OrFailure<object>>;
   importPart(reader: Reader, part: ImportPart): IfAllowed<OrFailure<ImportStep>>;
 
   /** Who issued the token, or null if no one did. Nothing if that log is gone. */

@@ -108,7 +108,7 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     return this.echo(user, request);
   }
 
-  submit(user: string, request: EchoRequest) {
+  submitMessage(user: string, request: EchoRequest) {
     return this.#asOwner(user, async (session) => {
       assertRoomFor(session.store, request.terms);
       const decision = await this.#lifetime.submit(session, request);
@@ -124,7 +124,7 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     });
   }
 
-  arrange(user: string, terms: Terms, runMark?: string) {
+  arrangeJob(user: string, terms: Terms, runMark?: string) {
     return this.#asOwner(user, (session) =>
       this.#lifetime.arrange(session, terms, runMark).then(() => ({})),
     ).catch(asData);
@@ -182,11 +182,15 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
   }
 
   redeliver(reader: Reader, after: number | undefined) {
-    return this.#read(reader, async (session) => {
-      if (reader.role !== "operator") return undefined;
-      await this.#lifetime.redeliver(session, after);
-      return {};
-    }).catch(asData);
+    return this.#operate(reader, (session) => this.#lifetime.redeliver(session, after));
+  }
+
+  skipEvent(reader: Reader, mark: string) {
+    return this.#operate(reader, (session) => this.#lifetime.skipEvent(session, mark));
+  }
+
+  dropImport({ role }: Reader, user: string) {
+    return this._enter(() => (role === "operator" ? this.#lifetime.dropImport(user) : undefined));
   }
 
   importPart({ role }: Reader, part: ImportPart) {
@@ -315,6 +319,12 @@ export class EchoAgent extends LazyAgent implements SessionCalls {
     const session = this.#openTo(user);
     session?.seen();
     return session;
+  }
+
+  #operate(reader: Reader, act: (session: Session) => Promise<void>) {
+    return this.#read(reader, (session) =>
+      reader.role === "operator" ? act(session).then(() => ({})) : undefined,
+    ).catch(asData);
   }
 
   #read<T>(reader: Reader, read: (session: Session) => T | Promise<T>): Promise<T | undefined> {

@@ -82,7 +82,7 @@ export async function submitTo(
   const address = namedAddress(user, name, "api");
   const via = { transport: "api", client: undefined } as const;
   const request = { ...message, carriesWideNumbers: true, canAsk: false, via };
-  const call = withTries(request, (stub, marked) => stub.submit(user, marked));
+  const call = withTries(request, (stub, marked) => stub.submitMessage(user, marked));
   try {
     const answer = await callOrOpen(
       env,
@@ -106,7 +106,7 @@ export function openNamed(
   const runMark = reopen ? newMark() : undefined;
   return callOrOpen(env, address, { user, name, terms, runMark }, async (stub) => {
     if (terms) {
-      const done = await stub.arrange(user, terms, runMark);
+      const done = await stub.arrangeJob(user, terms, runMark);
       if (done && "failure" in done) throw new Refusal(done.failure.code, done.failure.message);
       if (!done) return undefined;
     } else if (reopen && !(await stub.reopen(user, runMark))) return undefined;

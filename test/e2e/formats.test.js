@@ -1,10 +1,12 @@
 import { cpSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { stateOf } from "../../src/echo/state.ts";
 import { ROOT, startServer } from "../support/server.js";
 import { getJson, logOf, modernClient, postJson, request } from "../support/wire.js";
 
 const ANY = "__schemaless__";
+const STAGE = "zenlix-agent-stage-v1";
 
 // Data folders as the releases wrote them. Never regenerate one: add one for each new version.
 test.for([1, 2, 3])(
@@ -39,6 +41,16 @@ test.for([1, 2, 3])(
     }
     expect((await getJson(olga, "/api/sessions")).sessions).toMatchObject(expected.sessions);
     for (const session of expected.sessions) await expectWhole(session);
+
+    // An earlier format stored no state, and each session gets the one that its messages give.
+    const { sessions, uncounted: unknown } = await getJson(olga, "/api/sessions");
+    expect(unknown).toBe(0);
+    for (const session of sessions) {
+      const stages = (await logOf(olga, session.id)).filter(({ schema_id }) => schema_id === STAGE);
+      if (version < 4) expect(session.headline).toBe(stages.at(-1)?.payload.stage ?? null);
+      expect(session.state).toBe(stateOf(session, Date.now()));
+      expect(await getJson(olga, `/api/sessions/${session.id}`)).toMatchObject(session);
+    }
 
     const found = await getJson(alice, `/api/search?q=KEYED&ignore_case=true&schema_id=${ANY}`);
     expect(found.messages).toMatchObject([{ session_name: "fixture", seq: 1 }]);

@@ -12,6 +12,7 @@ import {
   getJson,
   logOf,
   modernClient,
+  post,
   postJson,
   request,
   sseClient,
@@ -62,7 +63,7 @@ async function start(given, onTestFinished) {
   return server;
 }
 
-describe.each(Object.entries(RELEASES))("release %s", (_, commit) => {
+describe.each(Object.entries(RELEASES))("release %s", (version, commit) => {
   let workers;
   beforeAll(async () => {
     workers = await workersOf(commit);
@@ -110,7 +111,7 @@ describe.each(Object.entries(RELEASES))("release %s", (_, commit) => {
     },
   );
 
-  test("through old objects a reader only reads, sign-in works, and keys must wait", async ({
+  test("through old objects a reader only reads, sign-in works, and what is new must wait", async ({
     onTestFinished,
   }) => {
     const durableObjects = {
@@ -136,8 +137,19 @@ describe.each(Object.entries(RELEASES))("release %s", (_, commit) => {
       403,
     );
     expect(await logOf(rita, session)).toHaveLength(1);
-    const early = await request(olga, "/api/keys");
-    expect([early.status, early.headers.has("Retry-After")]).toEqual([503, true]);
+    // Nothing is guessed or ignored: what the old objects cannot do has to wait.
+    expect(await getJson(rita, `/api/sessions/${session}`)).not.toHaveProperty("state");
+    const message = { schema_id: ANY, payload: 1, session_name: "job" };
+    const early = [
+      await request(olga, "/api/states"),
+      await request(olga, "/api/sessions?state=failed"),
+      await post(alice, "/api/sessions", JSON.stringify({ name: "job", labels: { pr: "12" } })),
+      await post(alice, "/api/messages", JSON.stringify(message)),
+      ...(version < "0.3" ? [await request(olga, "/api/keys")] : []),
+    ];
+    for (const { status, headers } of early) {
+      expect([status, headers.has("Retry-After")]).toEqual([503, true]);
+    }
   });
 
   test("an agent keeps its session through every order of upgrades", { timeout: 120_000 }, async ({
@@ -174,10 +186,14 @@ describe.each(Object.entries(RELEASES))("release %s", (_, commit) => {
     const listed = async () => (await getJson(olga, "/api/sessions")).sessions;
     await expect.poll(listed, PATIENT).toHaveLength(1);
     // The release tells the directory of this only seconds later.
-    const { session } = await client.echo(ANY, "needle-0451");
+    const { session } = await client.echo(STAGE, { stage: "needle-0451" });
     await deploy([workers.new]);
     // That of 0.2.0 had it only in memory, so the new directory must ask the session.
-    await expect.poll(listed, PATIENT).toMatchObject([{ id: session, message_count: 1 }]);
+    await expect
+      .poll(listed, PATIENT)
+      .toMatchObject([
+        { id: session, message_count: 1, state: "running", headline: "needle-0451" },
+      ]);
 
     const stateful = await streamableClient(alice, { query: "session_name=job" });
     expect(await stateful.echo(ANY, 2)).toMatchObject({ session, seq: 2 });

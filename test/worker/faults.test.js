@@ -55,6 +55,7 @@ test("refusals are grouped across sessions and clients, and an agent sees only i
     ],
     truncated: false,
     uncounted: 0,
+    unnamed: 1,
   };
   await eventually(() => faults(alice)).toEqual(hers);
   const [top, ...others] = (await faults(alice)).faults;
@@ -151,4 +152,42 @@ test("accepted counts stay right across their checkpoints and a sleep", async ()
   expect((await faults(olga, `user=${user}`)).schemas.map((row) => row.accepted)).toEqual([
     300, 150,
   ]);
+});
+
+test("a rejection keeps what stands at each fault, however late in the payload", async () => {
+  const client = await streamableClient(alice);
+  const rows = [...upTo(200).map((n) => ({ n })), { n: "late" }];
+  await client.echo("rows-v1", { rows: [{ n: "early" }] });
+  await client.echo("rows-v1", { rows });
+  await client.echo("rows-v1", JSON.stringify({ rows }));
+  await client.echo(STAGE, { extra: { text: "x".repeat(2000) } });
+  const { rejections } = await getJson(alice, `/api/sessions/${client.id}/rejections`);
+  const late = [{ path: "/rows/200/n", excerpt: '"late"' }];
+  expect(rejections.map(({ parts }) => parts)).toEqual([
+    [{ path: "", excerpt: expect.stringMatching(/^\{"extra":.{190}…$/) }],
+    late,
+    late,
+    undefined,
+  ]);
+});
+
+test("the counts of refusals include those with no schema, and can leave out a client", async () => {
+  const user = unique("flow");
+  const viewer = { user: "olga", role: "operator" };
+  const label = [["of", user]];
+  for (const client of ["model", "tester"]) {
+    const sender = await modernClient(alice, {
+      name: unique("job"),
+      clientInfo: { name: client, version: "1" },
+      query: `label=of=${user}`,
+    });
+    await sender.echo(STAGE, {});
+    await sender.call("echo", '{"payload":1}');
+  }
+  const faults = (more) => directoryObject().faults(viewer, { label, ...more });
+  await eventually(() => faults()).toMatchObject({ unnamed: 2, schemas: [{ refused: 2 }] });
+  expect(await faults({ except_client: "tester" })).toMatchObject({
+    unnamed: 1,
+    schemas: [{ refused: 1 }],
+  });
 });

@@ -63,6 +63,19 @@ test("ten echoes at a model's pace write 40 rows in all, with the list open or n
   }
 });
 
+test("an outcome adds three rows to a job, and a label one until the log expires", async () => {
+  const job = (query) => async () => {
+    const client = await streamableClient(alice, { query });
+    const echo = (_, n) =>
+      n < 10 ? client.echo(ANY, n) : client.echo("step-v1", { action: "done" });
+    return { ...client, echo };
+  };
+  const rowsOf = async (query) => (await paced(job(query), 10)).rows.length;
+  expect(await rowsOf("")).toBe(43);
+  const named = (labels) => rowsOf(`session_name=${unique("job")}&${labels}`);
+  expect((await named("label=a=1&label=b=2")) - (await named(""))).toBe(2);
+});
+
 test("a name on a stateful connection adds at most a row to an echo", async () => {
   const query = `session_name=${unique("job")}`;
   const { rows } = await paced(() => streamableClient(alice, { query }), 10);

@@ -5,7 +5,8 @@ import { echoSession } from "../../src/rpc.ts";
 import { getJson, logOf, postJson, request, upTo } from "../support/wire.js";
 import { modernClient, rpcClient, streamableClient, TRANSPORTS } from "./support/clients.js";
 import { ANY, alice, bob, listedIds, olga, STAGE, unique } from "./support/front-door.js";
-import { directoryObject, evict, objectOf, sqlIn } from "./support/objects.js";
+import { directoryObject, evict, objectOf, sqlIn, tablesOf } from "./support/objects.js";
+import { savedLog, send } from "./support/saved-logs.js";
 import { DAY, eventually } from "./support/time.js";
 
 const pathOf = (user) => `/api/users/${encodeURIComponent(user)}`;
@@ -105,4 +106,27 @@ test("a week later the directory has forgotten the user", async () => {
   vi.setSystemTime(Date.now() + 7 * DAY + 1000);
   await eventually(() => runDurableObjectAlarm(directoryObject()).then(names)).toEqual([]);
   vi.useRealTimers();
+});
+
+test("erasing a user reaches an import that was left unfinished, and no one else's", async () => {
+  const log = savedLog(4);
+  expect(await send(log, 1, 2)).toEqual({ status: "incomplete", held: 2 });
+  expect(await directoryObject().users()).toContain("alice");
+  const erase = async (user) =>
+    (await request(olga, `/api/users/${user}/sessions`, { method: "DELETE" })).json();
+  await erase("bob");
+  expect(await tablesOf(log.id)).toContain("staged_messages");
+  expect((await erase("alice")).erasing).toBeGreaterThan(0);
+  await eventually(() => tablesOf(log.id)).toEqual([]);
+  await eventually(async () => (await getJson(olga, "/api/users/alice")).erasing).toBe(0);
+});
+
+test("the directory names each user once, in order, by prefix", async () => {
+  const start = unique("u");
+  for (const user of ["b", "a", "b", "é", "c"]) {
+    await echoSession(env.ECHO, { user: start + user, name: unique("job") }).open();
+  }
+  const users = (...query) => directoryObject().users(...query);
+  await eventually(() => users(start)).toEqual(["a", "b", "c", "é"].map((one) => start + one));
+  expect([await users(`${start}b`), await users(start, 1)]).toEqual([[`${start}b`], [`${start}a`]]);
 });

@@ -101,12 +101,36 @@ test("echoes do not wait for a receiver that never answers, and it is given up",
 
   const { setTimeout: real } = globalThis;
   vi.spyOn(globalThis, "setTimeout").mockImplementation((work, ms) =>
-    real(work, ms === 10_000 ? 20 : ms),
+    real(work, ms === 15_000 ? 20 : ms),
   );
   await job.redeliver();
   await job.nextTry();
-  expect((await job.state()).last_error).toBe("The receiver did not answer in 10 seconds.");
+  expect((await job.state()).last_error).toBe("The receiver did not answer in 15 seconds.");
 });
+
+test.each([
+  [526, "certificate"],
+  [530, "host name"],
+])("Cloudflare's status %i is not blamed on the receiver's code", async (code, cause) => {
+  const job = await newJob(status(code));
+  await job.echo();
+  await job.nextTry();
+  expect((await job.state()).last_error).toMatch(new RegExp(`could not be reached: .*${cause}`));
+});
+
+test.each(["203.0.113.7", "[2001:db8::1]", "0xcb007107"])(
+  "a deployed Worker says that it cannot call the address %s",
+  async (host) => {
+    await turnOn({ WEBHOOK_URL: `https://${host}/` });
+    const job = await newJob();
+    await job.echo();
+    await job.nextTry();
+    expect([job.tries(), (await job.state()).last_error]).toEqual([
+      [],
+      expect.stringContaining("Give WEBHOOK_URL a host name"),
+    ]);
+  },
+);
 
 test("a crash in the middle of a try holds it up for 25 seconds at most", async () => {
   const start = stopClock();

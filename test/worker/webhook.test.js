@@ -242,6 +242,31 @@ describe("redeliver", () => {
     await soon(() => listedIds(olga, "undelivered=true")).not.toContain(job.id);
   });
 
+  test("`after` never drops an end, and `skip` gives up one event of any type", async () => {
+    const job = await newJob(status(422));
+    const skip = (mark = unique("mark")) =>
+      objectOf(job.id).skipEvent({ user: "olga", role: "operator" }, mark);
+    expect((await skip()).failure.message).toContain("none to skip");
+    await job.echo(2);
+    await job.end();
+    await job.reopen();
+    await job.echo(2);
+    await job.nextTry();
+    await skip("once");
+    await soon(job.tried).toEqual([1, 2]);
+    await job.nextTry();
+    await skip("once");
+    await job.redeliver({ after: 3 });
+    await soon(job.tried).toEqual([1, 2, "end 2"]);
+    await soon(async () => Date.parse((await job.state()).next_attempt_at)).toBeGreaterThan(
+      Date.now(),
+    );
+    job.answer(status(200));
+    await skip();
+    await soon(job.state).toEqual(upToDate(4));
+    expect(job.taken()).toEqual([4]);
+  });
+
   test("gives up a try that hangs, which then changes nothing", async () => {
     const job = await newJob(hang);
     await job.echo(2);

@@ -49,7 +49,7 @@ export class MessageLog {
       `SELECT seq, time, log_bytes, ${version < 3 ? "0 AS" : ""} webhook_seq,
         ${version < 4 ? "NULL AS" : ""} standing FROM messages ORDER BY seq DESC LIMIT 1`,
     );
-    if (!last) return;
+    if (!last || last.seq === this.#end.seq) return;
     this.#end = {
       ...last,
       standing: last.standing === null ? undefined : JSON.parse(last.standing),

@@ -92,5 +92,14 @@ export const SESSION_MIGRATIONS = [
     webhook_seq INTEGER NOT NULL DEFAULT 0,
     payload TEXT NOT NULL
   );
-  ALTER TABLE messages ADD COLUMN standing TEXT;`,
+  ALTER TABLE messages ADD COLUMN standing TEXT;
+  CREATE TABLE IF NOT EXISTS rejections (
+    number INTEGER PRIMARY KEY,
+    time INTEGER NOT NULL,
+    schema_id TEXT,
+    error TEXT NOT NULL,
+    excerpt TEXT,
+    mark TEXT
+  );
+  ALTER TABLE rejections ADD COLUMN parts TEXT;`,
 ];

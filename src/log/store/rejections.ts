@@ -1,5 +1,6 @@
 import type { RejectionRow } from "../../contract/message.ts";
 import type { Failure } from "../../echo/errors.ts";
+import { textAtPointer } from "../../echo/json-text.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import { clip } from "../../echo/text.ts";
 import type { EchoRequest } from "../echo-request.ts";
@@ -16,6 +17,23 @@ function boundedJson(failure: Failure): string {
   const { details = [] } = failure;
   if (json.length <= ERROR_LENGTH || details.length <= 1) return json;
   return boundedJson({ ...failure, details: details.slice(0, details.length / 2) });
+}
+
+const PARTS = { faults: 10, length: 200 };
+
+/** A fault can lie past the excerpt. For a missing property, this gives the object that lacks it. */
+function partsAt({ details = [] }: Failure, request: EchoRequest): string | null {
+  // The text of a malformed call need not be JSON.
+  if ("failure" in request || request.source.length <= EXCERPT_LENGTH) return null;
+  const parts = details.slice(0, PARTS.faults).flatMap(({ path }) => {
+    const isDecoded = path !== "" && request.source.startsWith('"');
+    const json: string = isDecoded ? JSON.parse(request.source) : request.source;
+    const parent = path.replace(/\/[^/]*$/, "");
+    const text = textAtPointer(json, path);
+    const [at, value] = text === undefined ? [parent, textAtPointer(json, parent)] : [path, text];
+    return value === undefined ? [] : { path: at, excerpt: clip(value, PARTS.length) };
+  });
+  return parts.length > 0 ? JSON.stringify(parts) : null;
 }
 
 /** The latest refused echoes, for an operator who asks why. */
@@ -37,17 +55,20 @@ export class Rejections {
     return this.#last;
   }
 
-  add(failure: Failure, { schemaId, source, attempt }: EchoRequest): void {
+  add(failure: Failure, request: EchoRequest): void {
+    const { schemaId, source, attempt } = request;
     const last = { number: this.#last.number + 1, time: Date.now() };
     const sql = this.#tables.need("rejections");
     sql.exec(
-      "INSERT INTO rejections (number, time, schema_id, error, excerpt, mark) VALUES (?, ?, ?, ?, ?, ?)",
+      `INSERT INTO rejections (number, time, schema_id, error, excerpt, mark, parts)
+        VALUES (?, ?, ?, ?, ?, ?, ?)`,
       last.number,
       last.time,
       schemaId === undefined ? null : clip(schemaId, 200),
       boundedJson(failure),
       source === undefined ? null : clip(source, EXCERPT_LENGTH),
       attempt?.mark ?? null,
+      partsAt(failure, request),
     );
     this.#last = last;
     sql.exec(
@@ -66,8 +87,8 @@ export class Rejections {
   }
 
   newestFirst(): RejectionRow[] {
-    const query = `SELECT time, schema_id, error, excerpt FROM rejections
-      ORDER BY number DESC LIMIT ${LIMITS.rejections}`;
+    const query = `SELECT time, schema_id, error, excerpt, ${this.#tables.version < 4 ? "NULL AS" : ""} parts
+      FROM rejections ORDER BY number DESC LIMIT ${LIMITS.rejections}`;
     return this.#tables.read<RejectionRow>("rejections", query);
   }
 

@@ -57,7 +57,8 @@ export const DEFINITIONS = {
     schema_id TEXT,
     error TEXT NOT NULL,
     excerpt TEXT,
-    mark TEXT
+    mark TEXT,
+    parts TEXT
   )`,
   questions: `CREATE TABLE questions (
     token TEXT PRIMARY KEY,

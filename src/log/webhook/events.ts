@@ -4,7 +4,7 @@ import { shownSummary } from "../../contract/summary.ts";
 import { digest } from "../../platform/digest.ts";
 import { jobOf } from "../job.ts";
 import type { Session } from "../session.ts";
-import { statusIn } from "../standing.ts";
+import { jobNow, statusIn } from "../standing.ts";
 
 export interface WebhookEvent {
   id: string;
@@ -28,9 +28,16 @@ export function endEvent(end: Summary): WebhookEvent {
   return event("echo.session_ended", end, end.message_count, Number(end.ended_at), data);
 }
 
-export function silenceEvent({ summary, silentAt }: Session): WebhookEvent {
+export function silenceEvent(session: Session): WebhookEvent {
+  const { summary } = session;
   const data = JSON.stringify(shownSummary({ ...summary, undelivered: undefined }));
-  return event("echo.session_silent", summary, summary.message_count, silentAt, data);
+  return event(
+    "echo.session_silent",
+    summary,
+    summary.message_count,
+    jobNow(session).silent_at,
+    data,
+  );
 }
 
 export const testEvent = (): WebhookEvent => ({

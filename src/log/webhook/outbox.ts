@@ -64,8 +64,13 @@ export class Outbox {
     const { store } = session;
     if (store.record.erased || (!this.#webhook && store.record.outbox === null)) return;
     watchForSilence(session);
+    const { failing, lapsed } = progressOf(store);
     // The event that failed may have been skipped, or have been a silence that is over.
-    if (store.record.undelivered && !isOwing(session)) saveProgress(store, { failing: undefined });
+    if (failing && !isOwing(session)) saveProgress(store, { failing: undefined, lapsed: failing });
+    if (lapsed && isOwing(session)) {
+      const isWaiting = (lapsed.nextAt ?? 0) > Date.now();
+      saveProgress(store, { failing: isWaiting ? lapsed : undefined, lapsed: undefined });
+    }
   }
 
   /** Starts a round if anything is due. Resolves when the one under way has ended. */
@@ -89,7 +94,7 @@ export class Outbox {
     saveProgress(store, { ends: [...progressOf(store).ends, end].slice(-MOST_ENDS) });
   }
 
-  /** Makes the next try due now. With `after`, delivery goes on from that `seq`. */
+  /** Makes the next try due now. With `after`, the messages go on from that `seq`. */
   rewind(session: Session, after: number | undefined): void {
     const { store } = session;
     const { seq: last } = store.log.end;
@@ -97,12 +102,27 @@ export class Outbox {
     if (after !== undefined && after > last) throw invalid(`after must be from 0 to ${last}.`);
     this.stop();
     const { failing, ends } = progressOf(store);
-    if (failing) saveProgress(store, { failing: { ...failing, tries: 0, nextAt: Date.now() } });
+    const due = failing && { ...failing, tries: 0, nextAt: Date.now() };
+    if (store.record.outbox) saveProgress(store, { failing: due, lapsed: undefined });
     if (after === undefined) return;
-    const endsLeft = ends.filter(({ message_count }) => message_count >= after);
-    saveProgress(store, { delivered: after, replayTo: last, ends: endsLeft });
+    saveProgress(store, { delivered: after, replayTo: last });
     const isEndOwed = ends.at(-1)?.ended_at === store.record.ended_at;
     if (session.hasEnded && !isEndOwed && after < last) this.announceEnd(session);
+  }
+
+  /** Gives up the event whose delivery is failing, whatever its type, and tries the next now. */
+  skip(session: Session, mark: string): void {
+    const { store } = session;
+    const { failing, ends, delivered, skipMark } = progressOf(store);
+    if (mark === skipMark) return;
+    if (!failing) throw invalid("No event of this session is failing, so there is none to skip.");
+    this.rewind(session, undefined);
+    // A failed try leaves `delivered` just before its message, or else at the end of the messages.
+    let skipped: Partial<Progress> = { silenceToldAt: Date.now() };
+    if (delivered < (ends[0]?.message_count ?? lastOwed(store)))
+      skipped = { delivered: delivered + 1 };
+    else if (ends.length > 0) skipped = { ends: ends.slice(1) };
+    saveProgress(store, { ...skipped, failing: undefined, skipMark: mark });
   }
 
   get #webhook(): WebhookSettings | undefined {
@@ -151,12 +171,14 @@ export class Outbox {
     const event = row ? messageEvent(session, row) : isKnown && end && endEvent(end);
     const failure = event && (await send(webhook, event, stopped));
     if (stopped.aborted) return {};
+    // `after` may have skipped past an end that was waiting.
+    const passed = Math.max(last, progressOf(store).delivered);
     if (failure) {
-      return { delivered: row ? row.seq - 1 : last, failing: this.#failed(session, failure) };
+      return { delivered: row ? row.seq - 1 : passed, failing: this.#failed(session, failure) };
     }
     if (row) return { delivered: row.seq, hasDelivered: true, failing: undefined };
     const endsLeft = progressOf(store).ends.filter((other) => !isSameEnd(other, end));
-    return { delivered: last, ends: endsLeft, failing: undefined };
+    return { delivered: passed, ends: endsLeft, failing: undefined };
   }
 
   async #sendSilence(session: Session, webhook: WebhookSettings, stopped: AbortSignal) {
@@ -174,6 +196,13 @@ export class Outbox {
     logEvent("warn", "webhook_failed", { session: address.id, error, retry_in_ms: wait });
     return { tries: tries + 1, error, nextAt: Date.now() + wait };
   }
+}
+
+/** For a log that is expiring. */
+export function warnIfUndelivered({ store, address }: Session): void {
+  if (!hasBacklog(store)) return;
+  const counts = { delivered_seq: progressOf(store).delivered, last_seq: store.log.end.seq };
+  logEvent("warn", "expired_undelivered", { session: address.id, ...counts });
 }
 
 const isOwing = (session: Session) =>

@@ -15,6 +15,10 @@ export interface Progress {
   silenceToldAt?: number;
   /** With no `nextAt`, it is tried as soon as the webhook is on. */
   failing?: { tries: number; error: string; nextAt?: number };
+  /** The last failure, if its event is no longer owed. The receiver still gets the rest of its wait. */
+  lapsed?: Progress["failing"];
+  /** Of the latest call that skipped an event. */
+  skipMark?: string;
 }
 
 export const progressOf = ({ record }: Store): Progress =>

@@ -3,8 +3,19 @@ import { VERSION } from "../../echo/version.ts";
 import type { WebhookSettings } from "../../platform/settings.ts";
 import type { WebhookEvent } from "./events.ts";
 
-const TIMEOUT_MS = 10_000;
+/** Standard Webhooks, "Request timeouts", advises 15 to 30 seconds. */
+const TIMEOUT_MS = 15_000;
 const LONGEST_RETRY_AFTER_MS = 24 * 60 * 60_000;
+
+/** On Cloudflare, `fetch` gives these in place of an error, though no receiver has answered. */
+const UNREACHED: Record<number, string> = {
+  525: "The receiver could not be reached: its TLS handshake failed (HTTP 525).",
+  526: "The receiver could not be reached: its certificate is not valid (HTTP 526).",
+  530: "The receiver could not be reached: its host name was not found (HTTP 530).",
+};
+
+const BY_ADDRESS =
+  "The receiver could not be reached: a deployed Worker cannot call an IP address. Give WEBHOOK_URL a host name.";
 
 /** In our own words, since the runtime's may quote the URL, and the receiver's anything at all. */
 export interface SendFailure {
@@ -14,10 +25,11 @@ export interface SendFailure {
 
 /** One try. Gives nothing if the receiver took the event. */
 export async function send(
-  { url, secrets }: WebhookSettings,
+  { url, secrets, isCallable }: WebhookSettings,
   { id, body }: WebhookEvent,
   stopped: AbortSignal,
 ): Promise<SendFailure | undefined> {
+  if (!isCallable) return { error: BY_ADDRESS };
   const now = new Date(Date.now());
   const headers = {
     "Content-Type": "application/json; charset=utf-8",
@@ -57,7 +69,7 @@ function refusal({ status, headers }: Response): SendFailure {
   const asked = headers.get("Retry-After") ?? "";
   const ms = /^\d+$/.test(asked) ? Number(asked) * 1000 : Date.parse(asked) - Date.now();
   return {
-    error: `The receiver answered HTTP ${status}.${note}`,
+    error: UNREACHED[status] ?? `The receiver answered HTTP ${status}.${note}`,
     retryAfterMs: Math.min(ms || 0, LONGEST_RETRY_AFTER_MS),
   };
 }
