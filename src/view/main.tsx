@@ -1,8 +1,8 @@
 import { render } from "preact";
 import { Surface } from "../ui/surface.ts";
+import { Follower } from "./follower.ts";
 import { chat, connect, type Opening } from "./host.ts";
-import { Follower } from "./log/follower.ts";
-import { Notice, SessionView } from "./session/session-view.tsx";
+import { Notice, SessionView } from "./session-view.tsx";
 
 const frame = document.body.appendChild(document.createElement("main"));
 let follower: Follower | undefined;

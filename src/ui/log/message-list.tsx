@@ -1,9 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { count, plural } from "../../ui/format.ts";
-import { MessageView } from "../../ui/message/message-view.tsx";
-import { More } from "../../ui/message/more.tsx";
-import type { Follower } from "../log/follower.ts";
+import type { Follower } from "../../view/follower.ts";
+import { count, plural } from "../format.ts";
+import { MessageView } from "../message/message-view.tsx";
 
 const STEP = 20;
 

@@ -1,8 +1,8 @@
-import { type PageQuery, READ_TOOL, type Read, type Shown } from "../../mcp/view-shapes.ts";
-import { backoff } from "../../platform/retry.ts";
-import { onUse, type Pace, waitAt } from "../../ui/pace.ts";
-import { callTool } from "../host.ts";
-import { Log } from "./log.ts";
+import { type PageQuery, READ_TOOL, type Read, type Shown } from "../mcp/view-shapes.ts";
+import { backoff } from "../platform/retry.ts";
+import { Log } from "../ui/log/log.ts";
+import { onUse, type Pace, waitAt } from "../ui/pace.ts";
+import { callTool } from "./host.ts";
 
 const PACE: Pace = { quickMs: 1500, slowestMs: 30_000, unattendedMs: 3000 };
 /** Few sessions are ever ended, so the view rests once both it and the person have been still. */

@@ -1,13 +1,13 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect } from "preact/hooks";
-import { fromNow } from "../../ui/format.ts";
-import { Link } from "../../ui/message/text.tsx";
-import { shortText, taskName } from "../../ui/message/words.ts";
-import { StageList } from "../../ui/stages/stage-list.tsx";
-import { useRedraw } from "../../ui/use-redraw.ts";
-import { chat } from "../host.ts";
-import type { Follower } from "../log/follower.ts";
-import { MessageList } from "./message-list.tsx";
+import { fromNow } from "../ui/format.ts";
+import { MessageList } from "../ui/log/message-list.tsx";
+import { Link } from "../ui/message/text.tsx";
+import { shortText, taskName } from "../ui/message/words.ts";
+import { StageList } from "../ui/stages/stage-list.tsx";
+import { useRedraw } from "../ui/use-redraw.ts";
+import type { Follower } from "./follower.ts";
+import { chat } from "./host.ts";
 
 /** A session that has been quiet for this long no longer looks busy. */
 const LIVE_MS = 2 * 60_000;

@@ -4,7 +4,7 @@ import {
   type ViewMessage,
   type ViewPage,
 } from "../../mcp/view-shapes.ts";
-import { STAGE_SCHEMA, Stages } from "../../ui/stages/stages.ts";
+import { STAGE_SCHEMA, Stages } from "../stages/stages.ts";
 
 /** What is kept while messages stream in, beside those that the person has asked for. */
 const KEPT = { messages: 200, characters: 8_000_000 };
