@@ -1,3 +1,5 @@
+import type { Job } from "../contract/summary.ts";
+
 // What the view and its tools say to each other. A host may keep a view for long after a deploy,
 // and an old conversation keeps its `Shown`: add to these shapes, and change nothing.
 
@@ -35,6 +37,11 @@ export interface ViewPage {
   messages: ViewMessage[];
   /** Whether the query also matches earlier messages. */
   more: boolean;
+  /** A server before 0.4.0 gives none of what follows. */
+  job?: Pick<Job, "state" | "run_after">;
+  /** These two come when a view opens, and when it has fallen behind. */
+  runs?: number[];
+  schema_ids?: string[];
 }
 
 /** The result of the view's own tool. `log` is null if it is gone, or is not this user's. */

@@ -1,5 +1,5 @@
 import { isoTime, type Message } from "../contract/message.ts";
-import type { Summary } from "../contract/summary.ts";
+import type { Details, Summary } from "../contract/summary.ts";
 import type { MessagePage, Opening, Reader, Session } from "../log/session.ts";
 import type { MessageQuery } from "../log/store/log-reader.ts";
 import type { PageQuery, ViewPage } from "../mcp/view-shapes.ts";
@@ -36,27 +36,44 @@ export const viewReader =
     const reader = ownerOf(user, createdAt);
     if (here?.address.id === id) {
       if (!here.isVisibleTo(reader)) return undefined;
-      return pageOf(here.summary, query, (range) => here.messages(range));
+      return pageOf(here.summary, query, {
+        messages: (range) => here.messages(range),
+        details: () => here.details(),
+      });
     }
     const address = parseId(id);
     if (!address) return undefined;
     return callSession(env, address, async (stub) => {
       const summary = await stub.summary(reader);
-      return summary && pageOf(summary, query, (range) => stub.messages(reader, range));
+      return (
+        summary &&
+        pageOf(summary, query, {
+          messages: (range) => stub.messages(reader, range),
+          details: () => stub.details(reader),
+        })
+      );
     });
   };
 
+interface Reads {
+  messages(range: MessageQuery): Promise<MessagePage | undefined>;
+  details(): Promise<Details | undefined>;
+}
+
 async function pageOf(
-  { name, ended_at, message_count, last_message_at, created_at }: Summary,
+  { name, ended_at, message_count, last_message_at, created_at, job }: Summary,
   { after = 0, before = Infinity, schema_id, limit = PAGE_MESSAGES }: PageQuery,
-  read: (range: MessageQuery) => Promise<MessagePage | undefined>,
+  read: Reads,
 ): Promise<ViewPage | undefined> {
   // No message is later than the summary, so a page that says "ended" has the last one.
   const range = { after, before: Math.min(before, message_count + 1), schema_id, limit };
   const page =
     after + 1 < range.before
-      ? await read({ ...range, maxBytes: PAGE_BYTES, backward: true })
+      ? await read.messages({ ...range, maxBytes: PAGE_BYTES, backward: true })
       : { messages: [], more: false };
+  // Counting reads rows, which an ordinary poll is spared.
+  const isBehind = before === Infinity && (page?.more || (after === 0 && job?.run_after));
+  const details = isBehind ? await read.details() : undefined;
   return (
     page && {
       name,
@@ -65,6 +82,9 @@ async function pageOf(
       quiet_ms: Math.max(0, Date.now() - (last_message_at ?? created_at)),
       messages: page.messages.map(forView),
       more: page.more,
+      job: job && { state: job.state, run_after: job.run_after },
+      runs: details?.runs,
+      schema_ids: details && Object.keys(details.counts),
     }
   );
 }

@@ -1,8 +1,9 @@
 import { type PageQuery, READ_TOOL, type Read, type Shown } from "../mcp/view-shapes.ts";
 import { backoff } from "../platform/retry.ts";
 import { Log } from "../ui/log/log.ts";
+import type { Source } from "../ui/log/source.ts";
 import { onUse, type Pace, waitAt } from "../ui/pace.ts";
-import { callTool } from "./host.ts";
+import { callTool, guides } from "./host.ts";
 
 const PACE: Pace = { quickMs: 1500, slowestMs: 30_000, unattendedMs: 3000 };
 /** Few sessions are ever ended, so the view rests once both it and the person have been still. */
@@ -10,14 +11,15 @@ const REST_AFTER = { quietMs: 60 * 60_000, unusedMs: 5 * 60_000 };
 /** A return to the page asks at once, but a moving pointer must not keep the session awake. */
 const WAIT_IN_USE_MS = 15_000;
 
-export type State = "loading" | "following" | "resting" | "offline" | "ended" | "gone";
-
 class Gone extends Error {}
 
 /** Keeps a log up to date by asking through the host, no more often than is of use. */
-export class Follower {
-  readonly log = new Log((query) => this.#read(query));
-  state: State = "loading";
+export class Follower implements Source {
+  readonly log: Log = new Log(this);
+  readonly guides = guides;
+  connection: "loading" | "following" | "resting" | "offline" | "ended" | "gone" = "loading";
+  /** What the host said when a question last failed. */
+  failure = "";
   onChange = () => {};
   readonly #shown: Shown;
   readonly #stopped = new AbortController();
@@ -56,38 +58,27 @@ export class Follower {
     clearTimeout(this.#timer);
     this.#isAsking = true;
     try {
-      const known = this.log.facts?.message_count;
-      await this.log.catchUp();
+      const { log } = this;
+      const known = log.facts?.message_count;
+      const { messages, more, job, quiet_ms, ...facts } = await this.read({ after: known });
+      await log.update({ ...facts, ...job }, messages);
       this.#failures = 0;
-      const { message_count, quiet_ms = 0, ended } = this.log.facts ?? {};
-      if (message_count !== known) this.#lastNewsAt = Date.now() - quiet_ms;
-      this.state = ended ? "ended" : "following";
+      if (facts.message_count !== known) this.#lastNewsAt = Date.now() - quiet_ms;
+      this.connection = facts.ended ? "ended" : "following";
     } catch (error) {
+      this.failure = String(Object(error).message);
       // One failure passes unseen, unless there is nothing else to show.
-      if (error instanceof Gone) this.state = "gone";
-      else if (this.#failures++ > 0 || this.state === "loading") this.state = "offline";
+      if (error instanceof Gone) this.connection = "gone";
+      else if (this.#failures++ > 0 || this.connection === "loading") this.connection = "offline";
     }
     this.#isAsking = false;
     this.#askedAt = Date.now();
-    if (this.state === "ended" || this.state === "gone") this.stop();
+    if (this.connection === "ended" || this.connection === "gone") this.stop();
     this.#plan();
     this.onChange();
   }
 
-  /** Tells whether it worked. */
-  async readBackTo(from: number): Promise<boolean> {
-    try {
-      await this.log.readBackTo(from);
-      return true;
-    } catch (error) {
-      if (error instanceof Gone) this.state = "gone";
-      return false;
-    } finally {
-      this.onChange();
-    }
-  }
-
-  async #read(query: PageQuery) {
+  async read(query: PageQuery) {
     const { session, created_at } = this.#shown;
     const { log } = (await callTool(READ_TOOL, { session, created_at, ...query })) as Read;
     if (!log) throw new Gone();
@@ -106,7 +97,7 @@ export class Follower {
     if (document.hidden || !this.#isOnScreen) return;
     const unusedMs = Date.now() - this.#usedAt;
     if (this.quietMs > REST_AFTER.quietMs && unusedMs > REST_AFTER.unusedMs) {
-      if (this.state === "following") this.state = "resting";
+      if (this.connection === "following") this.connection = "resting";
       return;
     }
     // A task that is taken up again has been quiet for long, and is about to speak.

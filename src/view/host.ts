@@ -1,15 +1,10 @@
-import {
-  App,
-  applyDocumentTheme,
-  applyHostFonts,
-  applyHostStyleVariables,
-  type McpUiHostContext,
-} from "@modelcontextprotocol/ext-apps";
+import type { McpUiHostContext, McpUiInitializeResult } from "@modelcontextprotocol/ext-apps";
 import type { Failure } from "../echo/errors.ts";
 import { VERSION } from "../echo/version.ts";
 import type { Shown } from "../mcp/view-shapes.ts";
 import { guidesFrom } from "../ui/schema/guides.ts";
 import type { Surface } from "../ui/surface.ts";
+import { notify, on, request } from "./bridge.ts";
 
 // The view's only way out: the chat program that shows it.
 
@@ -19,11 +14,15 @@ export type Opening = { shown: Shown } | { problem: string };
 interface Result {
   content?: { type: string; text?: string }[];
   structuredContent?: unknown;
+  isError?: boolean;
 }
 
-const CALL_TIMEOUT_MS = 30_000;
+const PROTOCOL_VERSION = "2026-01-26";
 
-const app = new App({ name: "echo-mcp", version: VERSION }, { availableDisplayModes: ["inline"] });
+const page = document.documentElement;
+const fonts = document.head.appendChild(document.createElement("style"));
+let context: McpUiHostContext = {};
+let canOpenLinks = false;
 
 /** Claude Desktop is reported to pass on only the text (anthropics/claude-ai-mcp#563). */
 function bodyOf({ structuredContent, content = [] }: Result): Record<string, unknown> {
@@ -47,11 +46,16 @@ function openingOf(result: Result): Opening {
   return { problem: why };
 }
 
-function follow({ theme, styles, containerDimensions, safeAreaInsets }: McpUiHostContext): void {
-  const { style } = document.documentElement;
-  if (theme) applyDocumentTheme(theme);
-  if (styles?.variables) applyHostStyleVariables(styles.variables);
-  if (styles?.css?.fonts) applyHostFonts(styles.css.fonts);
+/** A change has only what has changed. */
+function follow(change: McpUiHostContext): void {
+  context = { ...context, ...change };
+  const { theme, styles, containerDimensions, safeAreaInsets } = change;
+  const { style } = page;
+  if (theme) style.colorScheme = theme;
+  for (const [name, value] of Object.entries(styles?.variables ?? {})) {
+    if (value) style.setProperty(name, value);
+  }
+  if (styles?.css?.fonts) fonts.textContent = styles.css.fonts;
   if (containerDimensions) {
     const { height, maxHeight = height }: Record<string, number | undefined> = containerDimensions;
     style.setProperty("--most-height", maxHeight ? `${maxHeight}px` : "none");
@@ -68,23 +72,31 @@ interface Listeners {
 }
 
 export async function connect({ onOpening, onClosing }: Listeners): Promise<void> {
-  app.addEventListener("toolresult", (result) => onOpening(openingOf(result)));
-  app.addEventListener("toolcancelled", () => onOpening({ problem: "It was cancelled." }));
-  app.addEventListener("hostcontextchanged", follow);
-  app.onteardown = () => {
-    onClosing();
-    return {};
-  };
-  await app.connect();
-  follow(app.getHostContext() ?? {});
+  on<Result>("ui/notifications/tool-result", (result) => onOpening(openingOf(result)));
+  on("ui/notifications/tool-cancelled", () => onOpening({ problem: "It was cancelled." }));
+  on("ui/notifications/host-context-changed", follow);
+  on("ui/resource-teardown", onClosing);
+  const { hostCapabilities, hostContext } = await request<McpUiInitializeResult>("ui/initialize", {
+    protocolVersion: PROTOCOL_VERSION,
+    appInfo: { name: "echo-mcp", version: VERSION },
+    appCapabilities: { availableDisplayModes: ["inline"] },
+  });
+  canOpenLinks = hostCapabilities?.openLinks !== undefined;
+  follow(hostContext ?? {});
+  notify("ui/notifications/initialized");
+  new ResizeObserver(() => {
+    const height = Math.ceil(page.getBoundingClientRect().height);
+    notify("ui/notifications/size-changed", { width: innerWidth, height });
+  }).observe(page);
 }
 
 /** Calls one of the server's tools. A refusal is thrown. */
 export async function callTool(name: string, args: Record<string, unknown>): Promise<unknown> {
-  const result = await app.callServerTool({ name, arguments: args }, { timeout: CALL_TIMEOUT_MS });
+  const result = await request<Result>("tools/call", { name, arguments: args });
   const body = bodyOf(result);
   if (result.isError || Object.keys(body).length === 0) {
-    throw new Error(`${name} failed`, { cause: body.error });
+    const why = Object(body.error).message ?? result.content?.[0]?.text ?? `${name} failed.`;
+    throw new Error(why, { cause: body.error });
   }
   return body;
 }
@@ -99,16 +111,17 @@ async function getSchema(schema_id: string): Promise<unknown> {
   }
 }
 
-export const chat: Surface = {
-  guides: guidesFrom(getSchema),
-  canOpenLinks: () => app.getHostCapabilities()?.openLinks !== undefined,
+export const guides = guidesFrom(getSchema);
+
+export const host: NonNullable<Surface["host"]> = {
+  canOpenLinks: () => canOpenLinks,
   openLink: (url) =>
-    app.openLink({ url: url.href }).then(
+    request<Result>("ui/open-link", { url: url.href }).then(
       ({ isError }) => !isError,
       () => false,
     ),
   formatTime(time, options) {
-    const { locale, timeZone } = app.getHostContext() ?? {};
+    const { locale, timeZone } = context;
     try {
       return time.toLocaleString(locale, { timeZone, ...options });
     } catch {

@@ -1,8 +1,9 @@
 import { render } from "preact";
+import { Notice } from "../ui/log/log-view.tsx";
 import { Surface } from "../ui/surface.ts";
 import { Follower } from "./follower.ts";
-import { chat, connect, type Opening } from "./host.ts";
-import { Notice, SessionView } from "./session-view.tsx";
+import { connect, guides, host, type Opening } from "./host.ts";
+import { SessionView } from "./session-view.tsx";
 
 const frame = document.body.appendChild(document.createElement("main"));
 let follower: Follower | undefined;
@@ -19,7 +20,7 @@ function onOpening(opening: Opening): void {
   follower?.stop();
   follower = new Follower(shown);
   render(
-    <Surface value={chat}>
+    <Surface value={{ guides, host }}>
       <SessionView key={key} follower={follower} url={shown.url} />
     </Surface>,
     frame,

@@ -1,32 +1,38 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import type { Follower } from "../../view/follower.ts";
 import { count, plural } from "../format.ts";
 import { MessageView } from "../message/message-view.tsx";
+import { More } from "../message/more.tsx";
+import type { Drawn } from "../message/use-drawing.ts";
+import type { Run } from "./run.ts";
 
 const STEP = 20;
 
 interface Props {
-  follower: Follower;
+  run: Run;
+  featured: Drawn[];
   /** What else stands in the row of controls. */
   children: ComponentChildren;
 }
 
-/** The featured message alone, or all of them in order from some `seq` on. */
-export function MessageList({ follower, children }: Props) {
+/** The featured messages alone, or all of the run's in order from some `seq` on. */
+export function MessageList({ run, featured, children }: Props) {
   const [from, setFrom] = useState<number>();
   const [reading, setReading] = useState<"busy" | "failed">();
-  const { messages, featured, facts } = follower.log;
-  const total = facts?.message_count ?? 0;
+  const total = run.last - run.after;
   const isUnfolded = from !== undefined;
-  const shown = isUnfolded ? messages.filter(({ seq }) => seq >= from) : featured ? [featured] : [];
-  const first = isUnfolded ? (shown[0]?.seq ?? total + 1) : total + 1;
+  const shown = isUnfolded ? run.messages.filter(({ seq }) => seq >= from) : featured;
+  const first = (isUnfolded && shown[0]?.seq) || run.last + 1;
+  const earlier = first - 1 - run.after;
 
-  async function showEarlier() {
-    const wanted = Math.max(1, first - STEP);
+  function showEarlier() {
+    const wanted = first - Math.min(earlier, STEP);
     setFrom(wanted);
     setReading("busy");
-    setReading((await follower.readBackTo(wanted)) ? undefined : "failed");
+    run.readBackTo(wanted).then(
+      () => setReading(undefined),
+      () => setReading("failed"),
+    );
   }
 
   const toggle = () => (isUnfolded ? setFrom(undefined) : showEarlier());
@@ -34,26 +40,27 @@ export function MessageList({ follower, children }: Props) {
   return (
     <section aria-label="Messages" class="messages stack">
       <div class="controls across wrap">
+        {shown.length > 0 && <h2>{total > shown.length ? "Latest messages" : "Messages"}</h2>}
         {(isUnfolded || total > shown.length) && (
           <More aria-expanded={isUnfolded} onClick={toggle}>
             {isUnfolded ? "Show less" : `Show ${all}`}
           </More>
         )}
-        {isUnfolded && first > 1 && (
+        {isUnfolded && earlier > 0 && (
           <More disabled={reading === "busy"} onClick={showEarlier}>
-            {plural(first - 1, "earlier message")}
+            {plural(earlier, "earlier message")}
           </More>
         )}
         {isUnfolded && reading === "failed" && <span class="bad small">They did not load.</span>}
         {children}
       </div>
       {shown.length > 0 && (
-        <ol>
+        <ol class="sheet">
           {shown.map((message) => (
             <MessageView
               key={message.seq}
               message={message}
-              isFeatured={message.seq === featured?.seq}
+              isFeatured={featured.some(({ seq }) => seq === message.seq)}
             />
           ))}
         </ol>

@@ -1,15 +1,16 @@
 import type { ComponentChildren } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { Surface } from "../surface.ts";
 import { More } from "./more.tsx";
 
 /** Cutting off less than this saves nothing. */
 const SLACK_PX = 80;
 
-/** Keeps tall content to `height` pixels, until the person asks for it or tabs into it. */
+/** In a chat, keeps tall content to `height` pixels, until the person asks for it or tabs into it. */
 export function Clamp({ height, children }: { height: number; children: ComponentChildren }) {
   const content = useRef<HTMLDivElement>(null);
   const [isTall, setTall] = useState(false);
-  const [isOpened, setOpened] = useState(false);
+  const [isOpened, setOpened] = useState(!useContext(Surface).host);
   useLayoutEffect(() => {
     const measure = () => setTall((content.current?.offsetHeight ?? 0) > height + SLACK_PX);
     const observer = new ResizeObserver(measure);

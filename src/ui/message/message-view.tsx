@@ -1,68 +1,50 @@
-import { useContext, useMemo, useState } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import { Icon } from "../icon.tsx";
 import { JsonView } from "../json/json-view.tsx";
-import { memberOf } from "../json/value.ts";
 import { STAGE_WORDS, stageOf } from "../stages/stages.ts";
-import { Surface } from "../surface.ts";
 import { Clamp } from "./clamp.tsx";
-import { gistOf, partsOf, titleWords } from "./parts.ts";
+import { gistOf, partsOf, without } from "./parts.ts";
 import { Badge, ScalarView } from "./scalar-view.tsx";
+import { Moment } from "./times.tsx";
 import { type Drawing, type Drawn, useDrawing } from "./use-drawing.ts";
 import { ValueView } from "./value-view.tsx";
-import { kindName, plainWords } from "./words.ts";
+import { kindName, shortText } from "./words.ts";
 
 const BODY_HEIGHT = 260;
-const DAY_MS = 24 * 60 * 60_000;
 
-function Time({ iso }: { iso: string }) {
-  const { formatTime } = useContext(Surface);
-  const time = new Date(iso);
-  const day =
-    Date.now() - time.getTime() > DAY_MS / 2 ? ({ month: "short", day: "numeric" } as const) : {};
-  return (
-    <time
-      class="muted small"
-      dateTime={iso}
-      title={formatTime(time, { dateStyle: "full", timeStyle: "medium" })}
-    >
-      {formatTime(time, { ...day, hour: "numeric", minute: "2-digit" })}
-    </time>
-  );
-}
+/** What the caption shows, so that the body need not. */
+const stateIn = ({ value, guide }: Drawing) =>
+  value.kind === "group" && value.members.size > 1 ? partsOf({ value, guide }).state : undefined;
 
 /** A message's kind, its state, and while it is folded a few of its words. */
 function Caption({ message, value, guide, isOpen }: Drawing & { message: Drawn; isOpen: boolean }) {
-  const stage = stageOf(message);
-  if (stage) {
-    const status = memberOf(value, "stage_status");
-    const isStart = status?.kind === "string" && status.text === "start";
+  const stage = stageOf(message, guide);
+  if (stage && !isOpen) {
     return (
       <>
-        <span class="kind clip">{plainWords(stage.name)}</span>
-        <Badge words={isStart ? "Started" : STAGE_WORDS[stage.status]} />
+        <span class="kind clip">{shortText(stage.title)}</span>
+        {stage.state && <Badge words={STAGE_WORDS[stage.state]} />}
       </>
     );
   }
-  const state = value.kind === "group" ? partsOf({ value, guide }).state : undefined;
+  const state = stateIn({ value, guide });
   return (
     <>
-      <span class="kind clip">
-        {guide.title ? titleWords(guide.title) : kindName(message.schema_id)}
-      </span>
+      <span class="kind clip">{kindName(message.schema_id, guide.title)}</span>
       {state && <ScalarView value={state.value} guide={state.guide} />}
       {!isOpen && <span class="gist muted clip">{gistOf({ value, guide })}</span>}
     </>
   );
 }
 
-/** The caption already shows the state. */
-function withoutState({ value, guide }: Drawing): Drawing["value"] {
-  if (value.kind !== "group" || value.members.size === 1) return value;
-  const key = partsOf({ value, guide }).state?.key;
-  if (key === undefined) return value;
-  const members = new Map(value.members);
-  members.delete(key);
-  return { ...value, members };
+function Body({ value, guide }: Drawing) {
+  const key = stateIn({ value, guide })?.key;
+  return (
+    <ValueView
+      value={key && value.kind === "group" ? without(value, [key]) : value}
+      guide={guide}
+    />
+  );
 }
 
 export function MessageView({ message, isFeatured }: { message: Drawn; isFeatured: boolean }) {
@@ -75,10 +57,7 @@ export function MessageView({ message, isFeatured }: { message: Drawn; isFeature
     () => drawing && <Caption message={message} {...drawing} isOpen={isOpen} />,
     [drawing, isOpen],
   );
-  const body = useMemo(
-    () => drawing && isOpen && <ValueView value={withoutState(drawing)} guide={drawing.guide} />,
-    [drawing, isOpen],
-  );
+  const body = useMemo(() => drawing && isOpen && <Body {...drawing} />, [drawing, isOpen]);
   if (!drawing) return null;
   return (
     <li class={isOpen ? "message open" : "message"} data-seq={message.seq}>
@@ -91,12 +70,12 @@ export function MessageView({ message, isFeatured }: { message: Drawn; isFeature
         >
           <Icon name="chevron" />
           <span class="caption across">{caption}</span>
-          <Time iso={message.time} />
+          <Moment iso={message.time} />
         </button>
         {isOpen && (
           <button
             type="button"
-            class="toggle muted small"
+            class="as-json"
             title="Show the message exactly as it was sent"
             aria-pressed={asJson}
             onClick={() => setAsJson(!asJson)}

@@ -1,4 +1,4 @@
-import { type Group, isScalar, type List, type Scalar } from "../json/value.ts";
+import { type Group, isScalar, type Scalar, type Value } from "../json/value.ts";
 import type { Drawing } from "./use-drawing.ts";
 import { plainWords, shortText } from "./words.ts";
 
@@ -8,32 +8,37 @@ const HEADING_KEYS = ["title", "name", "label", "heading", "subject"];
 const LEAD_KEYS = ["summary", "description", "message", "note", "text"];
 const STATE_KEYS = ["status", "state"];
 const HEADING_LENGTH = 160;
-const TABLE = { columns: 5, cellLength: 40 };
+const ID_LENGTH = 40;
+
+export const isProse = (key: string | number) => LEAD_KEYS.includes(String(key));
 
 export interface Field extends Drawing {
   key: string;
   name: string;
+  /** Any other key is data, such as that of a map, and is shown as it was sent. */
+  isDeclared: boolean;
 }
 
-export function fieldOf({ guide }: Drawing, key: string, value: Drawing["value"]): Field {
+export function fieldOf({ guide }: Drawing, key: string, value: Value): Field {
   const own = guide.member(key, value);
-  // A generator's titles are often only the key again, as in "Due Date".
-  const squeezed = (text: string) => text.replace(/[\s_-]/g, "").toLowerCase();
-  const { title } = own;
-  const isTelling = title && squeezed(title) !== squeezed(key);
-  return { key, value, guide: own, name: isTelling ? titleWords(title) : plainWords(key) };
+  const { keys } = guide;
+  if (!keys.includes(key)) return { key, value, guide: own, name: key, isDeclared: false };
+  const words = plainWords(key);
+  const isTaken = keys.some((other) => other !== key && plainWords(other) === words);
+  const name = own.title && own.title !== key ? own.title : isTaken ? key : words;
+  return { key, value, guide: own, name, isDeclared: true };
 }
 
-/** A title may be a class's name. */
-export const titleWords = (title: string) =>
-  /\s/.test(title) ? shortText(title) : plainWords(title);
+type Part = Field & Drawing<Scalar>;
 
 export interface Parts {
-  heading?: Field & Drawing<Scalar>;
-  state?: Field & Drawing<Scalar>;
-  lead?: Field & Drawing<Scalar>;
+  heading?: Part;
+  /** It stands beside the heading. */
+  id?: Part;
+  state?: Part;
+  lead?: Part;
   /** All else, in the sender's order. */
-  rest: [string, Drawing["value"]][];
+  rest: [string, Value][];
 }
 
 /** An object's heading, state and first paragraph need no name, unless the schema gives one. */
@@ -44,38 +49,20 @@ export function partsOf(drawing: Drawing<Group>): Parts {
       const value = members.get(key);
       if (value?.kind !== "string" || !value.text.trim()) continue;
       const field = { ...fieldOf(drawing, key, value), value };
-      if (suits(field, value.text)) return field;
+      if (field.isDeclared && suits(field, value.text)) return field;
     }
     return undefined;
   }
-  const isFree = ({ guide, key, name }: Field) => !guide.isChoice && name === plainWords(key);
-  const heading = pick(
-    HEADING_KEYS,
-    (field, text) => isFree(field) && text.length <= HEADING_LENGTH,
-  );
+  // A generator's titles are often only the key again.
+  const isFree = ({ guide, key, name }: Field) => !guide.isChoice && name.toLowerCase() === key;
+  const isUpTo = (length: number) => (field: Field, text: string) =>
+    isFree(field) && text.length <= length;
+  const heading = pick(HEADING_KEYS, isUpTo(HEADING_LENGTH));
+  const id = heading && pick(["id"], isUpTo(ID_LENGTH));
   const state = pick(STATE_KEYS, ({ guide }) => guide.isChoice);
   const lead = pick(LEAD_KEYS, isFree);
-  // Beside a heading, an id such as "pricing" is there only for programs.
-  const id = members.get("id");
-  const slug = heading && id?.kind === "string" && /^[a-z_-]+$/.test(id.text) ? "id" : undefined;
-  const placed = [heading?.key, state?.key, lead?.key, slug];
-  return { heading, state, lead, rest: [...members].filter(([key]) => !placed.includes(key)) };
-}
-
-/** The columns of a list that reads best as a table: several records of a few short values. */
-export function columnsOf({ items }: List): string[] | undefined {
-  const columns = new Set<string>();
-  for (const item of items) {
-    if (item.kind !== "group" || item.members.size < 2) return undefined;
-    for (const [key, cell] of item.members) {
-      if (!isScalar(cell) || cell.text.length > TABLE.cellLength) return undefined;
-      if (LEAD_KEYS.includes(key) || columns.add(key).size > TABLE.columns) return undefined;
-    }
-  }
-  const [first, second] = columns;
-  const isOnlyHeadings =
-    columns.size === 2 && first === "id" && HEADING_KEYS.includes(second ?? "");
-  return items.length > 1 && !isOnlyHeadings ? [...columns] : undefined;
+  const placed = [heading, id, state, lead].map((part) => part?.key);
+  return { heading, id, state, lead, rest: [...members].filter(([key]) => !placed.includes(key)) };
 }
 
 /** A few words by which to know a folded message. */
@@ -89,4 +76,9 @@ export function gistOf({ value, guide }: Drawing): string {
   });
   const fallback = texts.find((text) => text.includes(" ")) ?? texts[0];
   return shortText((heading ?? lead)?.value.text ?? fallback ?? "");
+}
+
+/** The same object less some of its keys. */
+export function without({ members }: Group, keys: (string | undefined)[]): Group {
+  return { kind: "group", members: new Map([...members].filter(([key]) => !keys.includes(key))) };
 }

@@ -1,41 +1,31 @@
 import { useContext } from "preact/hooks";
 import type { Scalar } from "../json/value.ts";
 import { Surface } from "../surface.ts";
-import { Text } from "./text.tsx";
+import { webAddress } from "./addresses.ts";
+import { Link, Text } from "./text.tsx";
+import { timeWords } from "./times.tsx";
 import type { Drawing } from "./use-drawing.ts";
-import { plainWords, shortText, toneOf } from "./words.ts";
+import { shortText, toneOf } from "./words.ts";
 
 const LITERALS: Record<string, string> = { true: "Yes", false: "No" };
+const ADDRESS_FORMATS = /^(uri|iri|url)(-reference)?$/;
 
 export const None = () => <span class="muted">None</span>;
 
-export const Badge = ({ words, title }: { words: string; title?: string }) => (
-  <span class={`badge ${toneOf(words)}`} title={title}>
-    {words}
+export const Badge = ({ words, sent }: { words: string; sent?: string }) => (
+  <span class={`badge ${toneOf(words) ?? toneOf(sent) ?? "plain"}`} title={sent && shortText(sent)}>
+    <Text text={words} />
   </span>
 );
 
-/** A date that the schema calls one, as the person would write it. */
-function dateWords(text: string, format: string, { formatTime }: Surface): string | undefined {
-  const time = new Date(text);
-  if (!/^\d{4}-\d\d-\d\d/.test(text) || Number.isNaN(time.getTime())) return undefined;
-  if (format === "date") return formatTime(time, { dateStyle: "medium", timeZone: "UTC" });
-  return formatTime(time, { dateStyle: "medium", timeStyle: "short" });
-}
-
+/** A value as it was sent, unless its schema gives it a title or calls it a time. */
 export function ScalarView({ value: { kind, text }, guide }: Drawing<Scalar>) {
   const surface = useContext(Surface);
+  const { format, whole, valueTitle } = guide;
+  if (valueTitle) return <Badge words={valueTitle} sent={text} />;
   if (kind === "literal") return LITERALS[text] ? <span>{LITERALS[text]}</span> : <None />;
   if (text === "") return <span class="muted">Empty</span>;
-  const { format, whole, valueTitle } = guide;
-  if (guide.isChoice) {
-    return (
-      <Badge
-        words={valueTitle ? shortText(valueTitle) : plainWords(text)}
-        title={shortText(text)}
-      />
-    );
-  }
+  if (guide.isChoice) return <Badge words={text} />;
   if (kind === "number") {
     return (
       <span class="figures">
@@ -44,6 +34,13 @@ export function ScalarView({ value: { kind, text }, guide }: Drawing<Scalar>) {
       </span>
     );
   }
-  const date = (format === "date" || format === "date-time") && dateWords(text, format, surface);
-  return date ? <time title={shortText(text)}>{date}</time> : <Text text={text} />;
+  // All of it is the address, whatever it ends in.
+  if (ADDRESS_FORMATS.test(format ?? "") && webAddress(text)) return <Link to={text} />;
+  const time = timeWords(text, format, surface);
+  if (!time) return <Text text={text} />;
+  return (
+    <time dateTime={text} title={text}>
+      {time}
+    </time>
+  );
 }

@@ -5,7 +5,7 @@ import { Guide } from "../schema/guide.ts";
 import { Surface } from "../surface.ts";
 
 /** A message is drawn without its schema if that takes longer. */
-const PATIENCE_MS = 1000;
+export const SCHEMA_WAIT_MS = 1000;
 
 /** What is drawn of a message. */
 export type Drawn = Pick<Message, "seq" | "time" | "schema_id" | "payload_text"> & {
@@ -25,7 +25,7 @@ export function useDrawing({ schema_id, payload_text }: Drawn): Drawing | undefi
   const [waited, setWaited] = useState<Guide>();
   useEffect(() => {
     if (coming instanceof Guide) return;
-    const timer = setTimeout(() => setWaited((guide) => guide ?? Guide.NONE), PATIENCE_MS);
+    const timer = setTimeout(() => setWaited((guide) => guide ?? Guide.NONE), SCHEMA_WAIT_MS);
     coming.then(setWaited, () => setWaited(Guide.NONE));
     return () => clearTimeout(timer);
   }, [coming]);

@@ -15,24 +15,33 @@ export function plainWords(name: string): string {
     return shortText(name);
   }
   if (/^(uri|url|href)$/i.test(name)) return "Link";
-  // Such as EUR, P1 and INV-204.
-  if (/^[A-Z]{1,4}([\d-][A-Z\d-]*)?$/.test(name)) return name;
+  // Such as EUR, P1, INV-204 and pH.
+  if (/^([A-Z]{1,4}([\d-][A-Z\d-]*)?|[a-z][A-Z][A-Za-z]?)$/.test(name)) return name;
   const isShouted = name === name.toUpperCase();
-  const text = (isShouted ? name.toLowerCase() : name)
-    .split(/[_-]|(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/)
-    .map((word) => (/^[A-Z]{2}/.test(word) ? word : word.toLowerCase()))
-    .map((word) => (INITIALS.test(word) ? word.toUpperCase() : word))
+  // Where words are set apart already, a capital inside one is its spelling, as in `dose_mL`.
+  const gap = /[_-]/.test(name) ? /[_-]/ : /(?<=[a-z\d]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/;
+  return (isShouted ? name.toLowerCase() : name)
+    .split(gap)
+    .map((word, at) => {
+      const lower = word.toLowerCase();
+      if (/.[A-Z]/.test(word)) return word;
+      if (INITIALS.test(lower)) return word.toUpperCase();
+      return at > 0 ? lower : word.charAt(0).toUpperCase() + word.slice(1);
+    })
     .join(" ");
-  return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
-/** What a kind of message is called, if its schema has no title. */
-export const kindName = (schemaId: string): string =>
-  schemaId === SCHEMALESS_ID ? "Message" : plainWords(schemaId.replace(/(?<=.)[-_.]v\d+$/i, ""));
+/** What a kind of message is called. A generator's title may be a class's name. */
+export function kindName(schemaId: string, title: string | undefined): string {
+  if (title) return /^([A-Z][a-z]+){2,}$/.test(title) ? plainWords(title) : shortText(title);
+  return schemaId === SCHEMALESS_ID
+    ? "Message"
+    : plainWords(schemaId.replace(/(?<=.)[-_.]v\d+$/i, ""));
+}
 
 /** A session's name without the date, time and random part that a model is told to add. */
 export const taskName = (name: string | null): string =>
-  name ? plainWords(name.replace(/(?<=.)[-_]\d{8}[-_]\d{4,6}[-_]\w{4}$/, "")) : "Task progress";
+  name ? printable(name.replace(/(?<=.)[-_]\d{8}[-_]\d{4,6}[-_]\w{4}$/, "")) : "Task progress";
 
 const TONES = {
   good: /^(success(ful)?|succeeded|ok|done|completed?|pass(ed)?|approved|resolved|healthy|paid)$/,
@@ -42,5 +51,7 @@ const TONES = {
 };
 
 /** The colour of a badge. Only a few words say so much by themselves. */
-export const toneOf = (words: string): string =>
-  Object.entries(TONES).find(([, pattern]) => pattern.test(words.toLowerCase()))?.[0] ?? "plain";
+export function toneOf(words = ""): string | undefined {
+  const plain = words.toLowerCase().replace(/[_-]/g, " ");
+  return Object.entries(TONES).find(([, pattern]) => pattern.test(plain))?.[0];
+}

@@ -1,13 +1,15 @@
 // How the view gets its messages.
 import { expect, test } from "vitest";
-import { post, request, upTo } from "../../support/wire.js";
+import { createClient } from "../../../src/client/index.ts";
+import { request, upTo } from "../../support/wire.js";
 import { STAGE, setHidden, soon } from "../console-page.js";
-import { press, seqsOf, stagesOf, statusOf, stripped, useHost } from "./host.js";
+import { fill, press, seqsOf, stagesOf, statusOf, stripped, useHost } from "./host.js";
 
 const world = useHost();
 
 const ANY = "__schemaless__";
 const textOf = ({ frame }) => frame.locator("main").innerText();
+const warningsOf = ({ frame }) => frame.getByRole("alert").allInnerTexts();
 const readsOf = ({ calls }) => calls.filter(({ name }) => name === "read_session").length;
 
 /** Lets so many seconds pass on the page's clock, and gives the number of reads meanwhile. */
@@ -27,20 +29,6 @@ async function onMovedClock(task, options) {
   return view;
 }
 
-/** Logs `count` messages quickly, in batches, in the session of the task's own connection. */
-async function fill({ session }, count, messageAt) {
-  for (let from = 0; from < count; from += 100) {
-    const batch = upTo(Math.min(100, count - from)).map((n) => {
-      const [schema_id, payload] = messageAt(from + n);
-      const params = { name: "echo", arguments: { schema_id, payload } };
-      return { jsonrpc: "2.0", id: n, method: "tools/call", params };
-    });
-    const headers = { "Mcp-Session-Id": session };
-    const response = await post(world.alice, "/mcp", JSON.stringify(batch), headers);
-    expect(await response.text()).not.toContain('"isError"');
-  }
-}
-
 test.each([
   ["directly on MCP 2025-11-25", "streamable-http", () => world.connect()],
   ["directly on MCP 2026-07-28", "stateless-http", () => world.connect({ isModern: true })],
@@ -54,19 +42,18 @@ test.each([
   const task = await world.newTask({ client: await connect() });
   if (way.includes("mcp-remote")) task.result = stripped(task.result);
   const view = await world.showView(task);
-  expect(Buffer.byteLength(view.html)).toBeLessThanOrEqual(400_000);
-  await soon(() => statusOf(view)).toBe("Waiting");
+  expect(Buffer.byteLength(view.html)).toBeLessThanOrEqual(200_000);
+  await soon(() => statusOf(view)).toBe("Running");
 
   await task.stage("fetch_data", "start", { next_stage: "report" });
-  await soon(() => stagesOf(view)).toEqual(["Fetch data: In progress", "Report: Next"]);
+  await soon(() => stagesOf(view)).toEqual(["fetch_data: In progress", "report: Next"]);
   await task.stage("fetch_data", "success");
   await task.stage("report", "running");
   await task.echo("task-result-v1", { status: "partial", summary: "Half of it." });
   await task.end();
-  await soon(() => statusOf(view)).toBe("Ended");
-  expect(await stagesOf(view)).toEqual(["Fetch data: Done", "Report: Not finished"]);
-  await soon(() => textOf(view)).toMatch(/Task result\s+Partial.*Half of it\./s);
-  expect(await seqsOf(view)).toEqual([4]);
+  await soon(() => statusOf(view)).toBe("Partial");
+  expect(await stagesOf(view)).toEqual(["fetch_data: Done", "report: Not finished"]);
+  await soon(() => textOf(view)).toMatch(/Task result\s+partial.*Half of it\./s);
   await press(view, "Show all 4 messages");
   await soon(() => seqsOf(view)).toEqual([1, 2, 3, 4]);
   const shown = await (await request(world.alice, `/api/sessions/${task.session}`)).json();
@@ -83,12 +70,12 @@ test("an old conversation shows its log, and no other", async () => {
     });
   for (const task of [named, unnamed]) await task.stage("old_work", "success");
   const view = await reopened(unnamed);
-  await soon(() => stagesOf(view)).toEqual(["Old work: Done"]);
+  await soon(() => stagesOf(view)).toEqual(["old_work: Done"]);
   const others = await reopened(named, world.olga);
   await soon(() => statusOf(others)).toContain("log is gone");
 
   const open = await reopened(named);
-  await soon(() => stagesOf(open)).toEqual(["Old work: Done"]);
+  await soon(() => stagesOf(open)).toEqual(["old_work: Done"]);
   await request(world.olga, `/api/sessions/${named.session}`, { method: "DELETE" });
   await named.stage("new_work", "start");
   await soon(() => statusOf(open)).toContain("log is gone");
@@ -118,16 +105,16 @@ test("it asks less often as the session idles, then rests until the person is ba
   await letPass(view, 1);
   // An object sleeps after about 10 seconds.
   expect(await letPass(view, 120, 10)).toBeOneOf([3, 4]);
-  expect(await statusOf(view)).toMatch(/^Updated 1\d min/);
+  expect(await textOf(view)).toMatch(/Updated 1\d min/);
 
   await view.page.clock.fastForward("01:00:00");
   await letPass(view, 1);
-  expect(await statusOf(view)).toBe("Paused while idle");
+  expect(await warningsOf(view)).toEqual(["Paused while idle."]);
   await task.stage("think", "success");
   expect(await letPass(view, 600, 100)).toBe(0);
   await view.frame.locator("h1").dispatchEvent("pointermove");
   expect(await letPass(view, 1)).toBe(1);
-  expect([await statusOf(view), await stagesOf(view)]).toEqual(["Live", ["Think: Done"]]);
+  expect([await warningsOf(view), await stagesOf(view)]).toEqual([[], ["think: Done"]]);
 });
 
 test("it asks nothing while hidden or scrolled away, once ended, or once closed", async () => {
@@ -177,15 +164,16 @@ test("through failures it keeps trying, and then has each message once and in or
 
   // More than a page arrives unseen, and the search for its stages fails too.
   view.fails = () => true;
-  await fill(task, 130, (n) => (n === 1 ? [STAGE, { stage: "early" }] : [ANY, n]));
-  for (const fails of [() => true, (call) => call.arguments.schema_id]) {
-    view.fails = fails;
-    await letPass(view, 60, 20);
-    expect([await statusOf(view), await seqsOf(view)]).toEqual(["Reconnecting", [1, 2]]);
-  }
+  await fill(world, task, 130, (n) => (n === 1 ? [STAGE, { stage: "early" }] : [ANY, n]));
+  await letPass(view, 60, 20);
+  expect(await warningsOf(view)).toEqual([expect.stringMatching(/^Reconnecting.*unreachable/s)]);
+  expect(await seqsOf(view)).toEqual([1, 2]);
+  view.fails = (call) => call.name === "read_session" && call.arguments.schema_id;
+  await letPass(view, 60, 20);
+  await soon(() => textOf(view)).toContain("Some stages did not load.");
   view.fails = undefined;
   await letPass(view, 40, 10);
-  await soon(() => stagesOf(view)).toEqual(["Early: In progress"]);
+  await soon(() => stagesOf(view)).toEqual(["early: In progress"]);
   await press(view, "32 earlier messages");
   await soon(() => seqsOf(view)).toEqual(upTo(132).slice(12));
   await press(view, "12 earlier messages");
@@ -196,7 +184,7 @@ test("through failures it keeps trying, and then has each message once and in or
 
 test("with 10,000 messages it reads and draws little, and has every stage", async () => {
   const task = await world.newTask({ name: null });
-  await fill(task, 10_000, (n) =>
+  await fill(world, task, 10_000, (n) =>
     n % 4 === 0
       ? [ANY, { n }]
       : [
@@ -206,7 +194,9 @@ test("with 10,000 messages it reads and draws little, and has every stage", asyn
   );
   const view = await world.showView(task);
   await soon(() => seqsOf(view)).toEqual([10_000]);
-  expect(view.calls.filter((call) => call.arguments.before)).toHaveLength(8);
+  await soon(() => textOf(view)).toContain("94 earlier stages, 1 failed");
+  expect(await textOf(view)).not.toContain("loading");
+  expect(readsOf(view)).toBeLessThan(40);
   expect(await stagesOf(view)).toEqual(upTo(6).map((n) => `step ${94 + n}: Done`));
   await press(view, "Show all 10,000 messages");
   await soon(() => seqsOf(view)).toEqual(upTo(20).map((n) => 9980 + n));
@@ -215,3 +205,31 @@ test("with 10,000 messages it reads and draws little, and has every stage", asyn
   await press(view, "44 earlier stages, 1 failed");
   await soon(async () => (await stagesOf(view))[0]).toBe("step 1: Failed");
 }, 120_000);
+
+test("it says so when its key is revoked", async () => {
+  const operator = createClient({ url: world.olga.url, token: world.olga.key });
+  const { id, secret } = await operator.createKey({ name: "temp", role: "agent" });
+  const task = await world.newTask({
+    client: await world.connect({ who: { ...world.alice, key: secret } }),
+  });
+  const view = await onMovedClock(task);
+  await operator.revokeKey(id);
+  await letPass(view, 20, 5);
+  expect(await warningsOf(view)).toEqual([expect.stringContaining("no longer accepts")]);
+});
+
+test("with a server that tells no state, it guesses none, and still has the stages and the result", async () => {
+  const task = await world.newTask({ name: null });
+  await task.stage("early", "success");
+  await fill(world, task, 110, (n) => [ANY, n]);
+  await task.echo("task-result-v1", { status: "success", summary: "All of it." });
+  const view = await world.showView(task, {
+    alters({ structuredContent: { log, ...rest } }) {
+      const { job, runs, schema_ids, ...older } = log ?? {};
+      return { content: [], structuredContent: { ...rest, log: log && older } };
+    },
+  });
+  await soon(() => stagesOf(view)).toEqual(["early: Done"]);
+  await soon(() => textOf(view)).toContain("All of it.");
+  expect(await statusOf(view)).toBe("");
+});

@@ -1,4 +1,4 @@
-// A host with MCP Apps: a real MCP client in Node, and a page that shows the view for it.
+// The places that draw a log. The chat is a real MCP client in Node, and a page with the view.
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
@@ -8,11 +8,13 @@ import {
   isToolVisibilityModelOnly,
   RESOURCE_MIME_TYPE,
 } from "@modelcontextprotocol/ext-apps/app-bridge";
+import axe from "axe-core";
 import { build } from "esbuild";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { createClient } from "../../../src/client/index.ts";
 import { launchBrowser } from "../../support/browser.js";
 import { ROOT, startServer, tempFolder } from "../../support/server.js";
-import { MODERN, postJson } from "../../support/wire.js";
+import { MODERN, post, postJson, upTo } from "../../support/wire.js";
 
 const INFO = { name: "test-host", version: "1" };
 const CAPABILITIES = {
@@ -23,12 +25,21 @@ const BACKGROUNDS = { light: "#fff", dark: "#262624" };
 /** What Claude Desktop is reported to give a view of the result that opens it. */
 export const stripped = ({ content, isError }) => ({ content, isError });
 
-/** One server and one browser for a test file. The server has the shipped schemas and three more. */
+/** One server and one browser for a test file. The server has the shipped schemas and a few more. */
 export function useHost() {
   const schemas = tempFolder();
-  const world = { server: undefined, connect, connectThroughMcpRemote, newTask, showView };
+  const world = {
+    server: undefined,
+    connect,
+    connectThroughMcpRemote,
+    newTask,
+    showView,
+    showLink,
+    show,
+  };
   let browser;
   let hostScript;
+  let signedIn;
   beforeAll(async () => {
     for (const from of [join(ROOT, "schemas"), join(import.meta.dirname, "schemas")]) {
       cpSync(from, schemas, { recursive: true });
@@ -42,6 +53,7 @@ export function useHost() {
     for (const [name, key] of Object.entries(world.server.keys)) {
       world[name] = { url: world.server.url, key };
     }
+    world.api = createClient({ url: world.server.url, token: world.alice.key });
   });
   afterAll(async () => {
     await Promise.all([browser?.close(), world.server?.stop()]);
@@ -93,24 +105,22 @@ export function useHost() {
       echo,
       stage: (stage, stage_status, more) =>
         echo("zenlix-agent-stage-v1", { stage, stage_status, ...more }),
+      /** Sends JSON text as it stands, and gives its `seq`. */
+      send: async (schemaId, json) =>
+        (await world.api.sendText(schemaId, json, { session_name: name })).seq,
+      reopen: (terms) => world.api.openSession(name, { reopen: true, ...terms }),
       end: () => postJson(world.alice, `/api/sessions/${session}/end`),
     };
   }
 
-  /** The frame for a task. Its test fails on an uncaught error, a request or a breach of the CSP. */
-  async function showView({ client, args, result }, options = {}) {
-    const { width = 720, theme = "light", movesClock, context: hostContext } = options;
-    const { capabilities = { serverTools: {}, openLinks: {} } } = options;
-    const { tools } = await client.listTools();
-    const uri = getToolUiResourceUri(tools.find(({ name }) => name === "show_session"));
-    const [{ text: html, mimeType }] = (await client.readResource({ uri })).contents;
-    expect(mimeType).toBe(RESOURCE_MIME_TYPE);
-
-    const viewport = { width, height: 900 };
+  /** Its test fails on an uncaught error, a breach of the CSP or a request that is not allowed. */
+  async function newPage({ width = 720, scale, movesClock, ...options }, isAllowed) {
     const context = await browser.newContext({
-      viewport,
+      viewport: { width, height: 900 },
       locale: "en-US",
-      deviceScaleFactor: options.scale,
+      timezoneId: "UTC",
+      deviceScaleFactor: scale,
+      storageState: options.storageState,
     });
     const faults = [];
     onTestFinished(async () => {
@@ -121,9 +131,51 @@ export function useHost() {
     const page = await context.newPage();
     page.setDefaultTimeout(20_000);
     page.on("pageerror", (error) => faults.push(error.stack));
-    page.on("request", (request) => faults.push(`Asked for ${request.url()}`));
+    page.on(
+      "request",
+      (asked) => isAllowed(asked.url()) || faults.push(`Asked for ${asked.url()}`),
+    );
     page.on("console", (line) => /Content Security/.test(line.text()) && faults.push(line.text()));
+    return { page, faults };
+  }
 
+  const isOwn = (url) => url.startsWith(`${world.server.url}/`);
+
+  /** `prepare` gets the page before it loads. */
+  async function showLink({ session }, { url: given, prepare, ...options } = {}) {
+    const url = given ?? (await world.api.createReadToken(session, { lasting: true })).url;
+    const { page } = await newPage(options, isOwn);
+    await prepare?.(page);
+    await page.goto(url);
+    return { page, frame: page, url };
+  }
+
+  async function showConsole({ session }, { path = "?tab=progress", ...options } = {}) {
+    const { page } = await newPage({ ...options, storageState: signedIn }, isOwn);
+    await page.goto(`${world.server.url}/console/sessions/${session}${path}`);
+    if (!signedIn) {
+      await page.getByLabel("Access key").fill(world.olga.key);
+      await page.getByRole("button", { name: "Sign in" }).click();
+      await page.getByRole("navigation", { name: "Console" }).waitFor();
+      signedIn = await page.context().storageState();
+    }
+    return { page, frame: page };
+  }
+
+  function show(surface, task, options) {
+    return { chat: showView, link: showLink, console: showConsole }[surface](task, options);
+  }
+
+  /** The chat's frame for a task. */
+  async function showView({ client, args, result }, options = {}) {
+    const { theme = "light", context: hostContext } = options;
+    const { capabilities = { serverTools: {}, openLinks: {} } } = options;
+    const { tools } = await client.listTools();
+    const uri = getToolUiResourceUri(tools.find(({ name }) => name === "show_session"));
+    const [{ text: html, mimeType }] = (await client.readResource({ uri })).contents;
+    expect(mimeType).toBe(RESOURCE_MIME_TYPE);
+
+    const { page, faults } = await newPage(options, () => false);
     const view = { page, html, calls: [], links: [], fails: options.fails };
     await page.exposeFunction("openLink", (url) => {
       view.links.push(url);
@@ -134,7 +186,7 @@ export function useHost() {
       if (!tool || isToolVisibilityModelOnly(tool)) faults.push(`Called ${params.name}`);
       view.calls.push(params);
       if (view.fails?.(params)) throw new Error("The server is unreachable.");
-      return client.callTool(params);
+      return client.callTool(params).then(options.alters);
     });
     await page.setContent(`<!doctype html>
       <style>
@@ -151,7 +203,8 @@ export function useHost() {
   return world;
 }
 
-export const statusOf = ({ frame }) => frame.getByRole("status").innerText();
+export const statusOf = ({ frame }) =>
+  frame.locator(".drawing[role=status], .drawing [role=status]").innerText();
 
 /** Each stage as its name and its state. */
 export const stagesOf = ({ frame }) =>
@@ -159,11 +212,48 @@ export const stagesOf = ({ frame }) =>
     .locator(".stage")
     .evaluateAll((rows) =>
       rows.map((row) =>
-        ["h2", ".state"].map((part) => row.querySelector(part).textContent).join(": "),
+        [".stage-name", ".stage-state"]
+          .map((part) => row.querySelector(part).textContent)
+          .join(": "),
       ),
     );
 
 export const seqsOf = ({ frame }) =>
-  frame.locator(".message").evaluateAll((rows) => rows.map((row) => Number(row.dataset.seq)));
+  frame
+    .locator(".messages .message")
+    .evaluateAll((rows) => rows.map((row) => Number(row.dataset.seq)));
 
 export const press = ({ frame }, name) => frame.getByRole("button", { name }).click();
+
+export const textsOf = (within, selector) => within.locator(selector).allInnerTexts();
+
+export const fieldsOf = (within) =>
+  within
+    .locator(".field:not(.block)")
+    .evaluateAll((fields) =>
+      fields.map(({ children: [dt, dd] }) => `${dt.textContent}: ${dd.textContent}`),
+    );
+
+/** What axe calls serious or critical, each with its first place. */
+export async function seriousFaults({ frame }) {
+  await frame.evaluate(axe.source);
+  const { violations } = await frame.evaluate(() => window.axe.run({ iframes: false }));
+  return violations
+    .filter(({ impact }) => impact === "serious" || impact === "critical")
+    .map(({ id, nodes: [node] }) => `${id}: ${node.html} ${node.failureSummary}`);
+}
+
+/** Logs `count` messages quickly, in batches, in the session of the task's own connection. */
+export async function fill({ alice }, { session }, count, messageAt) {
+  for (let from = 0; from < count; from += 100) {
+    const batch = upTo(Math.min(100, count - from)).map((n) => {
+      const [schema_id, payload] = messageAt(from + n);
+      const params = { name: "echo", arguments: { schema_id, payload } };
+      return { jsonrpc: "2.0", id: n, method: "tools/call", params };
+    });
+    const response = await post(alice, "/mcp", JSON.stringify(batch), {
+      "Mcp-Session-Id": session,
+    });
+    expect(await response.text()).not.toContain('"isError"');
+  }
+}

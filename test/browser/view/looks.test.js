@@ -3,27 +3,17 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { soon } from "../console-page.js";
 import { press, statusOf, useHost } from "./host.js";
-import { SAMPLES } from "./samples.js";
+import { SAMPLES, underWay } from "./samples.js";
 
 const world = useHost();
 
-const OUTLINE = "report-outline-v1";
 const RESULT = "task-result-v1";
 
-async function underWay({ stage, echo }) {
-  await stage("gather_data", "start");
-  await stage("gather_data", "success", { extra: { note: "Read 412 exit surveys" } });
-  await echo(OUTLINE, SAMPLES[OUTLINE]);
-  await stage("plan_report", "success");
-  const extra = { note: "Writing the section on causes", progress: 0.4 };
-  await stage("write_draft", "running", { next_stage: "check_figures", extra });
-}
-
 const STATES = {
-  empty: ["Waiting", () => {}],
-  running: ["Live", underWay],
+  empty: ["Running", () => {}],
+  running: ["Running", underWay],
   failed: [
-    "Live",
+    "Failed",
     async (task) => {
       await underWay(task);
       await task.stage("write_draft", "failed", { extra: { reason: "No billing data", tries: 3 } });
@@ -32,7 +22,7 @@ const STATES = {
     },
   ],
   ended: [
-    "Ended",
+    "Success",
     async (task) => {
       await underWay(task);
       await task.echo(RESULT, SAMPLES[RESULT]);
@@ -43,7 +33,7 @@ const STATES = {
   ...Object.fromEntries(
     ["expense-claim-v1", "code_review.v2", "itinerary-v1"].map((id) => [
       id,
-      ["Live", ({ echo }) => echo(id, SAMPLES[id])],
+      ["Running", ({ echo }) => echo(id, SAMPLES[id])],
     ]),
   ),
 };
@@ -52,7 +42,7 @@ const STATES = {
 const misfit = async ({ frame }) =>
   frame.evaluate(() => ({
     wide: [...document.querySelectorAll("main *")]
-      .filter((one) => one.getBoundingClientRect().right > innerWidth)
+      .filter((one) => !one.closest("table") && one.getBoundingClientRect().right > innerWidth)
       .map((one) => one.outerHTML.slice(0, 80)),
     spare: Math.trunc(innerHeight - document.body.getBoundingClientRect().height),
   }));
@@ -66,8 +56,8 @@ test.each(Object.keys(STATES))("%s fits the chat", async (state) => {
   const view = await world.showView(task, { scale: folder ? 2 : 1 });
   const { page, frame } = view;
   await soon(() => statusOf(view)).toBe(status);
-  expect(await frame.locator("h1").innerText()).toBe("Customer churn report");
-  if (state !== "empty") await frame.locator(".message.open").waitFor();
+  expect(await frame.locator("h1").innerText()).toBe("customer-churn-report");
+  if (state !== "empty") await frame.locator(".message.open").first().waitFor();
 
   async function lookAt(name, mostHeight) {
     for (const [theme, background] of [
@@ -96,7 +86,7 @@ test.each(Object.keys(STATES))("%s fits the chat", async (state) => {
   await lookAt(state, 680);
   if (state !== "ended") return;
   await press(view, "Show all 7 messages");
-  await frame.locator(".message").nth(6).waitFor();
-  await press(view, "JSON");
+  await frame.locator(".messages .message").nth(6).waitFor();
+  await frame.getByRole("button", { name: "JSON" }).first().click();
   await lookAt("unfolded", 1000);
 });

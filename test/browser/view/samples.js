@@ -56,3 +56,13 @@ export const SAMPLES = {
     { name: "Saturday in Sintra", activities: [], transport: ["train"] },
   ],
 };
+
+/** Takes a task to its third stage. */
+export async function underWay({ stage, echo }) {
+  await stage("gather_data", "start");
+  await stage("gather_data", "success", { extra: { note: "Read 412 exit surveys" } });
+  await echo("report-outline-v1", SAMPLES["report-outline-v1"]);
+  await stage("plan_report", "success");
+  const extra = { note: "Writing the section on causes", progress: 0.4 };
+  await stage("write_draft", "running", { next_stage: "check_figures", extra });
+}
