@@ -93,7 +93,7 @@ export class Lifetime {
     });
     this.#outbox.notice(session);
     await this.#host.opened();
-    if (session.isListed) await this.#listing.changed(session, true);
+    if (session.isListed) await this.#listing.changed(session);
     else await this.#host.alarm.by(this.#nextCheck());
     return session;
   }
@@ -150,7 +150,7 @@ export class Lifetime {
       if (live) this.#close(live);
       const session = this.#replace({ ...record, job: jobText(job) });
       this.#outbox.notice(session);
-      await this.#listing.changed(session, true);
+      await this.#listing.changed(session);
     }
     return { status: "imported" };
   }
@@ -165,14 +165,18 @@ export class Lifetime {
 
   /** Makes a change, and tells the directory, the tails and the webhook. The alarm is committed with it. */
   async change<T>(session: Session, make: () => T): Promise<T> {
-    const before = { version: session.version, lists: listsOf(session) };
+    const before = {
+      version: session.version,
+
+      lists: listsOf(session),
+    };
     const result = make();
     try {
       this.#outbox.notice(session);
       const isNews = session.isListed && session.version !== before.version;
       void this.#outbox.deliver(session);
       await Promise.all([
-        isNews && this.#listing.changed(session, listsOf(session) !== before.lists),
+        isNews && this.#listing.changed(session, before.lists),
         this.#host.alarm.by(this.#nextCheck()),
         session.version !== before.version && this.#host.tails.feedWaiting(session),
       ]);

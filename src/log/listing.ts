@@ -1,7 +1,6 @@
 import type { Summary } from "../contract/summary.ts";
 import { QUIET_MS, REPORT_EVERY_MS, type Report } from "../directory/records.ts";
 import { callDirectory } from "../directory/session-directory.ts";
-import { TokenBucket } from "../echo/token-bucket.ts";
 import type { Alarm } from "../platform/alarm.ts";
 import type { Env } from "../platform/env.ts";
 import { within } from "../platform/objects.ts";
@@ -45,11 +44,13 @@ export async function noteUnfinished(env: Env, { session, messages }: ImportPart
 }
 
 /** What decides which lists a session is in. A change of it is urgent, and one of counts is not. */
-export function listsOf(session: Session): string {
+export function listsOf(session: Session) {
   const { isListed, user, transport, store } = session;
   const { undelivered, job } = store.record;
-  const hasRefused = store.rejections.last.number > 0;
-  return [isListed, jobNow(session).state, transport, hasRefused, undelivered, job, user].join();
+  return {
+    kind: [isListed, transport, store.rejections.last.number > 0, undelivered, user].join(),
+    job: `${jobNow(session).state} ${job}`,
+  };
 }
 
 /**
@@ -62,8 +63,6 @@ export class Listing {
   readonly #otherwiseDue: () => number;
   /** The session whose news is waiting for the timer. */
   #pending: { session: Session; guard: number | undefined } | undefined;
-  /** A job whose state changes with each message must not flood the directory. */
-  readonly #haste = new TokenBucket(1000 / NEWS_GAP_MS);
   #sentAt = 0;
   /** Only the latest urgent report may put its guard off. */
   #guards = 0;
@@ -76,15 +75,18 @@ export class Listing {
   }
 
   /** Call this in the turn that made the change, so that the alarm is committed with it. */
-  changed(session: Session, hasNewLists: boolean): Promise<void> {
-    // A search passes over a filed entry that does not fit, so it must not stay filed for long.
-    const isUrgent = hasNewLists || session.store.record.filed === 1;
+  changed(session: Session, before?: ReturnType<typeof listsOf>): Promise<void> {
+    const { kind, job } = listsOf(session);
+    // A search passes over a missing entry, and over a filed one that does not fit.
+    const isAtOnce = kind !== before?.kind || session.store.record.filed === 1;
+    const isUrgent = isAtOnce || job !== before?.job;
     const guard = isUrgent ? ++this.#guards : this.#pending?.guard;
     const armed = this.#alarm.by(Date.now() + (isUrgent ? GUARD_MS : REPORT_EVERY_MS));
-    if (isUrgent && this.#haste.take(Date.now()) === 0) {
+    if (isAtOnce) {
       void this.#tell(session, guard);
       return armed;
     }
+    // Also for urgent news, since a job's state can change with each message.
     if (!this.#pending) {
       // Only the alarm backs off. The directory may be well again, and this news must reach it.
       const wait = Math.max(NEWS_DELAY_MS, this.#sentAt + NEWS_GAP_MS - Date.now());
