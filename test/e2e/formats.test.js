@@ -9,7 +9,7 @@ const ANY = "__schemaless__";
 const STAGE = "zenlix-agent-stage-v1";
 
 // Data folders as the releases wrote them. Never regenerate one: add one for each new version.
-test.for([1, 2, 3])(
+test.for([1, 2, 3, 4])(
   "data of format version %i opens whole, and can be added to",
   async (version, { onTestFinished }) => {
     const fixture = join(ROOT, `test/fixtures/format-${version}`);
@@ -64,6 +64,10 @@ test.for([1, 2, 3])(
     // Saved without the prefix that secret scanners look for.
     for (const rest of expected.secrets ?? []) {
       await getJson({ ...olga, key: `echomcp_${rest}` }, "/api/sessions");
+    }
+
+    for (const { session, token } of expected.links ?? []) {
+      await getJson({ ...olga, key: token }, `/api/sessions/${session}`);
     }
 
     // The first write migrates a session.
