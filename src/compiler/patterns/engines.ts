@@ -1,6 +1,6 @@
 // Chooses the engine for a pattern: JavaScript's, or RE2's, whose time is always linear.
 import { createRequire } from "node:module";
-import type { LinearEngine } from "../../echo/verdict/patterns.ts";
+import type { LinearEngine, Matcher } from "../../echo/verdict/patterns.ts";
 import { isProvenLinear } from "./proof.ts";
 import { type Tree, treeOf } from "./tree.ts";
 
@@ -19,6 +19,17 @@ export function planFor(source: string): Plan {
   const plan = plans.get(source) ?? choose(source);
   plans.set(source, plan);
   return plan;
+}
+
+const matchers = new Map<string, Matcher>();
+
+export function matcherFor(source: string): Matcher {
+  const plan = planFor(source);
+  const matcher =
+    matchers.get(source) ??
+    (plan.kind === "linear" ? linearEngine().compile(plan.re2) : new RegExp(source, "u"));
+  matchers.set(source, matcher);
+  return matcher;
 }
 
 function choose(source: string): Plan {

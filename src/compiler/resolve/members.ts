@@ -1,6 +1,7 @@
 // What several nodes together ask of an object's properties and an array's items.
 import { branchesOf, itemAt, type Node } from "../../echo/verdict/node.ts";
 import { own } from "../../echo/verdict/value.ts";
+import { matcherFor } from "../patterns/engines.ts";
 import type { Clauses } from "./alternatives.ts";
 
 export interface Members {
@@ -67,7 +68,7 @@ export const itemsOf = (parts: readonly Node[]): Clauses =>
 export const propertyOf = (parts: readonly Node[], name: string): Clauses =>
   parts.flatMap(({ properties, patternProperties = {}, additionalProperties }) => {
     const children = Object.entries(patternProperties)
-      .flatMap(([pattern, child]) => (new RegExp(pattern, "u").test(name) ? child : []))
+      .flatMap(([pattern, child]) => (matcherFor(pattern).test(name) ? child : []))
       .concat(own(properties, name) ?? []);
     return children
       .concat(children.length > 0 ? [] : (additionalProperties ?? []))

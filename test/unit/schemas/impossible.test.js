@@ -73,6 +73,7 @@ test.each([
   { type: "string", format: "uri", pattern: "\\.png$", maxLength: 20 },
   { type: "string", pattern: "^$|^(?=b)\\bb$" },
   { type: "number", minimum: 0.3, maximum: 0.3, multipleOf: 0.1 },
+  { patternProperties: { "^(a+)+$": string }, required: [`${"a".repeat(60)}!`] },
   { patternProperties: { "^x": string }, additionalProperties: false, required: ["xa"] },
 ])("%j has none", async (schema) => {
   expect(await warningsOf({ "s.json": schema })).toEqual([]);

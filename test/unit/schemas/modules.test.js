@@ -100,6 +100,11 @@ test("each of Zod's other omissions is named, wherever its schema is used", asyn
   );
 });
 
+test("a module's ending may be in capitals", async () => {
+  const { ids } = await compile({ "s.schema.TS": `${ZOD} export default z.string() as unknown;` });
+  expect(ids).toEqual(["s"]);
+});
+
 test("any Standard JSON Schema object is served, in the draft that it supports", async () => {
   const { module, warnings } = await compile({
     "s.schema.js": `module.exports = { "~standard": { version: 1, vendor: "own", jsonSchema: {

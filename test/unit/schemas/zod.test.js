@@ -157,6 +157,20 @@ describe.each(["zod-4.1", "zod-4.3", "zod"])("%s", async (release) => {
     ]);
   });
 
+  test("large values, a slow pattern and a message that throws do not change the result", async () => {
+    const { module, warnings } = await compileWith(
+      release,
+      `const list = (item) => z.array(item).length(200);
+      export default z.object({
+        cube: list(list(list(list(z.int())))).optional(),
+        word: z.string().max(200).regex(/^(?!x)([a-z]+)*\\d$/).optional(),
+        name: z.string({ error: ({ input }) => input.toString() }),
+      });`,
+    );
+    expect(messages(warnings)).toEqual([expect.stringContaining("backtrack")]);
+    expect([{ name: "a" }, {}].map(servedBy(module).get("s").accepts)).toEqual([true, false]);
+  });
+
   test("a default that is made anew is not served", async () => {
     const { module } = await compileWith(
       release,

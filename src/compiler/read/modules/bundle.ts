@@ -103,9 +103,12 @@ async function find(bundler: PluginBuild, name: string, from: string, kind: Impo
 
 /** In a bundle, a file would no longer know where it is. */
 async function withOwnPath(filename: string) {
-  const loader = /^\.[cm]?([jt]sx?)$/.exec(extname(filename))?.[1] as Loader | undefined;
+  const loader = /^\.[cm]?([jt]sx?)$/.exec(extname(filename).toLowerCase())?.[1] as
+    | Loader
+    | undefined;
   const text = loader ? await readFile(filename, "utf8") : "";
-  if (!loader || !OWN_PATH.test(text)) return undefined;
+  // esbuild knows no ending in capitals, so the loader is always given.
+  if (!loader || !OWN_PATH.test(text)) return loader && { contents: text, loader };
   const file = { url: pathToFileURL(filename).href, dirname: dirname(filename), filename };
   const contents = `const __echoFile = ${JSON.stringify(file)};${text.replace(/^#!/, "//")}`;
   return { contents, loader };

@@ -83,6 +83,7 @@ function tuple(part: Part, sampler: Sampler): Json {
 
 function required(part: Part, sampler: Sampler): Json {
   const keys = sampler.required(part);
+  if (!keys) return {};
   const written = Object.keys(part._zod.def.shape ?? {});
   keys.sort((a, b) => written.indexOf(a) - written.indexOf(b));
   return { required: keys.length > 0 ? keys : undefined };

@@ -5,6 +5,7 @@ import { pointer } from "../../../../echo/text.ts";
 import type { Json } from "../../../../echo/types.ts";
 import { isObject } from "../../../../echo/verdict/value.ts";
 import { shortestMatch } from "../../../patterns/matches.ts";
+import { treeOf } from "../../../patterns/tree.ts";
 import { type Core, checksOf, type Issue, innerOf, type Part } from "./parts.ts";
 
 export interface Sample {
@@ -14,7 +15,11 @@ export interface Sample {
 }
 
 const MOST_VALUES = 5_000;
+/** For all the values of one part together, as JSON. */
+const MOST_LENGTH = 1_000_000;
 const LONGEST = 300;
+/** A pattern cannot backtrack for long on so few characters. */
+const LONGEST_UNMATCHED = 16;
 const OF_EACH_TYPE: Json[] = ["a", 1, true, null, [], {}];
 const TIMES = ["", ":00", ":00.5", ":00.500", ":00.500000"].flatMap((seconds) =>
   ["", "Z", "+01:00"].map((zone) => `09:30${seconds}${zone}`),
@@ -39,6 +44,8 @@ const near = (limits: unknown[], steps = [0, -1, 1]) =>
   limits
     .flatMap((limit) => (typeof limit === "number" ? steps.map((step) => limit + step) : []))
     .filter(Number.isFinite);
+
+const lengthOf = (value: Json | undefined) => JSON.stringify(value ?? null).length;
 
 export class Sampler {
   readonly #core: Core;
@@ -75,7 +82,8 @@ export class Sampler {
     // Where a part holds itself, it has nothing to put there yet.
     this.#known.set(part, []);
     const made = this.#make(part);
-    const stride = Math.ceil(made.length / MOST_VALUES);
+    const most = Math.min(MOST_VALUES, MOST_LENGTH / lengthOf(made[0]));
+    const stride = Math.ceil(made.length / most);
     const all = [...made.filter((_, at) => at % stride === 0), ...OF_EACH_TYPE];
     const passing = all.find((value) => this.accepts(part, value));
     const values = [...new Set(passing === undefined ? all : [passing, ...all])];
@@ -94,9 +102,8 @@ export class Sampler {
         /string|number|boolean/.test(typeof value),
       );
     const checks = checksOf(part);
-    const sizes = near(
-      checks.flatMap(({ minimum, maximum, length }) => [minimum, maximum, length]),
-    ).filter((size) => size >= 0 && size <= LONGEST);
+    const counts = checks.flatMap(({ minimum, maximum, length }) => [minimum, maximum, length]);
+    const sizes = [1, ...near(counts)].filter((size) => size >= 0 && size <= LONGEST);
     switch (def.type) {
       case "string":
       case "template_literal":
@@ -107,8 +114,11 @@ export class Sampler {
       }
       case "array": {
         const filled = (size: number) => Array<Json>(size).fill(this.first(def.element));
-        const [, ...others] = filled(sizes.find((size) => this.accepts(part, filled(size))) ?? 1);
-        return [...sizes.map(filled), ...this.values(def.element).map((item) => [item, ...others])];
+        const lists = sizes
+          .filter((size) => size * lengthOf(this.first(def.element)) < LONGEST * 30)
+          .map(filled);
+        const [, ...others] = lists.find((list) => this.accepts(part, list)) ?? [];
+        return [...lists, ...this.values(def.element).map((item) => [item, ...others])];
       }
       case "tuple": {
         const members = [def.items ?? [], def.rest ?? []].flat();
@@ -140,14 +150,14 @@ export class Sampler {
     }
   }
 
-  /** The keys that an object or a record cannot do without. */
-  required(part: Part): string[] {
-    const issues = this.issues(part, Object.create(null)) ?? [];
-    return [...new Set(issues.flatMap(({ path }) => path.slice(0, 1).map(String)))];
+  /** The keys that an object or a record cannot do without, unless Zod throws. */
+  required(part: Part): string[] | undefined {
+    const issues = this.issues(part, Object.create(null));
+    return issues && [...new Set(issues.flatMap(({ path }) => path.slice(0, 1).map(String)))];
   }
 
   #objects(part: Part, members: [string, Part | undefined][], rest?: Part): Json[] {
-    const required = this.required(part);
+    const required = this.required(part) ?? [];
     const least = members
       .filter(([key]) => required.includes(key))
       .map(([key, member]) => [key, this.first(member)] as const);
@@ -166,17 +176,10 @@ export class Sampler {
 
 function strings(part: Part, sizes: number[]): string[] {
   const checks = checksOf(part);
-  const own = part._zod.def.type === "string" ? [] : [part._zod.pattern];
-  const patterns = [...own, ...checks.map(({ pattern }) => pattern)].flatMap(
-    (one) => one?.source ?? [],
-  );
-  const matches = [0, ...sizes].flatMap((size) => shortestMatch(patterns, size) ?? []);
+  const sources = part._zod.def.type === "string" ? checks : [part._zod];
+  const patterns = sources.flatMap(({ pattern }) => pattern?.source ?? []);
+  const safe = sizes.filter((size) => size <= LONGEST_UNMATCHED || patterns.every(treeOf));
+  const matches = [0, ...safe].flatMap((size) => shortestMatch(patterns, size) ?? []);
   const formats = checks.flatMap(({ format = "" }) => STRINGS[format] ?? []);
-  return [
-    ...formats,
-    ...matches,
-    ...matches.slice(0, 1).flatMap((text) => [`a${text}a`, `aaaaaaaa${text}`]),
-    "",
-    "é",
-  ];
+  return [...formats, ...matches, `aaaa${matches[0] ?? ""}a`, "", "é"];
 }
