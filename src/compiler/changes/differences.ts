@@ -2,7 +2,7 @@
 // show to mean the same count as a difference.
 import { pointer } from "../../echo/text.ts";
 import { show } from "../../echo/verdict/messages.ts";
-import { stringifyExact, type TypeName } from "../../echo/verdict/value.ts";
+import { stringifyExact, type TypeName, type Value } from "../../echo/verdict/value.ts";
 import type { Sound } from "../check/examine.ts";
 import { Possibility } from "../check/possibility.ts";
 import { circular } from "../circular.ts";
@@ -31,31 +31,19 @@ export function differences(earlier: Sound, later: Sound): Difference[] {
       if (old.length + now.length === 0) return [];
       const [was, is] = [formsOf(old, before, only), formsOf(now, after, only)];
       const values = [...new Set([...was.values, ...is.values])];
-      const lost = values.filter((value) => before.admits(old, value) && !after.admits(now, value));
-      const gained = values.filter(
-        (value) => after.admits(now, value) && !before.admits(old, value),
-      );
-      const inOne = (forms: Form[], others: Form[]) =>
-        forms
-          .filter((form) => !others.some(({ type }) => type === form.type))
-          .map(({ type }) => `${type}s`);
-      const [gone, added] = [
-        [...new Set(inOne(was.forms, is.forms)), ...lost.map((value) => show(value))],
-        [...new Set(inOne(is.forms, was.forms)), ...gained.map((value) => show(value))],
-      ].map((kinds) => kinds.slice(0, MOST_DIFFERENCES).join(", "));
-      const changed = [gone && `no longer accepts ${gone}`, added && `now accepts ${added}`].filter(
-        Boolean,
-      );
+      const differing = values.filter((one) => before.admits(old, one) !== after.admits(now, one));
+      const lost = differing.filter((value) => before.admits(old, value));
+      const gained = differing.filter((value) => !lost.includes(value));
       const found = [
-        ...(changed.length > 0 ? [here(changed.join(", and "))] : []),
-        ...was.forms.flatMap((form) =>
-          fewest(is.forms, form, (other) => betweenForms(form, other)),
-        ),
+        ...onlyIn("no longer accepts", was.forms, is.forms, lost),
+        ...onlyIn("now accepts", is.forms, was.forms, gained),
       ];
-      if (found.length > 0) return unique(found);
-      return unique(
-        is.forms.flatMap((form) => fewest(was.forms, form, (other) => betweenForms(other, form))),
-      );
+      for (const form of was.forms)
+        found.push(...fewest(is.forms, form, (other) => betweenForms(form, other)));
+      for (const form of found.length > 0 ? [] : is.forms)
+        found.push(...fewest(was.forms, form, (other) => betweenForms(other, form)));
+      const unique = new Map(found.map((one) => [`${one.path} ${one.message}`, one]));
+      return [...unique.values()].slice(0, MOST_DIFFERENCES);
     });
 
   function betweenForms(old: Form, now: Form): Difference[] {
@@ -107,8 +95,13 @@ function fewest(candidates: Form[], { type }: Form, compare: (other: Form) => Di
   return best ?? [];
 }
 
-const unique = (found: Difference[]) =>
-  [...new Map(found.map((one) => [`${one.path} ${one.message}`, one])).values()].slice(
-    0,
-    MOST_DIFFERENCES,
-  );
+function onlyIn(verb: string, forms: Form[], others: Form[], values: Value[]): Difference[] {
+  const types = forms
+    .map(({ type }) => type)
+    .filter((type) => !others.some((other) => other.type === type));
+  const kinds = [
+    ...new Set(types.map((type) => `${type}s`)),
+    ...values.map((value) => show(value)),
+  ];
+  return kinds.length > 0 ? [here(`${verb} ${kinds.slice(0, MOST_DIFFERENCES).join(", ")}`)] : [];
+}

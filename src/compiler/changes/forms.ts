@@ -82,24 +82,19 @@ export function factsOf({ type, parts }: Form, nodes: readonly Node[]): Record<s
       .map((maxItems) => ({ maxItems }));
     return {
       ...size("Items"),
+      "evaluated items": evaluated(parts, nodes),
       maxItems: tightest("maxItems", [...parts, ...ends]),
       uniqueItems: parts.some((part) => part.uniqueItems) || undefined,
-      "number of contained items": set(
-        parts.flatMap(({ contains, minContains = 1, maxContains = "any" }) =>
-          contains === undefined ? [] : `${minContains} to ${maxContains}`,
-        ),
-      ),
-      "number of evaluated items": set(evaluated(parts, "unevaluatedItems", nodes)),
     };
   }
   if (type === "object") {
     const needs = parts.flatMap((part) => Object.entries(part.dependentRequired ?? {}));
     return {
       ...size("Properties"),
+      "evaluated properties": evaluated(parts, nodes),
       dependentRequired: set(
         needs.flatMap(([name, others]) => others.map((other) => `${name} needs ${other}`)),
       ),
-      "list of evaluated properties": set(evaluated(parts, "unevaluatedProperties", nodes)),
     };
   }
   const limit = (side: "minimum" | "maximum") => {
@@ -117,28 +112,19 @@ export function factsOf({ type, parts }: Form, nodes: readonly Node[]): Record<s
   };
 }
 
-/** What an `unevaluated*` keyword passes over. Even a member with no rules of its own counts. */
-function evaluated(
-  parts: Node[],
-  keyword: "unevaluatedItems" | "unevaluatedProperties",
-  nodes: readonly Node[],
-): string[] {
-  return parts
-    .filter((part) => part[keyword] !== undefined)
-    .map((part) => {
-      const found = new Set([part]);
-      for (const node of found)
-        for (const child of branchesOf(node).concat(node.if ?? [])) found.add(itemAt(nodes, child));
-      const members = [...found].flatMap((node) =>
-        keyword === "unevaluatedItems"
-          ? [...Object.keys(node.prefixItems ?? []), ...(node.items === undefined ? [] : ["all"])]
-          : [
-              ...Object.keys({ ...node.properties, ...node.patternProperties }),
-              ...(node.additionalProperties === undefined ? [] : ["all"]),
-            ],
-      );
-      return set(members) ?? "none";
-    });
+/** What `unevaluated*` passes over. Even a member with no rules of its own counts. */
+function evaluated(parts: Node[], nodes: readonly Node[]): string | undefined {
+  const found = new Set(
+    parts.filter((part) => "unevaluatedItems" in part || "unevaluatedProperties" in part),
+  );
+  const members: string[] = [];
+  for (const node of found) {
+    const { properties, patternProperties, prefixItems } = node;
+    members.push(...Object.keys({ ...properties, ...patternProperties, ...prefixItems }));
+    members.push(...["items", "additionalProperties"].filter((keyword) => keyword in node));
+    for (const child of branchesOf(node).concat(node.if ?? [])) found.add(itemAt(nodes, child));
+  }
+  return set(members);
 }
 
 /** @param other The form that this is compared with. Both get a slot for a member that either names. */

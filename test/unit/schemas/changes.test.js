@@ -56,7 +56,7 @@ test.each([
   [
     closed({ n: number }),
     closed({ n: string }),
-    "/n no longer accepts numbers, and now accepts strings",
+    "/n no longer accepts numbers; /n now accepts strings",
   ],
   [closed({ n: number }), closed({ n: { type: "integer" } }), "/n no longer accepts numbers"],
   [closed({ a: string }), closed({ a: string }, ["a"]), "/a is now required"],
