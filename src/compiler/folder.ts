@@ -3,7 +3,7 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { SCHEMALESS_ID } from "../echo/catalog.ts";
 import { type Examination, examineFiles, type Sound } from "./check/examine.ts";
-import { aboutFile, notServed, type Problem } from "./problems.ts";
+import { aboutFile, forgiven, notServed, type Problem } from "./problems.ts";
 import type { SchemaFile } from "./read/documents.ts";
 import { idOf, visibleNames, YAML_FILE } from "./read/file-names.ts";
 import type { OnImport } from "./read/modules/bundle.ts";
@@ -111,7 +111,7 @@ function addOthers(json: Examination, others: Examination, isImported: (file: st
   for (const problem of [...others.problems, ...notes]) {
     if (muted.has(problem) || said.has(key(problem))) continue;
     said.add(key(problem));
-    json.problems.push({ ...problem, severity: "warning" });
+    json.problems.push({ ...problem, severity: forgiven(problem) });
   }
   return leftOut;
 }

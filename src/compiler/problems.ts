@@ -1,4 +1,5 @@
 import { printable } from "../echo/printable.ts";
+import { STATUS_KEYWORD } from "../echo/status.ts";
 
 /** An error or a warning about a schema file. */
 export interface Problem {
@@ -22,6 +23,10 @@ export const aboutFile = (
 
 export const notServed = (id: string): string =>
   `The schema "${id}" is not served until its errors are mended.`;
+
+/** No file of another tool has this keyword, so its errors are never forgiven. */
+export const forgiven = (problem: Problem): Problem["severity"] =>
+  problem.pointer?.includes(`/${STATUS_KEYWORD}`) ? problem.severity : "warning";
 
 /** One line for each problem, in the `file:line:column` form that editors link. */
 export const formatProblems = (problems: readonly Problem[]): string =>

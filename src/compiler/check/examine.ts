@@ -1,15 +1,17 @@
 // Checks and compiles linked schema files, and reports every fault in one pass.
+
 import { SCHEMALESS_ID } from "../../echo/catalog.ts";
+import { STATUS_KEYWORD } from "../../echo/status.ts";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
 import { Trial } from "../../echo/verdict/trial.ts";
 import { isObject, type Value } from "../../echo/verdict/value.ts";
-import { notServed, type Problem } from "../problems.ts";
-import type { Document, SchemaFile } from "../read/documents.ts";
+import { forgiven, notServed, type Problem } from "../problems.ts";
+import { type Document, inherit, type SchemaFile } from "../read/documents.ts";
 import { effectDocument } from "../read/generated.ts";
 import { Graph, Uncompilable } from "../resolve/graph.ts";
 import type { Library } from "../resolve/library.ts";
-import type { Index } from "../resolve/locations.ts";
+import type { Index, Location } from "../resolve/locations.ts";
 import { servedSource } from "../resolve/served.ts";
 import { type Code, evaluate, generate } from "../validator/code.ts";
 import { warnOfDisagreements } from "./disagreements.ts";
@@ -54,9 +56,10 @@ export async function examineFiles(
   const listed = documents.filter(({ isSharedPart }) => !isSharedPart);
   checkIds(listed);
   const indexes = linked.filter(({ document }) => !document.file.isStandard);
+  const raised = new Set(indexes.flatMap(raiseStatus));
   for (const index of indexes) {
     for (const top of index.tops) checkAgainstMetaSchema(top);
-    for (const location of index.locations.values()) await lint(location);
+    for (const location of index.locations.values()) await lint(location, raised.has(location));
   }
   const compilable = indexes.filter(hasSoundParts);
   for (const index of indexes) if (!compilable.includes(index)) checkStatus(index.document);
@@ -75,6 +78,16 @@ export async function examineFiles(
 
   const problems = [...library.used].flatMap((file) => inOrder(file.problems));
   return { library, files, listed, schemas, vacuous, problems };
+}
+
+/** A root that refers to another schema takes that one's `x-echo-status`. Gives all that it refers to. */
+function raiseStatus({ root, document }: Index): Location[] {
+  const chain = new Set([root]);
+  for (const { targets, schema } of chain) {
+    if (isObject(schema)) inherit(document, schema, [STATUS_KEYWORD]);
+    chain.add(targets.get("$ref") ?? root);
+  }
+  return [...chain];
 }
 
 /** By line, and once each: several schemas can run into one fault of a part that they share. */
@@ -109,7 +122,7 @@ function forgiveWrapped(document: Document, indexes: Index[]) {
     .some(({ targets }) => [...targets.values()].some((target) => target.document === document));
   if (isNeeded || document.wrapper?.broken) return;
   for (const problem of document.file.problems) {
-    if (problem.schema_id === document.id) problem.severity = "warning";
+    if (problem.schema_id === document.id) problem.severity = forgiven(problem);
   }
   document.warn([], notServed(document.id));
 }

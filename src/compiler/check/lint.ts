@@ -1,4 +1,5 @@
 // Faults that a meta-schema lets through, and what is legal but likely not meant.
+import { STATUS_KEYWORD } from "../../echo/status.ts";
 import { FORMATS } from "../../echo/verdict/formats.ts";
 import { nearest, typos } from "../../echo/verdict/nearest.ts";
 import { isObject, stringifyExact } from "../../echo/verdict/value.ts";
@@ -31,7 +32,8 @@ const SLOW = {
   polynomial: `can backtrack for long on a long string; set a maxLength of up to ${SHORT_STRING}`,
 };
 
-export async function lint(location: Location) {
+/** @param standsForRoot Whether it is a root, or what the `$ref` of a root leads to. */
+export async function lint(location: Location, standsForRoot: boolean) {
   const { schema, keywords, document, steps } = location;
   if (!isObject(schema)) return;
   // The top of a shared part holds whatever its own format wants, even another kind of `$schema`.
@@ -40,7 +42,7 @@ export async function lint(location: Location) {
   const at = (...more: string[]) => [...steps, ...more];
 
   for (const keyword of Object.keys(schema).filter((key) => !Object.hasOwn(keywords, key))) {
-    const reason = whyIgnored(keyword, location);
+    const reason = !(standsForRoot && keyword === STATUS_KEYWORD) && whyIgnored(keyword, location);
     if (reason && !isForeign) document.warn(at(keyword), reason);
   }
   if (steps.length === 0 && CONFIRM in schema && typeof schema[CONFIRM] !== "boolean") {

@@ -127,11 +127,11 @@ function standardize(document: Document) {
   if (standard !== written) document.source = standard;
 }
 
-/** What is read from the served schema's root has to move there from a wrapper. */
-function inherit(document: Document, wrapper: ValueObject) {
+/** What is read from the served schema's root has to be copied there. */
+export function inherit(document: Document, from: ValueObject, keywords: string[]) {
   const { root } = document;
-  for (const key of [STATUS_KEYWORD, "deprecated"]) {
-    const value = wrapper[key];
+  for (const key of keywords) {
+    const value = from[key];
     if (value === undefined || !isObject(root) || key in root) continue;
     const member = `${Object.keys(root).length > 0 ? "," : ""}"${key}":${stringifyExact(value)}`;
     document.source = `${document.source.slice(0, -1)}${member}}`;
@@ -223,7 +223,7 @@ class Splitter {
       if (typeof confirm === "boolean") document.confirm ||= confirm;
       else document.error([], `The wrapper's ${CONFIRM} must be true or false.`);
     }
-    for (const wrapper of wrappers) inherit(document, wrapper);
+    for (const wrapper of wrappers) inherit(document, wrapper, [STATUS_KEYWORD, "deprecated"]);
     document.broken ||= whole.broken;
     if (!isObject(whole.root)) return document;
     const root = withoutLookalikes(whole.root);

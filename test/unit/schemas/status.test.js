@@ -29,6 +29,13 @@ test.each([
   ["a tool's wrapper", { "s.json": { name: "s", input_schema: REVIEW, ...roots } }],
   ["a reference", { "s.json": { $ref: "parts/r.json", ...roots }, "parts/r.json": whole }],
   [
+    "a definition that the root refers to",
+    {
+      "s.json": { $ref: "parts/r.json#/$defs/r", deprecated: true },
+      "parts/r.json": { $defs: { r: whole } },
+    },
+  ],
+  [
     "a reference to another dialect",
     {
       "s.json": { $ref: "parts/r.json", ...roots },
@@ -98,6 +105,16 @@ test.each([
 test("a malformed keyword is reported in the same run as the schema's other errors", async () => {
   const { errors } = await compile({ "s.json": { minimum: "x", [KEYWORD]: [] } });
   expect(errors.map(({ pointer }) => pointer)).toEqual(["/minimum", `/${KEYWORD}`]);
+});
+
+test("a malformed keyword fails the check even where other errors only leave a file out", async () => {
+  const { errors } = await compile({
+    "a.yaml": `type: object\n${KEYWORD}: { outcome: done }`,
+    "b.schema.ts": `import { z } from "zod";
+      export default z.strictObject({}).meta({ "${KEYWORD}": { headline: "/a" } });`,
+    "c.json": { name: "c", input_schema: REVIEW, [KEYWORD]: 1 },
+  });
+  expect(errors.map(({ schema_id }) => schema_id).sort()).toEqual(["a", "b", "c"]);
 });
 
 test("the shipped schemas say what earlier copies of them are taken to say", async () => {
