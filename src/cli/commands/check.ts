@@ -1,12 +1,11 @@
 import { Command } from "commander";
 import { printable } from "../../echo/printable.ts";
 import { defaultSchemas } from "../paths.ts";
+import { plural } from "../remote/terminal/output.ts";
 
 export const PATH_HELP =
   "a folder of schemas, or one file (default: ./schemas, else the shipped ones)";
 const OBSTACLES_SHOWN = 3;
-
-const count = (amount: number, noun: string) => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 
 interface Options {
   json?: true;
@@ -52,8 +51,8 @@ export const checkCommand = new Command("check")
     }
     if (errors.length + warnings.length > 0)
       console.error(formatProblems([...warnings, ...errors]));
-    const omitted = leftOut.length > 0 ? `, ${count(leftOut.length, "file")} left out` : "";
+    const omitted = leftOut.length > 0 ? `, ${plural(leftOut.length, "file")} left out` : "";
     console.log(
-      `${count(ids.length, "schema")} ok, ${count(errors.length, "error")}, ${count(warnings.length, "warning")}${omitted}`,
+      `${plural(ids.length, "schema")} ok, ${plural(errors.length, "error")}, ${plural(warnings.length, "warning")}${omitted}`,
     );
   });

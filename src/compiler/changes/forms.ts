@@ -1,10 +1,10 @@
 // Restates what some nodes ask of a value in one way, however their author spelt it.
-import { branchesOf, itemAt, type Node } from "../../echo/verdict/node.ts";
+import { branchesOf, itemAt, listedIn, type Node } from "../../echo/verdict/node.ts";
 import { digitsOf, type TypeName, typeOf, type Value } from "../../echo/verdict/value.ts";
 import type { Possibility } from "../check/possibility.ts";
 import { limitOf } from "../check/scalars.ts";
 import { type Clauses, expand, typesOf } from "../resolve/alternatives.ts";
-import { itemOf, prefixLength, propertyOf, tightest } from "../resolve/members.ts";
+import { isForbidden, itemOf, prefixLength, propertyOf, tightest } from "../resolve/members.ts";
 
 /** One way for a value of one type to pass: all of `parts`, and none of `excluded`. */
 export interface Form {
@@ -30,7 +30,7 @@ export function formsOf(clauses: Clauses, schema: Possibility, only?: TypeName) 
   const forms: Form[] = [];
   for (const indexes of isWhole ? alternatives : [shared]) {
     const parts = schema.parts(indexes);
-    const listed = parts.find((part) => part.enum)?.enum;
+    const listed = listedIn(parts);
     for (const value of listed ?? []) values.push(value);
     const rivals = parts.flatMap(({ oneOf = [] }) => {
       const [taken, ...others] = oneOf.filter((branch) => indexes.includes(branch));
@@ -73,17 +73,12 @@ export function factsOf({ type, parts }: Form, nodes: readonly Node[]): Record<s
       pattern: set(parts.flatMap(({ pattern }) => pattern ?? [])),
     };
   if (type === "array") {
-    const isNever = (at: number) =>
-      itemOf(parts, at)
-        .flat()
-        .some((index) => itemAt(nodes, index).never);
-    const ends = [...Array(prefixLength(parts) + 1).keys()]
-      .filter(isNever)
-      .map((maxItems) => ({ maxItems }));
+    const positions = [...Array(prefixLength(parts) + 1).keys()];
+    const maxItems = positions.find((at) => isForbidden(itemOf(parts, at), nodes));
     return {
       ...size("Items"),
       "evaluated items": evaluated(parts, nodes),
-      maxItems: tightest("maxItems", [...parts, ...ends]),
+      maxItems: tightest("maxItems", [...parts, { maxItems }]),
       uniqueItems: parts.some((part) => part.uniqueItems) || undefined,
     };
   }

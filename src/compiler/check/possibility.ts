@@ -1,11 +1,12 @@
 // Says why no value can pass some nodes together. Where it gives no reason, a value may still not exist.
 import { show } from "../../echo/verdict/messages.ts";
-import { conjoined, itemAt, type Node } from "../../echo/verdict/node.ts";
+import { conjoined, itemAt, listedIn, type Node } from "../../echo/verdict/node.ts";
 import { own, type TypeName, type Value } from "../../echo/verdict/value.ts";
 import { circular } from "../circular.ts";
 import { type Clauses, expand, typesOf } from "../resolve/alternatives.ts";
 import type { Graph } from "../resolve/graph.ts";
 import {
+  isForbidden,
   itemOf,
   type Members,
   membersOf,
@@ -56,24 +57,18 @@ export class Possibility {
     clauses.every((clause) => clause.some((index) => this.accepts(index, value)));
 
   whyNone(clauses: Clauses): Reason | undefined {
-    return this.#remember(
-      clauses
-        .map((clause) => `(${clause})`)
-        .sort()
-        .join(),
-      () => {
-        const { shared, alternatives } = expand(this.graph.nodes, clauses);
-        if (alternatives.some((indexes) => !this.whyNoneOfAll(indexes))) return undefined;
-        return this.whyNoneOfAll(alternatives[0] ?? shared) ?? FORBIDDEN;
-      },
-    );
+    return this.#remember(JSON.stringify(clauses.toSorted()), () => {
+      const { shared, alternatives } = expand(this.graph.nodes, clauses);
+      if (alternatives.some((indexes) => !this.whyNoneOfAll(indexes))) return undefined;
+      return this.whyNoneOfAll(alternatives[0] ?? shared) ?? FORBIDDEN;
+    });
   }
 
   /** For nodes that all apply. It does not look into their unions. */
   whyNoneOfAll(indexes: number[]): Reason | undefined {
     const parts = this.parts(indexes);
     if (parts.some((part) => part.never)) return FORBIDDEN;
-    const listed = parts.find((part) => part.enum)?.enum;
+    const listed = listedIn(parts);
     if (listed) {
       const passes = (value: Value) => indexes.every((index) => this.accepts(index, value));
       return listed.some(passes) ? undefined : { text: "refuses every value that it lists" };
@@ -117,11 +112,9 @@ export class Possibility {
   whyNoProperty(need: string, name: string, parts: Node[], members: Members): Reason | undefined {
     const subject = `${need} ${show(name)}`;
     const isClosedTo = (part: Node) =>
-      propertyOf([part], name)
-        .flat()
-        .some(
-          (child) => child === part.additionalProperties && itemAt(this.graph.nodes, child).never,
-        );
+      own(part.properties, name) === undefined &&
+      !part.patternProperties &&
+      isForbidden(propertyOf([part], name), this.graph.nodes);
     if (!parts.some(isClosedTo))
       return this.#whyNoMember(subject, this.property(parts, name, members));
     const isJoined = parts.some((part) => own(part.properties, name) !== undefined);
@@ -157,9 +150,7 @@ export class Possibility {
       const reason = this.#whyNoMember("must contain an item", [...items, [contains]]);
       if (reason) return reason;
     }
-    const choices = this.parts(conjoined(this.graph.nodes, items.flat())).find(
-      (part) => part.enum,
-    )?.enum;
+    const choices = listedIn(this.parts(conjoined(this.graph.nodes, items.flat())));
     const isShort = choices && choices.length < min && parts.some((part) => part.uniqueItems);
     return isShort ? { text: "requires more unique items than there are values" } : undefined;
   }
@@ -176,12 +167,8 @@ export class Possibility {
     const parts = this.parts(indexes);
     const required = parts.flatMap((part) => part.required ?? []);
     const isImplied = (index: number) => {
-      const {
-        type: types,
-        required: names = [],
-        allOf,
-        ...others
-      } = itemAt(this.graph.nodes, index);
+      const node = itemAt(this.graph.nodes, index);
+      const { type: types, required: names = [], allOf, ...others } = node;
       if (types && !typesOf([{ type: types }, { type: [type] }]).includes(type)) return false;
       if (type === "object" && !names.every((name) => required.includes(name))) return false;
       const isTwin = (own: number) => this.graph.outline(own) === this.graph.outline(index);

@@ -1,7 +1,6 @@
 // Checks the root keyword that says how a session stands, against the payloads that the schema allows.
 import { OUTCOMES, STAGE_STATES, STATUS_KEYWORD } from "../../echo/status.ts";
-import { show } from "../../echo/verdict/messages.ts";
-import { nearest } from "../../echo/verdict/nearest.ts";
+import { show, suggestion } from "../../echo/verdict/messages.ts";
 import { propertiesOf } from "../../echo/verdict/node.ts";
 import { isObject, type Value, type ValueObject } from "../../echo/verdict/value.ts";
 import { pointerSteps, type Steps } from "../pointers.ts";
@@ -16,9 +15,6 @@ const FORMS = {
   outcome: `{"from":"/verdict","success":["approved"]}, or one of ${OUTCOMES.map((word) => `"${word}"`).join(", ")}`,
   stage: '{"name":"/step","from":"/state","success":["done"]}',
 };
-
-/** One way in which a payload can have a place. */
-type Way = Clauses;
 
 /** @param possibility A schema that has other errors has none. Then only the keyword's form is checked. */
 export function checkStatus(document: Document, possibility?: Possibility) {
@@ -35,12 +31,12 @@ export function checkStatus(document: Document, possibility?: Possibility) {
     if (value !== undefined && !isObject(value)) error(at, `must be an object such as ${form}`);
     for (const key of Object.keys(isObject(value) ? value : {})) {
       if (!keys.includes(key))
-        error([...at, key], `is not known${meant(key, keys)} The keys here are ${keys.join(", ")}`);
+        error([...at, key], `is not one of the keys ${keys.join(", ")}${suggestion(key, keys)}`);
     }
     return isObject(value);
   }
 
-  function waysTo(pointer: Value | undefined, at: Steps): Way[] {
+  function waysTo(pointer: Value | undefined, at: Steps): Clauses[] {
     if (typeof pointer !== "string" || !POINTER.test(pointer)) {
       const written = typeof pointer === "string" ? pointer.replace(/^[#$]?[./]?/, "") : "status";
       const example = show(`/${written.replaceAll(".", "/").replace(/~(?![01])/g, "~0")}`);
@@ -103,17 +99,12 @@ export function checkStatus(document: Document, possibility?: Possibility) {
 /** A wide number is none, since it is never looked up. */
 const isScalar = (value: Value) => value === null || !/object|symbol/.test(typeof value);
 
-function meant(word: string, candidates: string[]): string {
-  const [near] = nearest(word, candidates, 1);
-  return near === undefined ? "." : `; did you mean ${show(near)}?`;
-}
-
 /** The ways to a scalar at some steps, or else why there is none. */
-function follow(steps: Steps, possibility: Possibility): Way[] | string {
+function follow(steps: Steps, possibility: Possibility): Clauses[] | string {
   const { nodes } = possibility.graph;
-  const alternatives = (ways: Way[]) =>
+  const alternatives = (ways: Clauses[]) =>
     ways.flatMap((way) => expand(nodes, way).alternatives.map(possibility.parts));
-  let ways: Way[] = [[[0]]];
+  let ways: Clauses[] = [[[0]]];
   for (const step of steps) {
     const next = alternatives(ways).flatMap((parts) => {
       const types = typesOf(parts);
@@ -129,9 +120,8 @@ function follow(steps: Steps, possibility: Possibility): Way[] | string {
       (way) => !possibility.whyNone(way),
     );
     if (ways.length === 0) {
-      const advice =
-        names.size > 0 ? `Use one of ${show([...names])}` : "Use a place that the schema has";
-      return `but no payload has ${show(step)} there${meant(step, [...names])} ${advice}`;
+      const advice = names.size > 0 ? `; it can have ${show([...names])}` : "";
+      return `but no payload has ${show(step)} there${suggestion(step, [...names]) || advice}`;
     }
   }
   const isContainer = (type: string) => type === "object" || type === "array";

@@ -85,23 +85,23 @@ function asText({ type, value, range }: Scalar, keyword: string, text: string) {
     : undefined;
 }
 
-/** Where a `type` is given, a value that does not fit it has a warning of its own. */
+/** Where a `type` is given, a listed value that does not fit it has a warning of its own. */
 function asValue({ type, value, source = "" }: Scalar, keyword: string, types: unknown[]) {
-  if (type !== "PLAIN" || !VALUES.test(keyword) || (types.length > 0 && keyword !== "default"))
-    return undefined;
+  if (type !== "PLAIN" || value instanceof Date) return undefined;
+  const isFree = VALUES.test(keyword) && (types.length === 0 || keyword === "default");
   if (typeof value === "string") {
     const isSwitch =
-      /^(yes|no|on|off)$/i.test(value) && keyword !== "enum" && !types.includes("string");
+      isFree &&
+      /^(yes|no|on|off)$/i.test(source) &&
+      keyword !== "enum" &&
+      !types.includes("string");
     return isSwitch
       ? `${source} is read as text. Write true or false, or put it in quotes.`
       : undefined;
   }
-  const isMistyped = types.join() === "string" && value !== null;
-  const isRespelt =
-    types.length === 0 &&
-    ![String(value), "~", ""].includes(source) &&
-    !/^([-+]?0\d+|-?\d+\.\d*[1-9])$/.test(source);
-  return (isMistyped || isRespelt) && !(value instanceof Date)
-    ? `${clip(source, 40)} is read as ${clip(String(value), 40)}, not as text. ${QUOTE_IT}`
-    : undefined;
+  const isRespelt = ![String(value), "~", ""].includes(source) && !/^-?\d+\.\d*[1-9]$/.test(source);
+  const isDoubtful = types.length === 0 ? isRespelt : types.join() === "string" && value !== null;
+  if (!(isFree && isDoubtful) && !/^[-+]?0\d+$/.test(source)) return undefined;
+  const read = /number|bigint/.test(typeof value) ? `the number ${value}` : `${value}`;
+  return `${clip(source, 40)} is read as ${clip(read, 50)}. ${QUOTE_IT}`;
 }

@@ -2,14 +2,7 @@
 import { isAlias, isMap, isScalar, type ParsedNode, parseAllDocuments, type Scalar } from "yaml";
 import { clip } from "../../echo/text.ts";
 import { Unreadable } from "./decode.ts";
-import {
-  DEEPEST,
-  type Doubt,
-  type JsonFile,
-  type JsonNode,
-  parseJson,
-  TOO_DEEP,
-} from "./json-file.ts";
+import { DEEPEST, type JsonFile, type JsonNode, parseJson, TOO_DEEP } from "./json-file.ts";
 import { doubtsIn } from "./yaml-doubts.ts";
 
 /** A few lines of aliases can stand for billions of values. */
@@ -32,11 +25,10 @@ export function parseYaml(written: string): JsonFile {
   }
   // YAML takes a lone CR as a line break, and the library does not.
   const text = written.replace(/\r(?!\n)/g, "\n");
-  const reader = new Reader(text);
   try {
     const root = onlyDocument(text);
-    const tree = reader.read(root, 0, 0).node;
-    return { text, tree, doubts: [...reader.doubts, ...doubtsIn(root, text)] };
+    const tree = new Reader(text).read(root, 0, 0).node;
+    return { text, tree, doubts: doubtsIn(root, text) };
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new Unreadable(TOO_DEEP);
@@ -76,7 +68,6 @@ interface Read {
 }
 
 class Reader {
-  readonly doubts: Doubt[] = [];
   readonly #text: string;
   /** An anchor has no value while its own content is being read. */
   readonly #anchors = new Map<string, Read | undefined>();
@@ -170,10 +161,6 @@ class Reader {
     }
     const digits = typeof value === "bigint" ? `${value}` : decimal(source.replaceAll("_", ""));
     if (digits === undefined) this.#refuse(noJson(clip(source, 40)), offset);
-    if (/^[-+]?0\d+$/.test(source)) {
-      const message = `${clip(source, 40)} is read as the number ${clip(digits, 40)}. If it is text, put it in quotes.`;
-      this.doubts.push({ offset, message });
-    }
     return { type: "number", digits, ...position };
   }
 

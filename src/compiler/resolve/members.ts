@@ -75,6 +75,9 @@ export const propertyOf = (parts: readonly Node[], name: string): Clauses =>
       .map((child) => [child]);
   });
 
+export const isForbidden = (clauses: Clauses, nodes: readonly Node[]): boolean =>
+  clauses.some((clause) => clause.every((child) => itemAt(nodes, child).never));
+
 export const prefixLength = (parts: readonly Node[]): number =>
   Math.max(0, ...parts.map(({ prefixItems = [] }) => prefixItems.length));
 

@@ -1,7 +1,7 @@
 // Of a union whose branches all fail, finds the one that the sender evidently meant.
 import { isAmong } from "./keywords.ts";
 import { allowedValues, mustBe } from "./messages.ts";
-import { conjuncts, type Node } from "./node.ts";
+import { conjuncts, listedIn, type Node } from "./node.ts";
 import { type Fault, type Place, sameFault } from "./place.ts";
 import type { Trial } from "./trial.ts";
 import { isObject, own, typeOf, type Value, type ValueObject } from "./value.ts";
@@ -27,7 +27,7 @@ export function unionFaults(
   if (branches.length === 0) {
     const values = all.flatMap(({ index }) => allowedValues(index, trial) ?? []);
     const types = all.flatMap(({ parts }) =>
-      valuesOf(parts) ? [] : (parts.find((part) => part.type)?.type ?? []),
+      listedIn(parts) ? [] : (parts.find((part) => part.type)?.type ?? []),
     );
     return [{ place, message: mustBe(values, types, value) }];
   }
@@ -73,8 +73,6 @@ function flatten(union: number[], value: Value, trial: Trial): Branch[] {
   return branches;
 }
 
-const valuesOf = (parts: Node[]) => parts.find((part) => part.enum)?.enum;
-
 function isOfKind({ parts }: Branch, value: Value, trial: Trial): boolean {
   const kind = typeOf(value);
   return parts.every(
@@ -101,7 +99,7 @@ function narrowByTag(branches: Branch[], key: string, object: ValueObject, trial
     const children = branch.parts.flatMap((part) => own(part.properties, key) ?? []);
     const lists = children.flatMap((child) => conjuncts(trial.nodes, child).filter((n) => n.enum));
     // Where a base lists every tag, the branch's own list is the shortest.
-    const values = valuesOf(best(lists, (node) => -(node.enum?.length ?? 0)));
+    const values = listedIn(best(lists, (node) => -(node.enum?.length ?? 0)));
     return values ? [{ branch, values }] : [];
   });
   if (new Set(tagged.map(({ values }) => trial.identities.of(values))).size < 2) return branches;

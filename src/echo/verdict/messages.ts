@@ -7,7 +7,7 @@ import { FORMATS } from "./formats.ts";
 import { codePoints } from "./keywords.ts";
 import { nearMiss } from "./near-misses.ts";
 import { nearest } from "./nearest.ts";
-import { conjuncts, mapChildren, type Node } from "./node.ts";
+import { conjuncts, listedIn, mapChildren, type Node } from "./node.ts";
 import type { Trial } from "./trial.ts";
 import {
   digitsOf,
@@ -38,7 +38,7 @@ function list(values: readonly Value[]): string {
   return text;
 }
 
-function suggestion(word: Value, candidates: readonly Value[]): string {
+export function suggestion(word: Value, candidates: readonly Value[]): string {
   if (typeof word !== "string") return "";
   const words = candidates.filter((candidate) => typeof candidate === "string");
   const [meant] = nearest(word, words, 1);
@@ -94,7 +94,7 @@ const passing = new WeakMap<Node, Value[] | undefined>();
 export function allowedValues(index: number, trial: Trial): Value[] | undefined {
   const node = trial.node(index);
   if (!passing.has(node)) {
-    const listed = conjuncts(trial.nodes, index).find((part) => part.enum)?.enum;
+    const listed = listedIn(conjuncts(trial.nodes, index));
     passing.set(
       node,
       listed?.filter((value) => trial.accepts(index, value)),

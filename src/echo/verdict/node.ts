@@ -95,6 +95,8 @@ export function conjoined(nodes: readonly Node[], starts: readonly number[]): nu
 export const conjuncts = (nodes: readonly Node[], start: number): Node[] =>
   conjoined(nodes, [start]).map((index) => itemAt(nodes, index));
 
+export const listedIn = (parts: readonly Node[]) => parts.find((part) => part.enum)?.enum;
+
 /** The children that a node's own value may have to match. `if` and `not` only try the value. */
 export function branchesOf(node: Node): number[] {
   const { allOf = [], anyOf = [], oneOf = [], dependentSchemas = {} } = node;

@@ -78,7 +78,11 @@ test.each([
   [{ outcome: "done" }, "/outcome", /"success", "partial", "failed"/],
   [{ outcome: { success: ["approved"] } }, "/outcome/from", /JSON pointer/],
   [{ outcome: { from: "/verdict", success: "approved" } }, "/outcome/success", /must be a list/],
-  [{ outcome: { from: "/summary", failure: ["x"] } }, "/outcome/failure", /keys here are .*failed/],
+  [
+    { outcome: { from: "/summary", failure: ["x"] } },
+    "/outcome/failure",
+    /one of the keys .*failed/,
+  ],
   [{ outcome: { from: "/summary", success: ["a"], failed: ["a"] } }, "/outcome/failed", /keep one/],
   [{ stage: { from: "/summary" } }, "/stage/name", /JSON pointer/],
 ])("%j is an error that says what to write", async (rule, place, message) => {
