@@ -1,8 +1,16 @@
-import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { run } from "../e2e/cli/run.js";
-import { ANY, listed, PATIENT, useServer } from "../e2e/client/support.js";
+import { ANY, job, listed, PATIENT, useServer } from "../e2e/client/support.js";
 import { writeBackup } from "../support/backups.js";
 import { ROOT } from "../support/server.js";
 import { request } from "../support/wire.js";
@@ -197,6 +205,58 @@ test("a user can be left out or chosen, and a misspelt one imports nothing", asy
   expect(await there()).toEqual([false, true, false]);
   await restore(dir, "--user", "cy");
   expect(await there()).toEqual([false, true, true]);
+});
+
+test("logs that are packed or lie deeper are named, with what to do", async () => {
+  const dir = newFolder();
+  const [, zipped, twin] = [1, 2, 3].map(() => writeBackup(dir));
+  for (const { path } of [zipped, twin]) writeFileSync(`${path}.gz`, gzipSync(read(path)));
+  rmSync(zipped.path);
+  const deep = writeBackup(join(dir, "old/monday"));
+  writeFileSync(join(dir, "all.zip"), "PK");
+  mkdirSync(join(dir, "empty"));
+  const { code, imported, reasons } = await restore(dir);
+  expect([code, imported]).toEqual([1, 2]);
+  expect(reasons).toEqual({
+    [`${zipped.file}.gz`]: expect.stringMatching(/^unread: .*Unpack it/),
+    "all.zip": expect.stringMatching(/^unread: .*Unpack it/),
+    "old/monday": expect.stringMatching(/^unread: .*Import that folder/),
+  });
+  const results = await Promise.all(
+    [join(dir, "all.zip"), deep.path, join(dir, "old")].map((path) => restore(path)),
+  );
+  expect(results.map(({ code, stderr }) => `${code} ${stderr}`)).toEqual([
+    expect.stringMatching(/^1 .*all.zip is a file.*unpack it/),
+    expect.stringMatching(/^1 .*jsonl is a file.*folder of its own/),
+    expect.stringMatching(/^1 .*has no log to import.*\n +monday: .*Import that folder/),
+  ]);
+});
+
+test("a new backup's checksum finds an edit of the same size, and allows a change of form", async () => {
+  const dir = newFolder();
+  const { id, name, emit } = await job(as("alice"), "café\u2028");
+  const save = () => run(context.server, ["export", "--dir", dir, "--name", name]);
+  await save();
+  await emit({ amount: 10 });
+  await save();
+  const path = join(
+    dir,
+    readdirSync(dir).find((file) => file.endsWith(".jsonl")),
+  );
+  const whole = read(path);
+  await as("olga").eraseSession(id);
+  for (const text of [
+    whole.replace(":10}", ":90}"),
+    whole.replace("caf", "cof").replaceAll("\n", "\r\n"),
+  ]) {
+    writeFileSync(path, text);
+    expect((await restore(dir)).skipped).toMatchObject([
+      { why: "damaged", reason: expect.stringContaining("changed since") },
+    ]);
+  }
+  writeFileSync(path, `\ufeff${whole.replace("é", "\\u00e9").replaceAll("\n", "\r\n")}`, "utf16le");
+  expect(await restore(dir)).toMatchObject({ code: 0, imported: 1 });
+  expect(await exported(id)).toBe(whole);
 });
 
 test("a wrong folder or key gets one clear line", async () => {

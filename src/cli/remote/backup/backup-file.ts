@@ -1,5 +1,6 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
+import { crc32 } from "node:zlib";
 import type { Session } from "../../../client/index.ts";
 import { encodingOf } from "../../../compiler/read/decode.ts";
 import { isoTime, messageJson } from "../../../contract/message.ts";
@@ -65,6 +66,7 @@ export async function examine(backup: Backup): Promise<{ session: Session; damag
   let damage: string | undefined;
   // What an export would write of these messages. Version 0.2.0 escaped no line break.
   const size = { least: 0, most: 0 };
+  let sum = 0;
   try {
     const isResized = (await stat(backup.path)).size !== backup.bytes;
     reading: for await (const lines of linesOf(backup.path)) {
@@ -77,15 +79,18 @@ export async function examine(backup: Backup): Promise<{ session: Session; damag
         if (fault) throw faultIn(where, `it ${fault}`);
         const message = readMessage(text, where, last);
         last = message;
-        if (!isResized) continue;
-        const json = messageJson(message);
+        const json = isResized ? messageJson(message) : text;
+        const line = `${isResized ? escapeLineBreaks(json) : text}\n`;
         size.least += Buffer.byteLength(json) + 1;
-        size.most += Buffer.byteLength(escapeLineBreaks(json)) + 1;
+        size.most += Buffer.byteLength(line);
+        sum = crc32(line, sum);
       }
     }
-    const isEdited = isResized && (backup.bytes < size.least || backup.bytes > size.most);
+    const isEdited =
+      (isResized && (backup.bytes < size.least || backup.bytes > size.most)) ||
+      (backup.crc32 ?? sum) !== sum;
     if (isEdited && last.seq === backup.messages) {
-      damage = `Its messages have been changed since the export, perhaps by a tool that rewrites JSON. If that is meant, set "bytes" to ${size.most} in its .json record.`;
+      damage = `Its messages have been changed since the export, perhaps by a tool that rewrites JSON. Delete the file, and export again. If the change is meant, set "bytes" to ${size.most} and "crc32" to ${sum} in its .json record.`;
     }
   } catch (error) {
     damage = damageOf(error, "The file");

@@ -1,5 +1,5 @@
 import { readdir, readFile } from "node:fs/promises";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import type { Session } from "../../../client/index.ts";
 import { decode, Unreadable } from "../../../compiler/read/decode.ts";
 import { checked, faultIn, savedSession } from "../../../contract/saved.ts";
@@ -8,6 +8,9 @@ import { syntaxFault } from "../../../echo/json-syntax.ts";
 import { printable } from "../../../echo/printable.ts";
 import { CliError } from "../../errors.ts";
 import { extent } from "./saved-log.ts";
+
+const LOG = /^(.*\.jsonl)(\.json)?$/;
+const PACKED = /^(.*\.(gz|bz2|xz|zst|zip|tar|tgz|7z))$/i;
 
 const record = extent.extend({ session: savedSession });
 
@@ -19,6 +22,7 @@ export interface Backup {
   /** How many of the file's messages are sound, and their size. */
   messages: number;
   bytes: number;
+  crc32?: number;
   /** As it was just before its export, so it may be behind the file. */
   session: Session & { runs?: number[] };
 }
@@ -26,33 +30,50 @@ export interface Backup {
 export interface Skipped {
   file: string;
   id: string | null;
-  why: "conflict" | "damaged" | "expired" | "superseded" | "failed";
+  why: "conflict" | "damaged" | "unread" | "expired" | "superseded" | "failed";
   reason: string;
 }
 
 /** The logs that `export --dir` saved in `dir`, the oldest first, and the files that are of no use. */
 export async function readFolder(dir: string) {
   const names = await readdir(dir).catch((error) => {
-    throw new CliError(`Cannot read ${printable(dir)}: ${error.message.split(",")[0]}.`);
+    throw new CliError(
+      printable(
+        error.code === "ENOTDIR"
+          ? `${dir} is a file, and import takes a folder. If it is an archive, unpack it. To import one log, copy its .jsonl and .jsonl.json to a folder of its own.`
+          : `Cannot read ${dir}: ${error.message.split(",")[0]}.`,
+      ),
+    );
   });
   // macOS puts a `._` file beside each one that it copies to another file system.
-  const logs = (ending: RegExp) =>
-    names.filter((name) => !name.startsWith(".")).flatMap((name) => ending.exec(name)?.[1] ?? []);
-  const files = new Set(logs(/^(.*\.jsonl)(\.json)?$/).sort());
-  const csvs = logs(/^(.*\.csv)\.json$/).filter(
+  const matching = (pattern: RegExp) =>
+    names.filter((name) => !name.startsWith(".")).flatMap((name) => pattern.exec(name)?.[1] ?? []);
+  const skipped: Skipped[] = [];
+  const skip = (file: string, reason: string, why: Skipped["why"] = "damaged") =>
+    skipped.push({ file, id: null, why, reason });
+
+  const files = new Set(matching(LOG).sort());
+  const present = new Set(names);
+  for (const name of matching(PACKED)) {
+    const unpacked = name.replace(/\.\w+$/, "");
+    if (present.has(unpacked)) continue;
+    files.delete(unpacked.replace(/\.json$/, ""));
+    skip(name, "It is compressed or an archive. Unpack it, and import again.", "unread");
+  }
+  for (const folder of await foldersWithLogs(dir)) {
+    skip(relative(dir, folder), "It has logs of its own. Import that folder too.", "unread");
+  }
+  const csvs = matching(/^(.*\.csv)\.json$/).filter(
     (name) => !files.has(name.replace(/csv$/, "jsonl")),
   );
   if (files.size === 0) {
     const hint = csvs.length ? "It has CSV, which is not an exact copy. " : "";
-    throw new CliError(
-      `${printable(dir)} has no log to import. ${hint}Give a folder that 'echo-mcp export --dir' has saved as JSONL.`,
-    );
+    const head = `${dir} has no log to import. ${hint}Give a folder that 'echo-mcp export --dir' has saved as JSONL.`;
+    const others = skipped.map(({ file, reason }) => `  ${file}: ${reason}`);
+    throw new CliError([head, ...others].map(printable).join("\n"));
   }
 
   const backups: Backup[] = [];
-  const skipped: Skipped[] = [];
-  const skip = (file: string, reason: string) =>
-    skipped.push({ file, id: null, why: "damaged", reason });
   for (const file of csvs) skip(file, "CSV is not an exact copy. Export it as JSONL.");
   for (const file of files) {
     const path = join(dir, file);
@@ -64,6 +85,18 @@ export async function readFolder(dir: string) {
   }
   backups.sort((one, other) => createdAt(one) - createdAt(other));
   return { backups, skipped };
+}
+
+/** It looks only a few levels down, since `dir` may be a whole home folder. */
+async function foldersWithLogs(dir: string, depth = 0): Promise<string[]> {
+  const entries = await readdir(dir, { withFileTypes: true }).catch(() => []);
+  const visible = entries.filter(({ name }) => !name.startsWith("."));
+  const found = depth > 0 && visible.some(({ name }) => name.includes(".jsonl.json")) ? [dir] : [];
+  for (const entry of depth < 3 ? visible : []) {
+    if (entry.isDirectory())
+      found.push(...(await foldersWithLogs(join(dir, entry.name), depth + 1)));
+  }
+  return found;
 }
 
 export const createdAt = ({ session }: Backup) => Date.parse(session.created_at);

@@ -108,7 +108,7 @@ function chosen(backups: Backup[], { user, except_user = [] }: ImportChoices): B
 function requireSuccess(skipped: Skipped[]): void {
   const count = (...whys: Skipped["why"][]) =>
     skipped.filter(({ why }) => whys.includes(why)).length;
-  const [failed, refused] = [count("failed"), count("conflict", "damaged")];
+  const [failed, refused] = [count("failed"), count("conflict", "damaged", "unread")];
   if (failed)
     throw new CliError(`${plural(failed, "log")} failed. Run it again.`, EXIT.unavailable);
   if (refused) throw new CliError(`${plural(refused, "log")} could not be imported.`);

@@ -1,6 +1,7 @@
 import { constants } from "node:fs";
 import { open, readFile, rename, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { crc32 } from "node:zlib";
 import * as z from "zod";
 import type { ExportFormat, LogExport, Session } from "../../../client/index.ts";
 import { timeOf } from "../../../client/records.ts";
@@ -14,10 +15,15 @@ const CHECKPOINT_BYTES = 8 * 1024 * 1024;
 /** How far back to look for the start of a record: a usual one, and then the longest. */
 const LAST_RECORD_BYTES = [16 * 1024, 4 * LIMITS.payloadBytes];
 
-export const extent = z.object({ messages: z.int().min(0), bytes: z.int().min(0) });
+export const extent = z.object({
+  messages: z.int().min(0),
+  bytes: z.int().min(0),
+  /** Of those bytes. Unlike a hash, it goes on without reading them again. Absent before 0.4.0. */
+  crc32: z.int().optional(),
+});
 type Extent = z.infer<typeof extent>;
 
-const NOTHING: Extent = { messages: 0, bytes: 0 };
+const NOTHING: Extent = { messages: 0, bytes: 0, crc32: 0 };
 
 /**
  * A log's file, and beside it a record of the session and of how much of the file is sound. The
@@ -46,9 +52,9 @@ export class SavedLog {
 
   /** Whether the files already say all that the session says. */
   get isCurrent(): boolean {
-    const { messages, bytes } = extentIn(this.#recorded);
-    const hasAll = messages === this.#session.message_count && bytes === this.#size;
-    return hasAll && this.#recorded === this.#record({ messages, bytes });
+    const claimed = extentIn(this.#recorded);
+    const hasAll = claimed.messages === this.#session.message_count && claimed.bytes === this.#size;
+    return hasAll && this.#recorded === this.#record(claimed);
   }
 
   /** The `time` of the last sound message, as the file itself has it. */
@@ -104,7 +110,8 @@ export class SavedLog {
         const messages = start.messages + log.messages;
         await file.appendFile(chunk);
         onChunk({ messages: messages - written.messages, bytes: chunk.length });
-        written = { messages, bytes: written.bytes + chunk.length };
+        const sum = written.crc32 === undefined ? undefined : crc32(chunk, written.crc32);
+        written = { messages, bytes: written.bytes + chunk.length, crc32: sum };
         if (written.bytes - this.sound.bytes >= CHECKPOINT_BYTES) await checkpoint();
       }
     } finally {
@@ -112,8 +119,8 @@ export class SavedLog {
     }
   }
 
-  #record({ messages, bytes }: Extent): string {
-    return `${JSON.stringify({ messages, bytes, session: this.#session }, null, 2)}\n`;
+  #record(sound: Extent): string {
+    return `${JSON.stringify({ ...sound, session: this.#session }, null, 2)}\n`;
   }
 }
 
