@@ -8,4 +8,10 @@ export const COMMANDS: Commands = {
   check: async () => (await import("./commands/check.ts")).checkCommand,
   types: async () => (await import("./commands/types.ts")).typesCommand,
   ...REMOTE_COMMANDS,
+  async doctor() {
+    const { doctorCommand } = await import("./remote/commands/doctor.ts");
+    return doctorCommand(async (target) =>
+      (await import("./build/earlier-schemas.ts")).schemas(target),
+    );
+  },
 };

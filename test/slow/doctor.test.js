@@ -141,6 +141,14 @@ test("a receiver that refuses the test event fails the webhook's check alone", a
   expect(received).toHaveLength(1);
 });
 
+test.each([
+  [526, /Give the receiver a certificate/],
+  [530, /Check the host name/],
+])("Cloudflare's own status %i is not blamed on the receiver's code", async (status, mend) => {
+  receiverStatus = status;
+  expect((await doctor(server)).found).toEqual({ webhook: says(mend) });
+});
+
 test("without a server or an operator's key it says so, and emits nothing", async () => {
   const results = await Promise.all([
     doctor(server, { ECHO_URL: `http://127.0.0.1:${await freePort(0)}` }),

@@ -17,5 +17,5 @@ export const REMOTE_COMMANDS: Commands = {
   redeliver: async () => (await import("./commands/redeliver.ts")).redeliverCommand,
   keys: async () => (await import("./commands/keys.ts")).keysCommand,
   grants: async () => (await import("./commands/grants.ts")).grantsCommand,
-  doctor: async () => (await import("./commands/doctor.ts")).doctorCommand,
+  doctor: async () => (await import("./commands/doctor.ts")).doctorCommand(),
 };

@@ -43,7 +43,7 @@ export async function doctor(server, env, timeout = "30") {
   const found = checks
     .filter(({ mend }) => mend)
     .map(({ check, status, detail, mend }) => [check, `${status}: ${detail} ${mend}`]);
-  expect([ok, checks.length]).toEqual([code === 0, 12]);
+  expect([ok, checks.length]).toEqual([code === 0, 13]);
   return { code, found: Object.fromEntries(found) };
 }
 

@@ -11,8 +11,15 @@ export interface Result {
   mend?: string;
 }
 
+/** Each gives what it found to be well. */
+export type Check = (target: Target) => Promise<string>;
+
 /** Runs the checks in turn, and tells `report` of each. Gives the first failure's exit code, or 0. */
-export async function examine(target: Target, report: (result: Result) => Promise<void>) {
+export async function examine(
+  target: Target,
+  schemas: Check | undefined,
+  report: (result: Result) => Promise<void>,
+) {
   const probe = new Probe(target);
   /** Sends by the first transport that worked. */
   let working: (() => Promise<void>) | undefined;
@@ -29,6 +36,7 @@ export async function examine(target: Target, report: (result: Result) => Promis
     "sign-in": () => discovery(target),
     key: () => operator(target),
     version: () => version(target),
+    ...(schemas && { schemas: () => schemas(target) }),
     "streamable-http": transport(() => probe.streamable()),
     "stateless-http": transport(() => probe.stateless()),
     sse: transport(() => probe.sse()),

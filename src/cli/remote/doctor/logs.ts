@@ -10,7 +10,7 @@ import { type Answer, messageOf, parsed, type Target } from "./target.ts";
 // The checks of what becomes of the probe's messages. Each gives what it found to be well.
 
 /** The server waits so long for the receiver. */
-const RECEIVER_SECONDS = 10;
+const RECEIVER_SECONDS = 15;
 
 const DIRECTORY_MEND =
   "If a proxy or a cache rule stores /api, turn that off. Otherwise look for directory_down in the server's log, and check the DIRECTORY binding.";
@@ -69,6 +69,11 @@ export async function webhook(target: Target): Promise<string> {
 function mendForReceiver(error: string): string {
   const status = Number(/HTTP (\d+)/.exec(error)?.[1]);
   if (!status) return "Check WEBHOOK_URL, and that the receiver is running and answers at once.";
+  // Cloudflare gives these itself, when no receiver has answered.
+  if (status === 530)
+    return "Check the host name in WEBHOOK_URL, and that it has a public DNS record.";
+  if (status === 525 || status === 526)
+    return "Give the receiver a certificate for its name, from a public authority.";
   if (status < 400 || status === 404 || status === 405) {
     return "Set WEBHOOK_URL to the exact address at which the receiver takes a POST.";
   }
