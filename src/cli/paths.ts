@@ -9,3 +9,7 @@ export const SHIPPED_SCHEMAS = join(PACKAGE_ROOT, "schemas");
 
 /** The schemas of the project at hand, or else the shipped ones. */
 export const defaultSchemas = (): string => (existsSync("schemas") ? "schemas" : SHIPPED_SCHEMAS);
+
+/** The configuration that Wrangler would take in this folder. */
+export const wranglerFile = () =>
+  ["wrangler.json", "wrangler.jsonc", "wrangler.toml"].find((name) => existsSync(name));

@@ -1,12 +1,20 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { parse } from "jsonc-parser";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { unstable_readConfig as readConfig } from "wrangler";
 import { run } from "../support/run.js";
 import { BIN, ROOT, tempFolder } from "../support/server.js";
 
-test("init adds to what is there, and overwrites nothing", async ({ onTestFinished }) => {
+test("init adds to what is there, and overwrites nothing", async () => {
   const parent = tempFolder();
   onTestFinished(() => rmSync(parent, { recursive: true }));
   const cwd = join(parent, "Team Echo_2");
@@ -40,9 +48,7 @@ test("init adds to what is there, and overwrites nothing", async ({ onTestFinish
   expect(read("src/index.ts")).toBe("mine");
 });
 
-test("Cloudflare's logs and traces keep no query string, here or in a new project", async ({
-  onTestFinished,
-}) => {
+test("Cloudflare's logs and traces keep no query string, here or in a new project", async () => {
   const cwd = tempFolder();
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   expect((await run(process.execPath, [BIN, "init", "--no-install"], { cwd })).code).toBe(0);
@@ -60,9 +66,7 @@ test("Cloudflare's logs and traces keep no query string, here or in a new projec
   }
 });
 
-test("init leaves another package manager's folder to it, and says when npm fails", async ({
-  onTestFinished,
-}) => {
+test("init leaves another package manager's folder to it, and says when npm fails", async () => {
   const cwd = tempFolder();
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   writeFileSync(join(cwd, "pnpm-lock.yaml"), "");
@@ -77,4 +81,54 @@ test("init leaves another package manager's folder to it, and says when npm fail
     stderr: expect.stringContaining("written, but not installed"),
   });
   expect(readdirSync(join(cwd, "other"))).toContain("wrangler.jsonc");
+});
+
+/** Runs `init` in a new folder that has `files`, on a machine whose own Node has this version. */
+async function initAmong(files, version, dir, ...flags) {
+  const cwd = tempFolder();
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
+  writeFileSync(join(cwd, "node"), `#!/bin/sh\necho ${version}`, { mode: 0o755 });
+  const result = await run(process.execPath, [BIN, "init", dir, ...flags], {
+    cwd,
+    env: { PATH: cwd },
+  });
+  const manifest = join(cwd, dir, "package.json");
+  return {
+    ...result,
+    cwd,
+    manifest: existsSync(manifest) && JSON.parse(readFileSync(manifest, "utf8")),
+  };
+}
+
+test("a project gets a Node of its own only where the machine's is too old", async () => {
+  const [old, recent] = await Promise.all(
+    ["20.20.0", "22.19.0"].map((version) => initAmong({}, version, "echo", "--no-install")),
+  );
+  expect(Object.keys(old.manifest.devDependencies)).toContain("node");
+  expect(Object.keys(recent.manifest.devDependencies)).not.toContain("node");
+  expect(recent.manifest.engines).toEqual({ node: ">=22.19" });
+});
+
+test.each([
+  ["pnpm", { "pnpm-workspace.yaml": "packages: [apps/*]" }],
+  ["yarn", { "package.json": '{"workspaces":["apps/*"]}', "yarn.lock": "" }],
+])("in a workspace of %s, init runs no npm, and on Node 20 writes nothing", async (name, files) => {
+  expect(await initAmong(files, "24.0.0", "apps/echo")).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(new RegExp(` ${name} install.* ${name} run deploy`, "s")),
+  });
+  expect(await initAmong(files, "20.20.0", "apps/echo")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("Node 22.19"),
+    manifest: false,
+  });
+});
+
+test("the build tells an earlier project to update its objects at once", async () => {
+  const { cwd } = await initAmong({}, "24.0.0", ".", "--no-install");
+  const build = async () => (await run(process.execPath, [BIN, "build"], { cwd })).stderr;
+  expect(await build()).not.toContain("code_update_strategy");
+  cpSync(join(ROOT, "test/fixtures/released-project/wrangler.jsonc"), join(cwd, "wrangler.jsonc"));
+  expect(await build()).toContain('"code_update_strategy": { "mode": "immediate" }');
 });

@@ -1,7 +1,7 @@
-import { mkdir, rm, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Command } from "commander";
-import { defaultSchemas } from "../paths.ts";
+import { defaultSchemas, wranglerFile } from "../paths.ts";
 
 /** Where wrangler.jsonc looks for the catalog and the console. */
 const OUT = ".echo/build";
@@ -18,4 +18,10 @@ export const buildCommand = new Command("build")
     await writeFile(join(OUT, "catalog.js"), catalog.module);
     for (const [name, bytes] of files) await writeFile(join(OUT, "console", name), bytes);
     console.error(`Built ${catalog.ids.length} schemas and the console into ${OUT}.`);
+    const config = wranglerFile();
+    if (config && !(await readFile(config, "utf8")).includes("code_update_strategy")) {
+      console.error(
+        `After a deploy, a busy session keeps its old code and settings for up to five minutes. To change that, add this to durable_objects in ${config}: "code_update_strategy": { "mode": "immediate" }`,
+      );
+    }
   });

@@ -8,17 +8,20 @@ export const initCommand = new Command("init")
   .option("--no-install", "write the files, and install nothing")
   .action(async (dir: string, options: { install: boolean }) => {
     const { writeProject } = await import("../init/project.ts");
-    const { install, usesNpm } = await import("../init/install.ts");
+    const { install } = await import("../init/install.ts");
+    const { surroundingsOf } = await import("../init/surroundings.ts");
     const folder = resolve(dir);
-    console.log(`Wrote ${writeProject(folder).join(", ")} in ${printable(folder)}.`);
-    const installs = options.install && usesNpm(folder);
-    if (installs) install(folder);
+    const { manager, needsNode, workspace } = surroundingsOf(folder);
+    console.log(`Wrote ${writeProject(folder, needsNode).join(", ")} in ${printable(folder)}.`);
+    const installs = options.install && manager === "npm";
+    if (installs) install(folder, workspace !== undefined);
+    const hint = workspace ? "       # once the workspace includes this folder" : "";
     console.log(
       [
         "\nIn that folder, run:\n",
-        ...(installs ? [] : ["  npm install       # or the same with your package manager"]),
-        "  npm start         # try it on this machine",
-        "  npm run deploy    # to Cloudflare; README.md says how to let people in",
+        ...(installs ? [] : [`  ${manager} install${hint}`]),
+        `  ${manager} start         # try it on this machine`,
+        `  ${manager} run deploy    # to Cloudflare; README.md says how to let people in`,
       ].join("\n"),
     );
   });

@@ -13,20 +13,14 @@ import { join } from "node:path";
 import { CliError } from "../errors.ts";
 import { soleInstallation } from "./manifest.ts";
 
-const OTHER_LOCK_FILES = ["pnpm-lock.yaml", "yarn.lock", "bun.lock", "bun.lockb"];
-
 /** What the `npx` or `npm run` around this command was told, which is not meant for the project. */
 const OUTER_NPM = /^npm_config_(local_prefix|allow_scripts|package|call)$/i;
 
-/** Whether the folder is npm's to install in, and not another package manager's. */
-export const usesNpm = (folder: string): boolean =>
-  !OTHER_LOCK_FILES.some((file) => existsSync(join(folder, file)));
-
 /** Installs the project, starting from the packages that were fetched to run this command. */
-export function install(folder: string): void {
+export function install(folder: string, isInWorkspace: boolean): void {
   const host = soleInstallation();
   const isFresh = ["node_modules", "package-lock.json"].every((f) => !existsSync(join(folder, f)));
-  if (host && isFresh) share(host, folder);
+  if (host && isFresh && !isInWorkspace) share(host, folder);
   const { status } = spawnSync(
     "npm",
     ["install", "--include=dev", "--prefer-offline", "--loglevel=error"],

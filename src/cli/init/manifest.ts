@@ -4,9 +4,12 @@ import { CliError } from "../errors.ts";
 import { PACKAGE_ROOT } from "../paths.ts";
 
 type Section = "scripts" | "dependencies" | "devDependencies" | "allowScripts";
-type Manifest = { [section in Section]?: Record<string, string | boolean> };
+type Manifest = { [section in Section]?: Record<string, string | boolean> } & {
+  workspaces?: unknown;
+  pnpm?: { onlyBuiltDependencies?: string[] };
+};
 
-function read(folder: string): Manifest {
+export function readManifest(folder: string): Manifest {
   const file = join(folder, "package.json");
   try {
     return existsSync(file) ? JSON.parse(readFileSync(file, "utf8").replace(/^\ufeff/, "")) : {};
@@ -16,13 +19,20 @@ function read(folder: string): Manifest {
 }
 
 /** The project's package.json. What one that is there already says is kept. */
-export function projectManifest(folder: string, name: string): string {
-  const ours = read(PACKAGE_ROOT);
-  const theirs = read(folder);
+export function projectManifest(folder: string, name: string, needsNode: boolean): string {
+  const ours = readManifest(PACKAGE_ROOT);
+  const theirs = readManifest(folder);
+  const built = new Set([
+    "node",
+    "esbuild",
+    "workerd",
+    ...(theirs.pnpm?.onlyBuiltDependencies ?? []),
+  ]);
   const manifest = {
     name,
     private: true,
     type: "module",
+    engines: needsNode ? undefined : { node: ">=22.19" },
     ...theirs,
     scripts: {
       start: "echo-mcp serve",
@@ -40,11 +50,13 @@ export function projectManifest(folder: string, name: string): string {
     // `node` gives the scripts a Node that is new enough for Wrangler.
     devDependencies: {
       "@cloudflare/workers-types": ours.devDependencies?.["@cloudflare/workers-types"],
-      node: ours.devDependencies?.node,
+      node: needsNode ? ours.devDependencies?.node : undefined,
       wrangler: ours.dependencies?.wrangler,
       ...theirs.devDependencies,
     },
     allowScripts: { ...ours.allowScripts, ...theirs.allowScripts },
+    // pnpm 10 runs no package's script unasked, and `node` is empty without its own.
+    ...(needsNode && { pnpm: { ...theirs.pnpm, onlyBuiltDependencies: [...built] } }),
   };
   return `${JSON.stringify(manifest, null, 2)}\n`;
 }
@@ -53,8 +65,8 @@ export function projectManifest(folder: string, name: string): string {
 function installation() {
   const root = resolve(PACKAGE_ROOT);
   if (basename(dirname(root)) !== "node_modules") return undefined;
-  const host = dirname(dirname(root));
-  const { dependencies, devDependencies } = read(host);
+  const host = dirname(dirname(root)).replace(/[\\/]node_modules[\\/]\.pnpm[\\/].*/, "");
+  const { dependencies, devDependencies } = readManifest(host);
   return { host, wanted: { ...devDependencies, ...dependencies } };
 }
 

@@ -41,7 +41,7 @@ const TSCONFIG = `{
 const shipped = (...path: string[]) => readFileSync(join(PACKAGE_ROOT, ...path), "utf8");
 
 /** Writes nothing if a file would be lost. Gives the top-level names that it wrote. */
-export function writeProject(folder: string): string[] {
+export function writeProject(folder: string, needsNode: boolean): string[] {
   const name = workerName(folder);
   const fresh: Record<string, string> = {
     "src/index.ts": 'export { default, EchoAgent, SessionDirectory } from "echo-mcp";\n',
@@ -55,7 +55,7 @@ export function writeProject(folder: string): string[] {
   }
   const files: Record<string, string> = {
     ...fresh,
-    "package.json": projectManifest(folder, name),
+    "package.json": projectManifest(folder, name, needsNode),
     ".gitignore": gitignore(join(folder, ".gitignore")),
   };
   const isMissing = (file: string) => !existsSync(join(folder, file));

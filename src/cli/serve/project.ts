@@ -1,6 +1,6 @@
 // A project from `init` has a Worker of its own, which `serve` runs in place of the package's.
 // Wrangler reads its configuration, and is loaded only here, since a checkout serves without it.
-import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { readFileSync, realpathSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import type { V4WorkerOptions } from "miniflare";
 import type { Unstable_Config as Config } from "wrangler";
@@ -8,12 +8,9 @@ import { SETTING_NAMES } from "../../platform/settings.ts";
 import { bundleProject, type ProjectCode } from "../build/project.ts";
 import { DEV_VARS } from "../dev-vars.ts";
 import { CliError } from "../errors.ts";
-import { PACKAGE_ROOT } from "../paths.ts";
+import { PACKAGE_ROOT, wranglerFile } from "../paths.ts";
 import type { LocalSettings } from "./local-settings.ts";
 import { fingerprint } from "./watch.ts";
-
-/** In the order in which Wrangler looks. */
-const CONFIG_FILES = ["wrangler.json", "wrangler.jsonc", "wrangler.toml"];
 
 /** The others say where the deployment is, who may enter it, and where it posts. */
 const SETTINGS_FROM_VARS: string[] = ["ALLOWED_ORIGINS", "RETENTION_DAYS", "RATE_LIMIT"];
@@ -31,7 +28,7 @@ export interface ProjectWorker extends ProjectCode {
 
 /** The project in this folder. A Worker that only calls the server is none, nor is the checkout. */
 export async function findProject(): Promise<Project | undefined> {
-  const file = CONFIG_FILES.find((name) => existsSync(name));
+  const file = wranglerFile();
   if (!file || realpathSync(".") === realpathSync(PACKAGE_ROOT)) return undefined;
   const text = readFileSync(file, "utf8");
   if (!["DIRECTORY", "OAUTH_KV", "ECHO"].every((name) => text.includes(name))) return undefined;
