@@ -1,12 +1,14 @@
 // The real `import` and `export --dir`, on one log and on one ten times its size.
 import { execFile } from "node:child_process";
-import { readdirSync, rmSync, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { FRESH_MS } from "../src/cli/remote/sessions/all-sessions.ts";
 import { writeBackup } from "../test/support/backups.js";
-import { BIN, cleanEnv, tempFolder } from "../test/support/server.js";
+import { BIN, cleanEnv } from "../test/support/server.js";
 import { inspect } from "./support/inspector.js";
 import { progress, timed } from "./support/measure.js";
+import { withFolder } from "./support/programs.js";
 import { startOurs, withServers } from "./support/servers.js";
 
 const MESSAGES = process.argv.includes("--small") ? 100_000 : 1_000_000;
@@ -33,7 +35,8 @@ async function measure({ server }, folder) {
     const copy = `${dir}-copy`;
     const importMs = await timed(() => cli(["import", dir]));
     const againMs = await timed(() => cli(["import", dir]));
-    const exportMs = await timed(() => cli(["export", "--dir", copy, "--user", user]));
+    // It first waits for the list to be fresh, however much there is to save.
+    const exportMs = (await timed(() => cli(["export", "--dir", copy, "--user", user]))) - FRESH_MS;
     const files = readdirSync(copy).filter((name) => name.endsWith(".jsonl"));
     const copied = files.reduce((sum, name) => sum + statSync(join(copy, name)).size, 0);
     if (copied !== bytes) throw new Error(`${copied} of ${bytes} bytes came back.`);
@@ -74,12 +77,7 @@ async function measure({ server }, folder) {
   };
 }
 
-export async function backup() {
-  const folder = tempFolder();
-  const server = () => startOurs({ inspectorPort: 0, onLog() {} });
-  try {
-    return await withServers({ server }, (servers) => measure(servers, folder));
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
+const server = () => startOurs({ inspectorPort: 0, onLog() {} });
+
+export const backup = () =>
+  withFolder((folder) => withServers({ server }, (servers) => measure(servers, folder)));

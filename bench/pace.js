@@ -119,7 +119,7 @@ async function measure(servers) {
         figures.plain.rows_per_echo_whole_life,
       ),
       "an echo to a sleeping session, against the floor": atMost(
-        1.3,
+        1.25,
         asleep("timed_plain") / asleep("timed_floor"),
       ),
       "opening a session and its first echo, against stock": atMost(

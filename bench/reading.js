@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { request } from "../test/support/wire.js";
 import { getJson, SMALL, streamable } from "./support/callers.js";
+import { fillDirectory, SESSION_GAP_MS } from "./support/fill.js";
 import { inspect } from "./support/inspector.js";
 import { latencies, mapValues, median, progress } from "./support/measure.js";
 import { DAY_MS, HOUR_MS, meter, SLEEP_MS } from "./support/meter.js";
@@ -10,21 +11,18 @@ import { startFilled, withServers } from "./support/servers.js";
 /** Both stores have this many sessions of the last day, beside their older ones. */
 const TODAY = 1000;
 
-/** As if 100,000 sessions had come in a month. */
-const GAP_MS = 25_000;
-
 async function filled(server, sessions, messages) {
   progress(`Storing ${sessions} sessions and ${messages} messages`);
   const { id, echo } = await streamable(server);
   await echo(SMALL);
-  await meter(server, "fill-directory", sessions, 0, GAP_MS);
-  await meter(server, "fill-directory", TODAY, Date.now() - 12 * HOUR_MS, GAP_MS);
+  await fillDirectory(server, sessions, 0);
+  await fillDirectory(server, TODAY, Date.now() - 12 * HOUR_MS);
   await meter(server, "fill-log", id, messages);
   await sleep(SLEEP_MS);
   const log = `/api/sessions/${id}`;
   const get = (path) => getJson(server, path);
   const { time } = (await get(`${log}/messages?after=${messages / 2}&limit=1`)).messages[0];
-  const middle = new Date((sessions / 2) * GAP_MS).toISOString();
+  const middle = new Date((sessions / 2) * SESSION_GAP_MS).toISOString();
   const { next_cursor } = await get(`/api/sessions?until=${middle}`);
   const pages = {
     sessions_first: "/api/sessions?limit=100",

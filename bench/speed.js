@@ -1,18 +1,8 @@
 // Sessions that call as fast as they can, against the floor and stock, which have no authentication.
 
 import { authorization, oauthTokens, register } from "../test/support/oauth.js";
-import { echoText, upTo } from "../test/support/wire.js";
 import { ratio, throughput } from "./support/busy.js";
-import {
-  argumentsOf,
-  bare,
-  listen,
-  modern,
-  payloadOf,
-  SMALL,
-  sse,
-  streamable,
-} from "./support/callers.js";
+import { bare, listen, modern, payloadOf, SMALL, sse, streamable } from "./support/callers.js";
 import { latencies, mapValues, median, percentile, progress } from "./support/measure.js";
 import { atLeast, atMost } from "./support/report.js";
 import { startCaller, startFloor, startOurs, startStock } from "./support/servers.js";
@@ -52,10 +42,7 @@ async function loneCalls(openers, payloads, rounds) {
 
 async function sessionWith(target, messages) {
   const session = await streamable(target);
-  const batch = `[${upTo(100).map((id) => echoText(id, argumentsOf(SMALL)))}]`;
-  let reply;
-  for (let sent = 0; sent < messages; sent += 100) reply = await session.post(batch);
-  if (!reply.includes(`"echo-mcp/seq":${messages}`)) throw new Error("The log was not filled.");
+  await session.fill(messages, SMALL);
   return session;
 }
 
@@ -105,7 +92,7 @@ async function compare(ours, stock, floor, caller) {
   return {
     targets: {
       "calls a second on /mcp, against stock": atLeast(2, ratio(first.http, first.stock)),
-      "calls a second on /mcp, against the floor": atLeast(0.85, ratio(first.http, first.floor)),
+      "calls a second on /mcp, against the floor": atLeast(0.87, ratio(first.http, first.floor)),
       "calls a second on MCP 2026-07-28, against the floor": atLeast(
         0.7,
         ratio(first.modern, first.floor),

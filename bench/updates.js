@@ -1,5 +1,6 @@
 // How many reports a second the one directory takes, with 100,000 sessions filed.
 import { getJson } from "./support/callers.js";
+import { fillDirectory } from "./support/fill.js";
 import { mapValues, median, progress, timed } from "./support/measure.js";
 import { billFrom, meter, total } from "./support/meter.js";
 import { startFilled, withServers } from "./support/servers.js";
@@ -17,7 +18,7 @@ const STEPS = {
 };
 
 async function measure({ server }) {
-  await meter(server, "fill-directory", 100_000, 0, 25_000);
+  await fillDirectory(server, 100_000, 0);
   const runs = mapValues(STEPS, () => []);
   for (let round = 0; round < ROUNDS; round++) {
     const since = Date.now();

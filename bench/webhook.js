@@ -1,35 +1,15 @@
 // What the webhook costs: when it is off, when it delivers, and when its receiver is down.
 
-import { randomBytes } from "node:crypto";
-import { once } from "node:events";
-import { createServer } from "node:http";
-import { json } from "node:stream/consumers";
 import { getJson, SMALL, streamable } from "./support/callers.js";
 import { latencies, mapAwaited, mapValues, median, progress } from "./support/measure.js";
 import { alarmsRung, billFrom, DAY_MS, meter, settle, skip, total } from "./support/meter.js";
 import { ECHOES, emitAtPace, SESSIONS } from "./support/paced.js";
+import { startReceiver } from "./support/receiver.js";
 import { atMost } from "./support/report.js";
 import { startMetered, startVariant, withServers } from "./support/servers.js";
 
 const METERED = ["no_outbox", "off", "on"];
 const TIMED = ["timed_no_outbox", "timed_off", "timed_on", "timed_silent"];
-
-/** A request's path says how it is answered. `heard` has the times of each path's requests. */
-async function startReceiver() {
-  const heard = { on: [], timed_on: [], down: [], silent: [] };
-  const server = createServer(async (request, response) => {
-    const { data } = await json(request);
-    const path = request.url.slice(1);
-    heard[path].push({ ...data, at: performance.now() });
-    if (path !== "silent") response.writeHead(path === "down" ? 503 : 204).end();
-  }).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const settingsFor = (path) => ({
-    WEBHOOK_URL: `http://127.0.0.1:${server.address().port}/${path}`,
-    WEBHOOK_SECRET: `whsec_${randomBytes(32).toString("base64")}`,
-  });
-  return { heard, settingsFor, stop: () => server.close().closeAllConnections() };
-}
 
 const startersFor = ({ settingsFor }) => ({
   no_outbox: () => startMetered({ worker: "metered-no-outbox" }),
@@ -52,9 +32,9 @@ async function noting(server, sentAt) {
   const { id, echo } = await streamable(server);
   sentAt[id] = [];
   return {
-    echo(payload) {
+    echo(...message) {
       sentAt[id].push(performance.now());
-      return echo(payload);
+      return echo(...message);
     },
   };
 }

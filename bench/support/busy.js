@@ -1,8 +1,13 @@
 // Sessions that emit as fast as they are answered.
-import { SMALL } from "./callers.js";
+import { STAGES } from "./job.js";
 import { interleaved, median, rate, times } from "./measure.js";
 
 const SESSIONS = 16;
+
+function throughStages({ echo }) {
+  let sent = 0;
+  return () => echo(STAGES[sent++ % STAGES.length]);
+}
 
 /** Keep a group small: workerd evicts an object that waits ten seconds for its next turn. */
 export async function throughput(openers, { warmUps, rounds, ms }) {
@@ -10,7 +15,7 @@ export async function throughput(openers, { warmUps, rounds, ms }) {
   const contenders = {};
   for (const [name, open] of Object.entries(openers)) {
     const sessions = await times(SESSIONS, open);
-    const calls = sessions.map(({ echo }) => echo.bind(null, SMALL));
+    const calls = sessions.map(throughStages);
     contenders[name] = () => rate(calls, ms);
     all.push(...sessions);
   }

@@ -2,11 +2,11 @@
 // node:http, whose cost is small beside the server's.
 import { Agent, request } from "node:http";
 import { createParser } from "eventsource-parser";
-import { echoText, initializeText, modernRequest } from "../../test/support/wire.js";
+import { echoText, initializeText, modernRequest, upTo } from "../../test/support/wire.js";
 
 const agent = new Agent({ keepAlive: true, timeout: 4000 });
 
-const SCHEMA = "zenlix-agent-stage-v1";
+export const SCHEMA = "zenlix-agent-stage-v1";
 
 export const SMALL = JSON.stringify({
   stage: "retrieval",
@@ -24,8 +24,8 @@ export function payloadOf(bytes) {
   });
 }
 
-export const argumentsOf = (payload, name) =>
-  `{"schema_id":"${SCHEMA}","payload":${payload}${name ? `,"session_name":"${name}"` : ""}}`;
+export const argumentsOf = (payload, name, schemaId = SCHEMA) =>
+  `{"schema_id":"${schemaId}","payload":${payload}${name ? `,"session_name":"${name}"` : ""}}`;
 
 function open({ url, key }, method, path, headers, body) {
   const all = {
@@ -72,9 +72,16 @@ function posting(target, path, id, name) {
   const headers = { "Mcp-Session-Id": id, "MCP-Protocol-Version": "2025-11-25" };
   const post = async (body) => (await send(target, "POST", path, headers, body)).text;
   let lastId = 0;
-  const echo = async (payload) =>
-    checked(await post(echoText(++lastId, argumentsOf(payload, name))), payload);
-  return { id, post, echo };
+  const echo = async (payload, schemaId) =>
+    checked(await post(echoText(++lastId, argumentsOf(payload, name, schemaId))), payload);
+  /** Logs many copies, in batches. */
+  async function fill(count, payload) {
+    for (let left = count; left > 0; left -= 100) {
+      const batch = upTo(Math.min(left, 100)).map((id) => echoText(id, argumentsOf(payload)));
+      checked(await post(`[${batch}]`), payload);
+    }
+  }
+  return { id, post, echo, fill };
 }
 
 /** For a Worker that needs no handshake. */
@@ -88,14 +95,31 @@ export async function streamable(target, path = "/mcp", name = undefined) {
   return session;
 }
 
-export async function modern(target) {
-  const name = crypto.randomUUID();
+export async function modern(target, path = "/mcp", name = crypto.randomUUID()) {
   const [template, headers] = modernRequest("tools/call", { name: "echo" }, "@", { name });
   const [before, after] = template.split("@");
   return {
+    async echo(payload, schemaId) {
+      const body = before + argumentsOf(payload, undefined, schemaId) + after;
+      return checked((await send(target, "POST", path, headers, body)).text, payload);
+    },
+  };
+}
+
+export async function plainHttp(target, { withKeys = false } = {}) {
+  const name = crypto.randomUUID();
+  let seq = 0;
+  return {
     async echo(payload) {
-      const body = before + argumentsOf(payload) + after;
-      return checked((await send(target, "POST", "/mcp", headers, body)).text, payload);
+      const headers = withKeys ? { "Idempotency-Key": crypto.randomUUID() } : {};
+      const { text } = await send(
+        target,
+        "POST",
+        "/api/messages",
+        headers,
+        argumentsOf(payload, name),
+      );
+      if (JSON.parse(text).seq !== ++seq) throw new Error(`A wrong reply: ${text}`);
     },
   };
 }

@@ -53,3 +53,21 @@ export async function settle(server) {
   }
   throw new Error("The sessions do not settle.");
 }
+
+/** Waits until no timer is pending and no alarm is due, and the bill has stopped growing. */
+async function cameToRest(server) {
+  const deadline = Date.now() + 60_000;
+  for (let before; Date.now() < deadline; await sleep(50)) {
+    const activity = await meter(server, "activity");
+    if (!activity.isBusy && activity.billed === before) return;
+    before = activity.isBusy ? undefined : activity.billed;
+  }
+  throw new Error("The server does not come to rest.");
+}
+
+/** Puts the clock forward to `time`, with a stop for each alarm on the way. */
+export async function passUntil(server, time) {
+  do await cameToRest(server);
+  while (!(await meter(server, "jump", time)));
+  await cameToRest(server);
+}

@@ -1,10 +1,10 @@
 // A model's pace: sessions whose echoes are so far apart that their objects sleep between them.
 import { setTimeout as sleep } from "node:timers/promises";
-import { SMALL } from "./callers.js";
+import { JOB } from "./job.js";
 import { mapValues, timed } from "./measure.js";
 
 export const SESSIONS = 20;
-export const ECHOES = 10;
+export const ECHOES = JOB.length;
 export const GAP_MS = 16_000;
 
 /** One call at a time, evenly spread, so that none meets the work that trails another. */
@@ -19,7 +19,7 @@ export async function emitAtPace(workloads, servers) {
       const { sessions, opening, waking } = runs[name];
       const ms = await timed(async () => {
         sessions[n] ??= await workloads[name].open(servers[name], `job-${n}`);
-        await sessions[n].echo(SMALL);
+        await sessions[n].echo(...JOB[round]);
       });
       (round === 0 ? opening : waking).push(ms);
       const next = start + ((turn + 1) * GAP_MS) / (SESSIONS * names.length);

@@ -1,6 +1,7 @@
-import { rmSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { buildCatalog } from "../../src/cli/build/catalog.ts";
+import { buildConsole } from "../../src/cli/build/console.ts";
 import { bundleWorker, WORKER_ENTRY } from "../../src/cli/build/worker.ts";
 import { SHIPPED_SCHEMAS } from "../../src/cli/paths.ts";
 import { startRuntime, workerOptions } from "../../src/cli/serve/runtime.ts";
@@ -13,11 +14,14 @@ export const workerFile = (name) => join(import.meta.dirname, "../workers", `${n
 const sqlite = (className, more) => ({ className, useSQLite: true, ...more });
 
 /** As `serve` runs it, but with no rate limit in the way. The limiters still run. */
-async function product(entry = WORKER_ENTRY, { newSessions = 1_000_000, settings } = {}) {
+async function product(
+  entry = WORKER_ENTRY,
+  { newSessions = 1_000_000, settings, compile = buildCatalog, consoleFiles = new Map() } = {},
+) {
   const options = workerOptions({
     script: await bundleWorker(entry),
-    catalog: (await buildCatalog(SHIPPED_SCHEMAS)).module,
-    consoleFiles: new Map(),
+    catalog: (await compile(SHIPPED_SCHEMAS)).module,
+    consoleFiles,
     settings: { ECHO_KEYS, RATE_LIMIT: "1000000", ...settings },
   });
   options.ratelimits.SESSION_LIMIT.simple.limit = newSessions;
@@ -43,10 +47,19 @@ async function start(workers, more) {
 
 export const startOurs = async (more) => start([await product()], more);
 
-export const startRelease = () =>
-  withSourceOf(LAST_RELEASE, async (folder) =>
-    start([await product(join(folder, "src/index.ts"))]),
-  );
+export const startWithPages = async (more) =>
+  start([await product(WORKER_ENTRY, { consoleFiles: await buildConsole() })], more);
+
+/** With its own compiler's validators. `worker` names one of ours, to be put around its source. */
+export const startRelease = (worker) =>
+  withSourceOf(LAST_RELEASE, async (folder) => {
+    const { buildCatalog: compile } = await import(join(folder, "src/cli/build/catalog.ts"));
+    cpSync(join(import.meta.dirname, "../workers"), join(folder, "bench/workers"), {
+      recursive: true,
+    });
+    const entry = join(folder, worker ? `bench/workers/${worker}.js` : "src/index.ts");
+    return start([await product(entry, { compile })]);
+  });
 
 export const startVariant = async ({ worker, settings }) =>
   start([await product(worker && workerFile(worker), { settings })]);

@@ -7,7 +7,6 @@ import { EchoAgent, SessionDirectory } from "./metered.js";
 export { EchoAgent, SessionDirectory };
 
 const SCHEMA = "zenlix-agent-stage-v1";
-const OPERATOR = { user: "bench", role: "operator" };
 const LANES = 16;
 
 const SERIES =
@@ -33,23 +32,48 @@ EchoAgent.prototype.fill = function (count) {
   );
 };
 
-/** Files sessions of one message, `gap` ms apart. One in ten has had a refusal. */
-SessionDirectory.prototype.fill = async function (count, from, gap) {
-  await this.list(OPERATOR, { limit: 1 });
-  this.ctx.storage.sql.exec(
-    `${SERIES} INSERT INTO sessions (id, user, client, transport, name, created_at, last_message_at,
-        last_activity_at, message_count, rejection_count, tally, period)
-      SELECT 'h' || hex(randomblob(20)), 'user-' || (i % 20), 'bench',
-        iif(i % 7, 'streamable-http', 'sse'), iif(i % 2, 'job-' || (i % 50), NULL), t, t, t, 1,
-        i % 10 = 0, iif(i % 10, ?3, ?4), t / 600000
-      FROM (SELECT i, CAST(?5 + i * ?6 AS INT) AS t FROM n)`,
-    1,
-    count,
-    tallyOf(1, false),
-    tallyOf(1, true),
-    from,
-    gap,
-  );
+/** A session of one message, with the fields that `more` and `job` do not give. */
+const summaryOf = (id, time, more, job) => ({
+  id: `h${id}`.padEnd(40, "-"),
+  client: "bench",
+  transport: "streamable-http",
+  name: null,
+  created_at: time,
+  last_message_at: time,
+  last_activity_at: time,
+  ended_at: null,
+  message_count: 1,
+  rejection_count: 0,
+  ...more,
+  job: {
+    state: "running",
+    outcome: null,
+    headline: "Run the tests",
+    silent_at: time + 1_800_000,
+    run_after: 0,
+    labels: {},
+    silent_after: null,
+    reopened_at: null,
+    ...job,
+  },
+});
+
+/** Files sessions `gap` ms apart. One in ten has had a refusal. One in 1,000 has failed, and one has a rare label. */
+SessionDirectory.prototype.fill = async function (first, count, from, gap, isRunning) {
+  for (let n = first + 1; n <= first + count; n++) {
+    const [time, isRefused] = [from + n * gap, n % 10 === 0];
+    const more = {
+      user: `user-${n % 20}`,
+      transport: n % 7 ? "streamable-http" : "sse",
+      name: n % 2 ? `job-${n % 50}` : null,
+      rejection_count: Number(isRefused),
+    };
+    const outcome = n % 1000 === 500 ? "failed" : "success";
+    const labels = { team: n % 1000 === 250 ? "rare" : `team-${n % 5}` };
+    const job = { labels, ...(!isRunning && { state: outcome, outcome }) };
+    const report = { tally: tallyOf(1, isRefused), settled: true, listed_since: time };
+    await this.put(summaryOf(crypto.randomUUID(), time, more, job), report);
+  }
 };
 
 const directory = (env) => env.DIRECTORY.getByName("directory");
@@ -60,8 +84,8 @@ const ROUTES = {
     return true;
   },
 
-  async "fill-directory"(env, count, from, gap) {
-    await directory(env).fill(Number(count), Number(from), Number(gap));
+  async "fill-directory"(env, first, count, from, gap, state) {
+    await directory(env).fill(...[first, count, from, gap].map(Number), state === "running");
     return true;
   },
 
@@ -70,23 +94,17 @@ const ROUTES = {
     const [created_at, message_count] = [Number(since), Number(messages)];
     const tally = tallyOf(message_count, false);
     const report = { tally, settled: state === "filed", listed_since: created_at };
-    const summaryOf = (n) => ({
-      id: `h${(Math.imul(n, 0x9e3779b1) >>> 0).toString(16)}${since}`.padEnd(40, "-"),
-      user: `reporter-${n % 20}`,
-      client: "bench",
-      transport: "streamable-http",
-      name: null,
-      created_at,
-      last_message_at: created_at + message_count,
-      last_activity_at: created_at + message_count,
-      ended_at: null,
-      message_count,
-      rejection_count: 0,
-    });
+    const summaryAt = (n) =>
+      summaryOf(`${(Math.imul(n, 0x9e3779b1) >>> 0).toString(16)}${since}`, created_at, {
+        user: `reporter-${n % 20}`,
+        last_message_at: created_at + message_count,
+        last_activity_at: created_at + message_count,
+        message_count,
+      });
     let next = 0;
     const lane = async () => {
       while (next < Number(count))
-        await directory(env).put(summaryOf(Number(first) + next++), report);
+        await directory(env).put(summaryAt(Number(first) + next++), report);
     };
     await Promise.all(Array.from({ length: LANES }, lane));
     return true;

@@ -11,12 +11,17 @@ const stage = z.strictObject({
   extra: z.looseObject({}).optional(),
 });
 
+const result = z.strictObject({
+  status: z.enum(["success", "partial", "failed"]),
+  summary: z.string(),
+});
+
 export class Stock extends McpAgent {
   server = new McpServer({ name: "stock", version: "1" });
 
   async init() {
     this.sql`CREATE TABLE IF NOT EXISTS log (seq INTEGER PRIMARY KEY, payload TEXT)`;
-    const inputSchema = { schema_id: z.string(), payload: stage };
+    const inputSchema = { schema_id: z.string(), payload: z.union([stage, result]) };
     this.server.registerTool("echo", { inputSchema }, ({ schema_id, payload }) => {
       this.sql`INSERT INTO log (payload) VALUES (${JSON.stringify(payload)})`;
       const structuredContent = { ok: true, schema_id, payload };

@@ -1,10 +1,14 @@
 // Puts a meter on a Worker and its objects, and serves it under /meter.
 import { putForward } from "./clock.js";
 import { add, around, ledger } from "./ledger.js";
-import { meterStorage, moveAlarm } from "./storage.js";
+import { meterStorage, moveAlarm, rowsRead, watchReads } from "./storage.js";
+import { pending } from "./timers.js";
 
 /** An object sleeps after 10 idle seconds, so an alarm this far off has to wake it. */
 const ASLEEP_MS = 12_000;
+
+const SLEEPS_AFTER_MS = 10_000;
+const NEAR_MS = 1000;
 
 /** Every object that has run, by class and name. */
 const objects = new Map();
@@ -21,6 +25,9 @@ export function meteredClass(Class, kind, binding) {
     meterMoveAlarm(time) {
       return moveAlarm(this.ctx.storage, time);
     },
+    meterSleep() {
+      this.ctx.abort("put to sleep");
+    },
     alarm(...args) {
       const record = recordOf(this.ctx);
       add("requests", "alarm");
@@ -34,6 +41,7 @@ export function meteredClass(Class, kind, binding) {
     construct(_, [ctx, env]) {
       const { name } = ctx.id;
       if (!recordOf(ctx)) objects.set(`${kind} ${name}`, { kind, binding, name });
+      recordOf(ctx).isAwake = true;
       add("wakes", `${kind} ${name}`);
       meterStorage(ctx.storage, recordOf(ctx));
       return new Class(ctx, env);
@@ -55,8 +63,27 @@ const countingStub = (stub) =>
 
 const stubOf = (env, { binding, name }) => env[binding].getByName(name);
 
+async function putToSleep(env) {
+  for (const record of objects.values()) {
+    // The call fails, as the object is gone before it can answer.
+    if (record.isAwake)
+      await stubOf(env, record)
+        .meterSleep()
+        .catch(() => {});
+    record.isAwake = false;
+  }
+}
+
 const ROUTES = {
   ledger: () => ledger,
+  now: () => Date.now(),
+  "watch-reads": watchReads,
+  "rows-read": rowsRead,
+
+  activity: () => ({
+    isBusy: pending.size > 0 || ROUTES.alarms().some((dueIn) => dueIn <= 0),
+    billed: JSON.stringify([ledger.rows, ledger.requests]),
+  }),
 
   /** In how many ms each alarm is due; 0 for one that is ringing. */
   alarms: () =>
@@ -80,6 +107,20 @@ const ROUTES = {
       await stubOf(env, record).meterMoveAlarm(Math.max(record.alarm, Date.now() + ASLEEP_MS));
     }
     return true;
+  },
+
+  /** Goes to `time`, or to the first alarm before it, and says whether it got there. */
+  async jump(env, time) {
+    const left = Number(time) - Date.now();
+    const ms = Math.max(0, Math.min(left, ...ROUTES.alarms()));
+    if (ms > SLEEPS_AFTER_MS) await putToSleep(env);
+    putForward(ms);
+    // The runtime knows only the real time, so an alarm is moved once it is near.
+    for (const record of objects.values()) {
+      if (record.alarm < Date.now() + NEAR_MS)
+        await stubOf(env, record).meterMoveAlarm(record.alarm);
+    }
+    return ms >= left;
   },
 };
 

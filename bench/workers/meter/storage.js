@@ -17,6 +17,16 @@ const bill = (part, label, rows) => add("rows", `${owners.get(part).kind}: ${lab
 
 let unmetered;
 
+/** The cursors since `watchReads`. Each knows its rows only once it has been read. */
+let cursors;
+
+export function watchReads() {
+  cursors = [];
+  return true;
+}
+
+export const rowsRead = () => cursors.reduce((sum, cursor) => sum + cursor.rowsRead, 0);
+
 function meterKeys(example) {
   around(example, "put", (part, put, keys, ...rest) => {
     bill(part, "put", typeof keys === "string" ? 1 : Object.keys(keys).length);
@@ -29,9 +39,10 @@ function meterKeys(example) {
 }
 
 function meterAlarms(example) {
-  around(example, "getAlarm", async (_, get, ...rest) => {
+  around(example, "getAlarm", async (part, get, ...rest) => {
     const time = await get(...rest);
-    return time && shownTime(time);
+    // The runtime's own is out of step once the clock has been put forward.
+    return time && (owners.get(part).alarm ?? shownTime(time));
   });
   around(example, "deleteAlarm", (part, remove, ...rest) => {
     bill(part, "deleteAlarm", 1);
@@ -59,6 +70,7 @@ function install(storage) {
     for (const [index, statement] of statements.entries()) {
       // `exec` takes the first step, in which SQLite makes every change, even with RETURNING.
       cursor = exec(statement, ...(index === statements.length - 1 ? values : []));
+      cursors?.push(cursor);
       if (cursor.rowsWritten > 0) bill(sql, labelOf(statement), cursor.rowsWritten);
     }
     return cursor;
