@@ -1,9 +1,5 @@
-import { readFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
+// The rows of sessions that are awake, and the heap with many of them open.
 import { setTimeout as sleep } from "node:timers/promises";
-import { gzipSync } from "node:zlib";
-import { run, tool } from "../test/support/run.js";
-import { ROOT, tempFolder } from "../test/support/server.js";
 import { SMALL, streamable } from "./support/callers.js";
 import { inspect } from "./support/inspector.js";
 import { progress, times } from "./support/measure.js";
@@ -45,26 +41,6 @@ async function memory(server) {
   };
   inspector.close();
   return held;
-}
-
-/** The script as Wrangler would upload it, and Wrangler's own profile of its start. */
-export async function script() {
-  progress("The script");
-  const out = tempFolder();
-  const env = { CLOUDFLARE_CF_FETCH_ENABLED: "false", WRANGLER_SEND_METRICS: "false" };
-  const wrangler = async (...args) => {
-    const { code, stderr } = await run(tool("wrangler"), args, { cwd: ROOT, env });
-    if (code !== 0) throw new Error(stderr);
-  };
-  await wrangler("deploy", "--dry-run", "--outdir", out);
-  await wrangler("check", "startup", "--outfile", join(out, "profile"));
-  const bundle = readFileSync(join(out, "index.js"));
-  const { nodes, samples, timeDeltas } = JSON.parse(readFileSync(join(out, "profile"), "utf8"));
-  rmSync(out, { recursive: true });
-  const idle = nodes.find(({ callFrame }) => callFrame.functionName === "(idle)")?.id;
-  const busy = timeDeltas.reduce((sum, delta, n) => sum + (samples[n] === idle ? 0 : delta), 0);
-  const [kib, gzip_kib] = [bundle.length / 1024, gzipSync(bundle).length / 1024];
-  return { script: { kib, gzip_kib, startup_ms: busy / 1000 } };
 }
 
 export async function footprint() {

@@ -1,13 +1,19 @@
 // npm run bench: each part starts the servers that it needs, and checks every reply.
 import { Command } from "commander";
 import { backup } from "./backup.js";
+import { cpu } from "./cpu.js";
 import { credentials } from "./credentials.js";
-import { footprint, script } from "./footprint.js";
+import { footprint } from "./footprint.js";
+import { jobs } from "./jobs.js";
+import { list } from "./list.js";
 import { modelBytes } from "./model-bytes.js";
 import { pace } from "./pace.js";
+import { project } from "./project.js";
 import { reading } from "./reading.js";
 import { release } from "./release.js";
+import { script } from "./script.js";
 import { search } from "./search.js";
+import { sending } from "./sending.js";
 import { speed } from "./speed.js";
 import { strangers } from "./strangers.js";
 import { subscribers } from "./subscribers.js";
@@ -20,6 +26,9 @@ import { worstCases } from "./worst-cases.js";
 const USUAL = {
   pace: [pace, "rows, requests and times of sessions at a model's pace"],
   release: [release, "times against the last release"],
+  jobs: [jobs, "the rows of a job's state, labels and patience"],
+  list: [list, "the list by state and by label, with 100,000 sessions"],
+  sending: [sending, "POST /api/messages, emit, and the size of the client's package"],
   strangers: [strangers, "the cost of requests that must store nothing"],
   speed: [speed, "busy sessions on each transport, against the two baselines"],
   credentials: [credentials, "what a stored key or an OAuth token adds to an echo"],
@@ -28,6 +37,8 @@ const USUAL = {
   worst: [worstCases, "what the costliest requests do to other users"],
   footprint: [footprint, "rows of busy sessions, and memory"],
   script: [script, "the Worker's size and start"],
+  cpu: [cpu, "the CPU time of each kind of request"],
+  project: [project, "the size of a new project"],
   validation: [validation, "validation of large payloads"],
   bytes: [modelBytes, "the bytes that a model reads"],
 };
