@@ -1,12 +1,10 @@
-import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useErrorBoundary, useLayoutEffect, useRef } from "preact/hooks";
 import type { Me } from "../client/index.ts";
 import { printable } from "../echo/printable.ts";
 import { AccessPage } from "./access/access-page.tsx";
 import { asError } from "./data/errors.ts";
-import { isOperator, mayEmit, SignedIn } from "./data/me.ts";
-import { consoleRoutes, echo } from "./data/server.ts";
-import { useResource } from "./data/use-resource.ts";
-import { forgetDrafts } from "./inspector/drafts.tsx";
+import { isOperator, mayEmit, SignedIn, signOut, useSignIn } from "./data/me.ts";
+import { useRequest } from "./data/use-request.ts";
 import { InspectorPage } from "./inspector/inspector-page.tsx";
 import { OverviewPage } from "./overview/overview-page.tsx";
 import { Button } from "./parts/controls.tsx";
@@ -28,8 +26,8 @@ const SECTIONS = [
 
 export function App() {
   const address = useAddress();
-  const { data: me } = useResource("me", (signal) => echo.getMe({ signal }));
-  const [problem, setProblem] = useState<Error>();
+  const me = useSignIn();
+  const leaving = useRequest(signOut);
   const [crash, forgetCrash] = useErrorBoundary();
   const main = useRef<HTMLElement>(null);
   const section = SECTIONS.findLast(({ href }) => address.pathname.startsWith(href));
@@ -44,15 +42,6 @@ export function App() {
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [page]);
-
-  const signOut = () =>
-    consoleRoutes.open("/console/sign-out", { method: "POST", type: /html/ }).then(
-      () => {
-        forgetDrafts();
-        location.assign("/console");
-      },
-      (error) => setProblem(asError(error)),
-    );
 
   return (
     <>
@@ -74,12 +63,12 @@ export function App() {
             {me.user !== me.role && <span class="badge">{me.role}</span>}
           </p>
         )}
-        <Button icon="leave" class="quiet sign-out" aria-label="Sign out" onClick={signOut}>
+        <Button icon="leave" class="quiet sign-out" aria-label="Sign out" onClick={leaving.submit}>
           <span>Sign out</span>
         </Button>
       </header>
       <main ref={main} tabIndex={-1}>
-        <Problem error={problem} />
+        <Problem error={leaving.error} />
         {crash ? (
           <Blank title="This page failed">
             {asError(crash).message} <a href="/console">Start again</a>
@@ -109,7 +98,7 @@ function Page({ address: { pathname, searchParams }, me }: { address: URL; me?: 
   return (
     <SessionPage
       key={id}
-      id={decodeURIComponent(id)}
+      id={id}
       tab={rejections ? "rejections" : "messages"}
       seq={seq === undefined ? undefined : Number(seq)}
       params={searchParams}

@@ -13,7 +13,7 @@ export function withQuery(path: string, changes: Query, kept?: URLSearchParams):
     params.delete(name);
     for (const value of [values].flat()) if (value) params.append(name, value);
   }
-  return params.size > 0 ? `${path}?${params}` : path;
+  return params.size > 0 ? path.replace(/(?=#|$)/, () => `?${params}`) : path;
 }
 
 /** This page with other filters, from its start. */
@@ -25,7 +25,9 @@ export const isOn = (params: URLSearchParams, name: string) =>
   ["true", "1"].includes(params.get(name) ?? "");
 
 export const sessionHref = (id: string) => `/console/sessions/${encodeURIComponent(id)}`;
-export const messageHref = (id: string, seq: number) => `${sessionHref(id)}/messages/${seq}`;
+/** With its `time`, the link tells this message from the one that a later log has at that `seq`. */
+export const messageHref = (id: string, seq: number, time?: string) =>
+  `${sessionHref(id)}/messages/${seq}${time ? `#${time}` : ""}`;
 
 export function navigate(
   href: string,
@@ -36,7 +38,7 @@ export function navigate(
 }
 
 /** Changes some of the address's parameters. */
-export function setParams(changes: Query, path = location.pathname): void {
+export function setParams(changes: Query, path = location.pathname + location.hash): void {
   navigate(withQuery(path, changes, new URLSearchParams(location.search)), { replace: true });
 }
 

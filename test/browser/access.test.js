@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { mkdirSync, symlinkSync } from "node:fs";
 import { promisify } from "node:util";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
@@ -105,6 +106,26 @@ test("a name's old logs are mentioned, and Claude Desktop's setup emits through 
   );
   const call = { name: "echo", arguments: { schema_id: STAGE, payload: { stage: "b" } } };
   expect((await client.callTool(call)).structuredContent).toMatchObject({ ok: true, seq: 1 });
+});
+
+test("the setups for the command line and for curl send a message", async () => {
+  const page = await world.open("/console/access");
+  await addKey(page, "script");
+  // As in a project that has the package installed.
+  const project = world.server.folder;
+  mkdirSync(`${project}/node_modules/.bin`, { recursive: true });
+  symlinkSync(`${ROOT}/bin/echo-mcp.js`, `${project}/node_modules/.bin/echo-mcp`);
+  for (const host of ["Command line", "curl"]) {
+    await page.getByLabel("Set it up in").selectOption(host);
+    const options = {
+      cwd: project,
+      env: { PATH: process.env.PATH, HOME: project, npm_config_offline: "true" },
+    };
+    await promisify(execFile)("sh", ["-c", await copied(page, "setup")], options);
+  }
+  await soon(
+    async () => (await operator().listSessions({ user: "script" })).sessions,
+  ).toMatchObject([{ message_count: 2 }]);
 });
 
 test("a client is found and signed out, and a failure to do so is shown", async () => {

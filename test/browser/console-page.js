@@ -44,8 +44,8 @@ export function useConsole(options) {
   });
   afterAll(() => Promise.all([browser?.close(), world.server?.stop()]));
 
-  /** A signed-in page. Its test fails on an uncaught error or a breach of the CSP. */
-  async function open(path, { key = world.server.keys.olga, ...contextOptions } = {}) {
+  /** A signed-in page. Its test fails on an uncaught error or a breach of the CSP. It shows JSON, unless `isDrawn`. */
+  async function open(path, { key = world.server.keys.olga, isDrawn, ...contextOptions } = {}) {
     const context = await browser.newContext({
       baseURL: world.server.url,
       viewport: { width: 1280, height: 800 },
@@ -65,6 +65,7 @@ export function useConsole(options) {
         window.reportFault(`${event.violatedDirective} blocked ${event.blockedURI}`),
       ),
     );
+    if (!isDrawn) await context.addInitScript(() => localStorage.setItem("message-as", "json"));
     const page = await context.newPage();
     page.setDefaultTimeout(20_000);
     page.on("pageerror", (error) => faults.push(error.stack));
@@ -74,7 +75,7 @@ export function useConsole(options) {
       await page.getByRole("button", { name: "Sign in" }).click();
     }
     await page.getByRole("navigation", { name: "Console" }).waitFor();
-    cookies.set(key, await context.storageState());
+    cookies.set(key, { cookies: await context.cookies() });
     return page;
   }
   return world;

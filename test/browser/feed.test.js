@@ -86,6 +86,18 @@ test("shows and copies a payload digit for digit, and folds it", async () => {
   await soon(() => clipboardOf(page)).toBe(EXACT);
 });
 
+test("a message is drawn, with its JSON one click away, and the choice is remembered", async () => {
+  const agent = await world.agent();
+  await agent.echo({ stage: "a", next_stage: "b" }, STAGE);
+  const page = await world.open(`/console/sessions/${agent.id}`, { isDrawn: true });
+  await paneOf(page).getByText("Next stage").waitFor();
+  await paneOf(page).getByRole("button", { name: "JSON" }).click();
+  await page.reload();
+  await paneOf(page).getByText('"next_stage": "b"').waitFor();
+  await page.getByRole("link", { name: "Progress" }).click();
+  await page.locator(".stage").first().waitFor();
+});
+
 test("a payload of a megabyte is drawn in part and copied whole", async () => {
   const agent = await world.agent();
   const payload = JSON.stringify({ text: "x".repeat(500_000), list: Array(270_000).fill(0) });
@@ -112,7 +124,7 @@ describe("in a long session", () => {
     await feedOf(page).getByText('{"n":1235}').click();
     await page.getByRole("button", { name: "Copy a link" }).click();
     await soon(() => clipboardOf(page)).toBe(page.url());
-    expect(page.url()).toMatch(/\/messages\/1235$/);
+    expect(page.url()).toMatch(/\/messages\/1235#/);
 
     await page.goto(`/console/sessions/${agent.id}/messages/99999`);
     await page.getByText("This session has no message 99999.").waitFor();

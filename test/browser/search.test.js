@@ -11,7 +11,6 @@ import {
   until,
   useConsole,
   visibleSeqs,
-  watchRequests,
   widthOf,
 } from "./console-page.js";
 
@@ -69,7 +68,7 @@ test("an agent finds only its own", async () => {
   expect(await jobs(page)).toEqual(["ticket-2"]);
 });
 
-test("a hit opens its message, and Back returns to it without a new search", async () => {
+test("a hit opens its message, and Back returns to it", async () => {
   const page = await world.open("/console/search?q=LOOK&ignore_case=true");
   const hit = page.getByRole("link", { name: "Look up order" });
   await state(page, "Finished");
@@ -79,10 +78,8 @@ test("a hit opens its message, and Back returns to it without a new search", asy
   await soon(() => visibleSeqs(page)).toEqual([1, 2, 3]);
   expect(await paneOf(page).getByRole("heading").textContent()).toBe("Message 2");
 
-  const paths = watchRequests(page);
   await page.goBack();
   await soon(() => hit.evaluate((link) => link === document.activeElement)).toBe(true);
-  expect(paths).not.toContain("/api/search");
 });
 
 test("shows hits as they come, stops, and goes on with no gap or repeat", async () => {

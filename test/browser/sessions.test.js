@@ -131,7 +131,7 @@ test("deletes a session only when asked twice, and its other viewers learn of it
   await agent.echo({});
   const watcher = await world.open(`/console/sessions/${agent.id}`);
   const page = await world.open("/console");
-  await page.getByLabel("Open a session by id").fill(agent.id);
+  await page.getByLabel("Session name").fill(agent.id);
   await page.keyboard.press("Enter");
   await page.getByRole("button", { name: "Erase", exact: true }).click();
   // The dialog opens on the harmless button.

@@ -79,7 +79,6 @@ function Secret({ made, onCancel }: { made: NewKey; onCancel(): void }) {
           Done
         </Button>
       }
-      onCancel={onCancel}
     >
       <div class="new-secret">
         <p>

@@ -1,6 +1,7 @@
 import type { NewKey } from "../../client/index.ts";
+import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 
-const inShell = (host: string, text: string) => ({ host, where: "Run in a shell:", text });
+const inShell = (host: string, text: string, where = "Run in a shell:") => ({ host, where, text });
 
 function inFile(host: string, file: string, content: string | object) {
   const text = typeof content === "string" ? content : JSON.stringify(content, null, 2);
@@ -11,11 +12,25 @@ function inFile(host: string, file: string, content: string | object) {
 export function setupsFor({ role, secret }: NewKey, origin: string) {
   const bearer = `Bearer ${secret}`;
   const header = `"Authorization: ${bearer}"`;
-  const forReading = [
-    inShell("Command line", `ECHO_URL=${origin} ECHO_KEY=${secret} echo-mcp sessions`),
-    inShell("curl", `curl -H ${header} ${origin}/api/sessions`),
+  const isReader = role === "reader";
+  const payload = '{"hello":"world"}';
+  const message = `{"session_name":"hello","schema_id":"${SCHEMALESS_ID}","payload":${payload}}`;
+  // With `--no-install`, npx never hands the secret to a package that it has just fetched.
+  const command = `ECHO_URL=${origin} ECHO_KEY=${secret} npx --no-install echo-mcp`;
+  const direct = [
+    inShell(
+      "Command line",
+      isReader
+        ? `${command} sessions`
+        : `${command} emit ${SCHEMALESS_ID} '${payload}' --name hello`,
+      "Run in a folder where Echo MCP is installed:",
+    ),
+    inShell(
+      "curl",
+      `curl -H ${header} ${origin}/api/${isReader ? "sessions" : `messages --json '${message}'`}`,
+    ),
   ];
-  if (role === "reader") return forReading;
+  if (isReader) return direct;
 
   const url = `${origin}/mcp?naming=model&result=receipt`;
   const headers = { Authorization: bearer };
@@ -36,6 +51,6 @@ export function setupsFor({ role, secret }: NewKey, origin: string) {
     inFile("Cursor", "~/.cursor/mcp.json", { mcpServers: { echo: { url, headers } } }),
     inFile("Gemini CLI", "~/.gemini/settings.json", { mcpServers: { echo } }),
     inFile("VS Code", "your user profile's mcp.json", { servers: { echo } }),
-    ...forReading,
+    ...direct,
   ];
 }

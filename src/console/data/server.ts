@@ -18,7 +18,8 @@ async function withCookie(url: string, init: RequestInit): Promise<Response> {
 }
 
 /** The log API, as the person who is signed in. */
-export const echo = createClient({ url: location.origin, fetch: withCookie });
+export const SERVER = { url: location.origin, fetch: withCookie };
+export const echo = createClient(SERVER);
 
 /** The console's own routes, which are no part of the log API. */
 export const consoleRoutes = new Http({

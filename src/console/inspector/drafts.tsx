@@ -3,38 +3,49 @@ import { useMayEmit } from "../data/me.ts";
 import { Button } from "../parts/controls.tsx";
 import { navigate, withQuery } from "../router.tsx";
 
-const storageKey = (schemaId: string) => `draft:${schemaId}`;
 const drafts = new Map<string, string>();
 
-/** What was last typed for a schema in this tab. It outlives the reload that a sign-in takes. */
-export function readDraft(schemaId: string): string | undefined {
-  return drafts.get(schemaId) ?? sessionStorage.getItem(storageKey(schemaId)) ?? undefined;
+/** What a user last typed for a schema in this tab. It outlives the reload that a sign-in takes. */
+export function draftOf(user: string, schemaId: string) {
+  const key = `draft:${JSON.stringify([user, schemaId])}`;
+  return {
+    read: () => drafts.get(key) ?? sessionStorage.getItem(key) ?? undefined,
+    save(text: string) {
+      drafts.set(key, text);
+      try {
+        sessionStorage.setItem(key, text);
+      } catch {
+        // Over the storage quota, the draft lasts only until a reload.
+      }
+    },
+  };
 }
-
-export function saveDraft(schemaId: string, text: string): void {
-  drafts.set(schemaId, text);
-  try {
-    sessionStorage.setItem(storageKey(schemaId), text);
-  } catch {
-    // Over the storage quota, the draft lasts only until a reload.
-  }
-}
-
-/** Signing out leaves no payload behind for the tab's next user. */
-export const forgetDrafts = () => sessionStorage.clear();
 
 export const inspectorHref = (schemaId: string) => withQuery("/inspector", { schema: schemaId });
 
 /** Indenting a large, deep payload would take it past the limit on a request's size. */
 const INDENT_UP_TO = 20_000;
 
-/** Without a payload, the editor keeps its draft. `note` says what is not as might be expected. */
+/** What Try brings to the editor. `note` says what is not as might be expected. */
+type Tried = { schemaId: string; text?: string; note?: string };
+
+let tried: Tried | undefined;
+
 export function openInInspector(schemaId: string, payload: string | undefined, note?: string) {
-  if (payload) saveDraft(schemaId, payload.length > INDENT_UP_TO ? payload : indent(payload));
-  navigate(inspectorHref(schemaId), { state: note });
+  tried = {
+    schemaId,
+    text: payload && payload.length <= INDENT_UP_TO ? indent(payload) : payload,
+    note,
+  };
+  navigate(inspectorHref(schemaId));
 }
 
-export const arrivalNote = (): string | undefined => history.state ?? undefined;
+/** It is given once, so that a payload does not outlive its log here. */
+export function takeTried(schemaId: string): Tried | undefined {
+  const taken = tried?.schemaId === schemaId ? tried : undefined;
+  tried = undefined;
+  return taken;
+}
 
 export function OpenInInspector({ schemaId, payload }: { schemaId: string; payload: string }) {
   if (!useMayEmit()) return null;

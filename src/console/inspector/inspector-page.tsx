@@ -1,15 +1,15 @@
-import { useState } from "preact/hooks";
+import { useContext, useState } from "preact/hooks";
 import type { ListedSchema } from "../../client/index.ts";
 import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { printable } from "../../echo/printable.ts";
 import { useCatalog } from "../data/catalog.ts";
-import { useMayEmit } from "../data/me.ts";
+import { SignedIn, useMayEmit } from "../data/me.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
-import { Caveat, Pending } from "../parts/notices.tsx";
+import { Pending } from "../parts/notices.tsx";
 import { SearchField } from "../parts/text-field.tsx";
 import { Link, useTitle } from "../router.tsx";
-import { arrivalNote, inspectorHref } from "./drafts.tsx";
+import { inspectorHref } from "./drafts.tsx";
 import { PayloadEditor } from "./payload-editor.tsx";
 import { SchemaCard } from "./schema-card.tsx";
 
@@ -20,7 +20,6 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
   useTitle("Inspector");
   const { data: schemas, error } = useCatalog();
   const mayEmit = useMayEmit();
-  const note = arrivalNote();
   const [wanted, setWanted] = useState("");
   // `__schemaless__` has the least to show.
   const first = schemas?.find((one) => one.schema_id !== SCHEMALESS_ID && !one.deprecated);
@@ -38,7 +37,6 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
             : "The schemas that this server accepts."}
         </p>
       </div>
-      {note && <Caveat>{note}</Caveat>}
       <Pending data={schemas} error={error} />
       {schemas && chosen !== undefined && (
         <div class="inspector">
@@ -68,16 +66,18 @@ export function InspectorPage({ params }: { params: URLSearchParams }) {
 }
 
 function Workbench({ schemaId }: { schemaId: string }) {
+  const me = useContext(SignedIn);
   const { data: schema, error } = useResource(
     schemaId,
     async (signal) => (await echo.getSchema(schemaId, { signal })).schema_text,
   );
-  const mayEmit = useMayEmit();
   if (schema === undefined) return <Pending error={error} />;
   return (
     <>
       <SchemaCard schemaId={schemaId} schema={schema} />
-      {mayEmit && <PayloadEditor schemaId={schemaId} schema={schema} />}
+      {me && me.role !== "reader" && (
+        <PayloadEditor user={me.user} schemaId={schemaId} schema={schema} />
+      )}
     </>
   );
 }

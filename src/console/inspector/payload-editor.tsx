@@ -3,20 +3,29 @@ import { printable } from "../../echo/printable.ts";
 import { indent, locate } from "../../ui/json/lines.ts";
 import { syntaxFault } from "../../ui/json/tokens.ts";
 import { asError } from "../data/errors.ts";
+import { echo } from "../data/server.ts";
 import { useRequest } from "../data/use-request.ts";
 import { Button, VERBATIM } from "../parts/controls.tsx";
 import { Dialog } from "../parts/dialog.tsx";
-import { Problem } from "../parts/notices.tsx";
-import { readDraft, saveDraft } from "./drafts.tsx";
+import { Caveat, Problem } from "../parts/notices.tsx";
+import { draftOf, takeTried } from "./drafts.tsx";
 import { type Answer, callTool } from "./mcp-client.ts";
 import { type Reply, ReplyView } from "./reply-view.tsx";
 import { starterFor } from "./starter.ts";
 
 type Question = { text: string; answer(answer: Answer): void };
 
-export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: string }) {
+export function PayloadEditor({
+  user,
+  schemaId,
+  schema,
+}: Record<"user" | "schemaId" | "schema", string>) {
   const editor = useRef<HTMLTextAreaElement>(null);
-  const [text, setText] = useState(() => readDraft(schemaId) ?? indent(starterFor(schema)));
+  const draft = draftOf(user, schemaId);
+  const example = () => indent(starterFor(schema));
+  const [tried] = useState(() => takeTried(schemaId));
+  const [keptDraft, setKeptDraft] = useState(tried && draft.read());
+  const [text, setText] = useState(() => (tried ? tried.text : draft.read()) ?? example());
   const [reply, setReply] = useState<Reply | Error>();
   const [question, setQuestion] = useState<Question>();
 
@@ -27,7 +36,12 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
 
   function edit(next: string) {
     setText(next);
-    saveDraft(schemaId, next);
+    if (!keptDraft) draft.save(next);
+  }
+
+  function backToDraft() {
+    setText(keptDraft ?? "");
+    setKeptDraft(undefined);
   }
 
   function isJson(): boolean {
@@ -41,10 +55,16 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
       setQuestion(undefined),
     );
 
-  const { submit: send, isBusy } = useRequest(async () => {
+  const {
+    submit: send,
+    isBusy,
+    error,
+  } = useRequest(async () => {
     // Only one whole JSON value may be spliced into the request.
     if (!isJson()) return;
     setReply(undefined);
+    // A tab that was asleep may have missed that someone else signed in.
+    if ((await echo.getMe()).user !== user) return location.reload();
     const args = `{"schema_id":${JSON.stringify(schemaId)},"payload":${text}}`;
     setReply(await callTool("echo", args, ask).then((result) => ({ sent: text, result }), asError));
     setQuestion(undefined);
@@ -62,6 +82,15 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
 
   return (
     <div class="workbench stack">
+      {tried?.note && <Caveat>{tried.note}</Caveat>}
+      {keptDraft && (
+        <Caveat>
+          Your own draft is kept, and this copy is not.{" "}
+          <Button class="more" onClick={backToDraft}>
+            Back to the draft
+          </Button>
+        </Caveat>
+      )}
       <section class="card editor">
         <header>
           <h2>
@@ -71,7 +100,7 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
             <Button class="quiet" onClick={() => isJson() && edit(indent(text))}>
               Format
             </Button>
-            <Button class="quiet" onClick={() => edit(indent(starterFor(schema)))}>
+            <Button class="quiet" onClick={() => edit(example())}>
               Use the example
             </Button>
           </div>
@@ -96,6 +125,7 @@ export function PayloadEditor({ schemaId, schema }: { schemaId: string; schema: 
         </footer>
       </section>
       <div ref={replyBox} aria-live="polite">
+        <Problem error={error} />
         {reply instanceof Error ? (
           <Problem error={reply} />
         ) : (

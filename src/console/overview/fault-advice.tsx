@@ -2,7 +2,7 @@ import type { Fault, ListedSchema } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { clip } from "../../echo/text.ts";
 import { nearest } from "../../echo/verdict/nearest.ts";
-import type { Guides } from "../../ui/schema/guides.ts";
+import { guides } from "../data/catalog.ts";
 import { useResource } from "../data/use-resource.ts";
 import { OTHER } from "./fault-kind.ts";
 import { schemaAt } from "./schema-at.ts";
@@ -17,11 +17,10 @@ const MEANINGS = new Map([
 interface Props {
   fault: Fault;
   catalog?: ListedSchema[];
-  guides: Guides;
 }
 
 /** What the schema tells a model at a fault's path, which is the text to rewrite. */
-export function FaultAdvice({ fault: { schema_id, code, path }, catalog, guides }: Props) {
+export function FaultAdvice({ fault: { schema_id, code, path }, catalog }: Props) {
   const plain = (text?: string) => (text ? <p class="advice stack fine muted">{text}</p> : null);
   if (path === OTHER || schema_id === OTHER) return plain("Many rare problems, counted together.");
   if (MEANINGS.has(code)) return plain(MEANINGS.get(code));
@@ -34,19 +33,11 @@ export function FaultAdvice({ fault: { schema_id, code, path }, catalog, guides 
   }
   if (path === null) return null;
   const listed = catalog.find((one) => one.schema_id === schema_id);
-  if (listed) return <Description listed={listed} path={path} guides={guides} />;
+  if (listed) return <Description listed={listed} path={path} />;
   return plain("The server no longer has this schema.");
 }
 
-function Description({
-  listed,
-  path,
-  guides,
-}: {
-  listed: ListedSchema;
-  path: string;
-  guides: Guides;
-}) {
+function Description({ listed, path }: { listed: ListedSchema; path: string }) {
   const { data: guide } = useResource(path, async () => guides(listed.schema_id));
   if (!guide) return null;
   const { found, meant, path: reached } = schemaAt(guide, path);

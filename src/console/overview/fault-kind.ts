@@ -1,5 +1,7 @@
 import type { Fault, Rejection } from "../../client/index.ts";
+import { textAt } from "../../echo/json-text.ts";
 import { printable } from "../../echo/printable.ts";
+import { syntaxFault } from "../../ui/json/tokens.ts";
 
 /** What the server calls the schema ids and the paths that are past its bounds. */
 export const OTHER = "(other)";
@@ -50,4 +52,13 @@ function isAtPath(path: string, pattern: string): boolean {
   const steps = path.toWellFormed().split("/");
   const starred = steps.map((step, at) => (wanted[at] === "*" && /^\d+$/.test(step) ? "*" : step));
   return isSame(starred.join("/"), pattern);
+}
+
+/** A refused payload's text, if it is kept whole. Of a malformed call, all the arguments are kept. */
+export function payloadOf({ schema_id, error, excerpt }: Rejection): string | undefined {
+  if (excerpt === null || syntaxFault(excerpt)) return undefined;
+  const isCall =
+    error.code === "INVALID_REQUEST" &&
+    (schema_id === null || textAt(excerpt, ["schema_id"]) === JSON.stringify(schema_id));
+  return isCall ? textAt(excerpt, ["payload"]) : excerpt;
 }

@@ -1,12 +1,9 @@
-import { useMemo } from "preact/hooks";
 import type { Fault, ListedSchema } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
 import { count, plural } from "../../ui/format.ts";
 import { Icon } from "../../ui/icon.tsx";
-import { guidesFrom } from "../../ui/schema/guides.ts";
 import { Time } from "../../ui/time.tsx";
 import { useMayEmit } from "../data/me.ts";
-import { echo } from "../data/server.ts";
 import { useRequest } from "../data/use-request.ts";
 import { Button } from "../parts/controls.tsx";
 import { Blank, Problem } from "../parts/notices.tsx";
@@ -18,7 +15,6 @@ import { useFirst } from "./use-first.tsx";
 
 export function FaultList({ faults, catalog }: { faults: Fault[]; catalog?: ListedSchema[] }) {
   const [shown, toggle] = useFirst(faults, 20, "problems");
-  const guides = useMemo(() => guidesFrom(async (id) => (await echo.getSchema(id)).schema), []);
   return (
     <section class="card faults" aria-label="Top problems">
       <header>
@@ -33,7 +29,7 @@ export function FaultList({ faults, catalog }: { faults: Fault[]; catalog?: List
               <b>{count(fault.count)}</b> {fault.count === 1 ? "time" : "times"}
             </p>
             <FaultHeading {...fault} />
-            <FaultAdvice fault={fault} catalog={catalog} guides={guides} />
+            <FaultAdvice fault={fault} catalog={catalog} />
             <p class="seen across wrap muted">
               {fault.clients.map((client) => (
                 <span class="badge clip">{printable(client)}</span>

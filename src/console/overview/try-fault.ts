@@ -2,11 +2,10 @@ import type { Fault } from "../../client/index.ts";
 import { SCHEMALESS_ID } from "../../echo/catalog.ts";
 import { printable } from "../../echo/printable.ts";
 import { nearest } from "../../echo/verdict/nearest.ts";
-import { syntaxFault } from "../../ui/json/tokens.ts";
 import { unlessGone } from "../data/errors.ts";
 import { echo } from "../data/server.ts";
 import { openInInspector } from "../inspector/drafts.tsx";
-import { isOfKind } from "./fault-kind.ts";
+import { isOfKind, payloadOf } from "./fault-kind.ts";
 
 /** Opens the inspector on a payload that had this fault, or says there why it has none. */
 export async function tryFault(fault: Fault, signal: AbortSignal): Promise<void> {
@@ -16,7 +15,7 @@ export async function tryFault(fault: Fault, signal: AbortSignal): Promise<void>
   ]);
   signal.throwIfAborted();
   const examples = rejections.filter((rejection) => isOfKind(rejection, fault));
-  const whole = examples.find(({ excerpt }) => excerpt !== null && !syntaxFault(excerpt));
+  const whole = examples.find(payloadOf);
 
   const ids = schemas.map(({ schema_id }) => schema_id);
   const asked = (whole ?? fault).schema_id ?? "";
@@ -26,7 +25,7 @@ export async function tryFault(fault: Fault, signal: AbortSignal): Promise<void>
   const lacking = asked ? `There is no schema '${printable(asked)}'` : "The call named no schema";
   const notes = [
     schemaId !== asked && `${lacking}, so this is '${printable(schemaId)}'.`,
-    !whole && "No payload with this problem is kept whole, so the editor does not hold one.",
+    !whole && "No payload with this problem is kept whole, so the editor holds an example.",
   ];
-  openInInspector(schemaId, whole?.excerpt ?? undefined, notes.filter(Boolean).join(" "));
+  openInInspector(schemaId, whole && payloadOf(whole), notes.filter(Boolean).join(" "));
 }

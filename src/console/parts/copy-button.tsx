@@ -36,7 +36,7 @@ export function CopyButton({ label, text, icon = "copy", children }: Props) {
         title={label}
         onClick={copy}
       >
-        {children}
+        {children && <span class="wide-only">{children}</span>}
       </Button>
       <span class={notice ? "toast" : "unseen"} role="status">
         {notice}

@@ -6,12 +6,11 @@ import { Link, messageHref, sessionHref } from "../router.tsx";
 import { RowCells } from "../session/row-cells.tsx";
 import type { SearchRun, SessionHits } from "./search-run.ts";
 import { withSearch } from "./search-status.tsx";
+import { leaveBy } from "./use-search-run.ts";
 
 interface Props {
   run: SearchRun;
   schemaIds: string[];
-  /** Called with the id of the link that is being followed. */
-  onLeave(linkId: string): void;
 }
 
 export function HitList(props: Props) {
@@ -28,14 +27,14 @@ export function HitList(props: Props) {
       title={unanswered.size > 0 ? "No hit in the sessions that answered" : "No message matches"}
     >
       {query.q &&
-        `A search finds exact text${query.ignore_case ? "" : ", with its case,"} in JSON that has no spaces between its parts.`}
+        `A search finds exact text${query.ignore_case ? "" : ", with its case,"} in each payload.`}
     </Blank>
   );
 }
 
-function HitsInSession({ run, schemaIds, onLeave, session }: Props & { session: SessionHits }) {
+function HitsInSession({ run, schemaIds, session }: Props & { session: SessionHits }) {
   const { id, name, rows } = session;
-  const link = (linkId: string) => ({ id: linkId, onFollow: () => onLeave(linkId) });
+  const link = (linkId: string) => ({ id: linkId, onFollow: () => leaveBy(linkId) });
   return (
     <section class="hits">
       <header class="across ruled fine">
@@ -51,7 +50,7 @@ function HitsInSession({ run, schemaIds, onLeave, session }: Props & { session: 
           key={row.seq}
           {...link(`hit-${id}-${row.seq}`)}
           class="row"
-          href={withSearch(messageHref(id, row.seq), run)}
+          href={withSearch(messageHref(id, row.seq, row.time), run)}
         >
           <RowCells row={row} timeAs={dateAndTime} colour={colourAmong(schemaIds, row.schema_id)} />
         </Link>

@@ -9,6 +9,7 @@ import { TimeFilter, timeBounds } from "../parts/time-filter.tsx";
 import { isOn, type Query, setParams, useTitle } from "../router.tsx";
 import { HitList } from "./hit-list.tsx";
 import { SearchStatus } from "./search-status.tsx";
+import { searchText } from "./search-text.ts";
 import { useSearchRun } from "./use-search-run.ts";
 
 export function SearchPage({ params, me }: { params: URLSearchParams; me?: Me }) {
@@ -24,10 +25,10 @@ export function SearchPage({ params, me }: { params: URLSearchParams; me?: Me })
 
   const [attempt, setAttempt] = useState(0);
   const label = params.getAll("label");
-  const filter = { q, user, schema_id, label, ...timeBounds(params) };
+  const filter = { q: searchText(q), user, schema_id, label, ...timeBounds(params) };
   const query = { ...filter, ignore_case: isOn(params, "ignore_case") };
   const isAsked = Object.values(filter).flat().some(Boolean);
-  const { run, leaveBy } = useSearchRun(String(params), attempt, isAsked ? query : undefined);
+  const run = useSearchRun(`${params} ${attempt}`, isAsked ? query : undefined);
 
   return (
     <div class="page">
@@ -69,7 +70,7 @@ export function SearchPage({ params, me }: { params: URLSearchParams; me?: Me })
       {run ? (
         <section class="card results" aria-label="Results">
           <SearchStatus run={run} />
-          <HitList run={run} schemaIds={schemaIds} onLeave={leaveBy} />
+          <HitList run={run} schemaIds={schemaIds} />
         </section>
       ) : (
         <div class="card">

@@ -4,34 +4,30 @@ import { useRedraw } from "../../ui/use-redraw.ts";
 import { echo } from "../data/server.ts";
 import { SearchRun } from "./search-run.ts";
 
-/** The search that was left for one of its hits. Back returns to it, and asks no session again. */
-let left: { key: string; run: SearchRun; wasRunning: boolean; linkId: string } | undefined;
-
-/** Runs `query` anew whenever `key` or `attempt` changes. */
-export function useSearchRun(key: string, attempt: number, query: SearchQuery | undefined) {
+/** Runs `query` anew whenever `key` changes. So does Back, since hits may have been erased meanwhile. */
+export function useSearchRun(key: string, query: SearchQuery | undefined) {
   const redraw = useRedraw();
-  const { run, resumed } = useMemo(() => {
-    const resumed = left?.key === key ? left : undefined;
-    left = undefined;
-    const fresh = query && new SearchRun(query, (page, signal) => echo.search({ ...page, signal }));
-    return { run: resumed?.run ?? fresh, resumed };
-  }, [key, attempt]);
+  const run = useMemo(
+    () => query && new SearchRun(query, (page, signal) => echo.search({ ...page, signal })),
+    [key],
+  );
 
   useLayoutEffect(() => {
     if (!run) return;
     run.onChange = redraw;
-    if (resumed?.wasRunning ?? true) void run.go();
+    void run.go();
     return () => run.stop();
   }, [run]);
 
-  // After the app has sent the keyboard to the top of the page.
+  // The keyboard returns to the link that the search was left by, once that is found again.
   useEffect(() => {
-    if (resumed) document.getElementById(resumed.linkId)?.focus();
-  }, [resumed]);
+    const link = document.getElementById(history.state);
+    if (!link) return;
+    link.focus();
+    leaveBy(null);
+  }, [run?.hits]);
 
-  function leaveBy(linkId: string) {
-    left = run && { key, run, wasRunning: run.state === "running", linkId };
-  }
-
-  return { run, leaveBy };
+  return run;
 }
+
+export const leaveBy = (linkId: string | null) => history.replaceState(linkId, "");

@@ -1,16 +1,23 @@
-import { useMemo } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import { utf8Length } from "../../echo/text.ts";
 import { bytes } from "../../ui/format.ts";
 import { JsonView } from "../../ui/json/json-view.tsx";
+import { PayloadView } from "../../ui/message/payload-view.tsx";
+import { guides } from "../data/catalog.ts";
 import { useResource } from "../data/use-resource.ts";
 import { OpenInInspector } from "../inspector/drafts.tsx";
 import { Button } from "../parts/controls.tsx";
 import { CopyButton } from "../parts/copy-button.tsx";
-import { Pending } from "../parts/notices.tsx";
+import { Caveat, Pending } from "../parts/notices.tsx";
 import { SchemaName } from "../parts/schema-name.tsx";
-import { messageHref } from "../router.tsx";
+import { NO_TIME_FILTER } from "../parts/time-filter.tsx";
+import { messageHref, setParams } from "../router.tsx";
 import type { Row } from "./row.ts";
 import type { LiveLog } from "./use-live-log.ts";
+
+const CHOICE = "message-as";
+
+export const NO_FILTER = { q: "", schema_id: "", ...NO_TIME_FILTER };
 
 interface Props {
   id: string;
@@ -27,13 +34,20 @@ export function MessagePane({ id, seq, row, log, onClose }: Props) {
     () => (row?.payload_text ? { ...row, payload_text: row.payload_text } : undefined),
     [seq],
   );
-  const fetched = useResource(String(seq), async (signal) => {
+  const fetched = useResource(`${seq} ${seq <= log.feed.head}`, async (signal) => {
     if (held) return held;
     const [found] = (await log.getPage({ after: seq - 1, limit: 1 }, signal)).messages;
     if (found?.seq !== seq) throw new Error(`This session has no message ${seq}.`);
     return found;
   });
   const message = held ?? fetched.data;
+  // A search highlights its matches in the JSON.
+  const isSearched = Boolean(log.feed.filter.q);
+  const [wantsJson, setWantsJson] = useState(localStorage.getItem(CHOICE) === "json");
+  function toggle() {
+    localStorage.setItem(CHOICE, wantsJson ? "drawing" : "json");
+    setWantsJson(!wantsJson);
+  }
   const size = useMemo(() => utf8Length(message?.payload_text ?? ""), [message]);
 
   return (
@@ -48,13 +62,23 @@ export function MessagePane({ id, seq, row, log, onClose }: Props) {
         <div class="actions">
           {message && (
             <>
+              {!isSearched && (
+                <Button
+                  class="quiet"
+                  title="Show the payload exactly as it was sent"
+                  aria-pressed={wantsJson}
+                  onClick={toggle}
+                >
+                  JSON
+                </Button>
+              )}
               <CopyButton label="Copy the payload" text={message.payload_text}>
                 Copy
               </CopyButton>
               <CopyButton
                 label="Copy a link to this message"
                 icon="link"
-                text={location.origin + messageHref(id, seq)}
+                text={location.origin + messageHref(id, seq, message.time)}
               >
                 Link
               </CopyButton>
@@ -72,8 +96,26 @@ export function MessagePane({ id, seq, row, log, onClose }: Props) {
             <SchemaName id={message.schema_id} colour={log.colourOf(message.schema_id)} />
             <time dateTime={message.time}>{message.time}</time>
             <span>{bytes(size)}</span>
+            {log.feed.isFiltered && (
+              <Button
+                class="more"
+                onClick={() => setParams(NO_FILTER, messageHref(id, seq, message.time))}
+              >
+                Show in context
+              </Button>
+            )}
           </p>
-          <JsonView key={seq} text={message.payload_text} search={log.feed.filter} />
+          {onClose && location.hash && location.hash !== `#${message.time}` && (
+            <Caveat>
+              This link was made for another message {seq}. Its log has since been erased or
+              replaced.
+            </Caveat>
+          )}
+          {wantsJson || isSearched ? (
+            <JsonView key={seq} text={message.payload_text} search={log.feed.filter} />
+          ) : (
+            <PayloadView key={seq} message={message} guides={guides} />
+          )}
         </>
       ) : (
         <Pending error={fetched.error} />

@@ -4,11 +4,11 @@ import { Button, Select } from "../parts/controls.tsx";
 import { Blank, Loading, Problem } from "../parts/notices.tsx";
 import { ParamToggle, SchemaFilter } from "../parts/param-filters.tsx";
 import { SearchField } from "../parts/text-field.tsx";
-import { NO_TIME_FILTER, TimeFilter } from "../parts/time-filter.tsx";
+import { TimeFilter } from "../parts/time-filter.tsx";
 import { messageHref, type Query, sessionHref, setParams } from "../router.tsx";
 import type { Feed } from "./feed.ts";
 import { FeedList } from "./feed-list.tsx";
-import { MessagePane } from "./message-pane.tsx";
+import { MessagePane, NO_FILTER } from "./message-pane.tsx";
 import type { LiveLog } from "./use-live-log.ts";
 
 interface Props {
@@ -28,7 +28,8 @@ export function MessagesTab({ id, log, seq, params }: Props) {
   // Clearing a filter keeps the chosen message, and so shows it among its neighbours.
   const filter = (changes: Query) =>
     setParams(changes, Object.values(changes).some(Boolean) ? sessionHref(id) : undefined);
-  const choose = (chosen: number) => setParams({}, messageHref(id, chosen));
+  const rowAt = (at: number) => rows.find((row) => row.seq === at);
+  const choose = (chosen: number) => setParams({}, messageHref(id, chosen, rowAt(chosen)?.time));
   const unchoose = () => setParams({}, sessionHref(id));
 
   return (
@@ -64,10 +65,7 @@ export function MessagesTab({ id, log, seq, params }: Props) {
         <div class="feed">
           <FeedList log={log} shownSeq={shownSeq} onChoose={choose} onEscape={unchoose} />
           {rows.length === 0 && !feed.error && (
-            <Nothing
-              log={log}
-              onClear={() => filter({ q: "", schema_id: "", ...NO_TIME_FILTER })}
-            />
+            <Nothing log={log} onClear={() => filter(NO_FILTER)} />
           )}
           {!following && rows.length > 0 && (
             <Button
@@ -86,7 +84,7 @@ export function MessagesTab({ id, log, seq, params }: Props) {
           <MessagePane
             id={id}
             seq={shownSeq}
-            row={rows.find((row) => row.seq === shownSeq)}
+            row={rowAt(shownSeq)}
             log={log}
             onClose={seq === undefined ? undefined : unchoose}
           />

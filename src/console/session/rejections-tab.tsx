@@ -9,7 +9,7 @@ import { Time } from "../../ui/time.tsx";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { OpenInInspector } from "../inspector/drafts.tsx";
-import { type FaultKind, faultName, isOfKind } from "../overview/fault-kind.ts";
+import { type FaultKind, faultName, isOfKind, payloadOf } from "../overview/fault-kind.ts";
 import { FailureView } from "../parts/failure-view.tsx";
 import { Blank, Caveat, Pending, Problem } from "../parts/notices.tsx";
 import { Link, sessionHref } from "../router.tsx";
@@ -63,7 +63,9 @@ export function RejectionsTab({ id, total, fault }: Props) {
   );
 }
 
-function RejectionView({ time, schema_id, error, excerpt }: Rejection) {
+function RejectionView(rejection: Rejection) {
+  const { time, schema_id, error, excerpt } = rejection;
+  const payload = payloadOf(rejection);
   const isWhole = excerpt !== null && !syntaxFault(excerpt);
   return (
     <article class="rejection ruled">
@@ -73,9 +75,9 @@ function RejectionView({ time, schema_id, error, excerpt }: Rejection) {
         <span class="muted">
           <Time time={time} as={dateAndTime} />
         </span>
-        {isWhole && schema_id !== null && error.code !== "SCHEMA_NOT_FOUND" && (
+        {payload && schema_id !== null && error.code !== "SCHEMA_NOT_FOUND" && (
           <div class="actions">
-            <OpenInInspector schemaId={schema_id} payload={excerpt} />
+            <OpenInInspector schemaId={schema_id} payload={payload} />
           </div>
         )}
       </header>

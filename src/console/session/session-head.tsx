@@ -5,7 +5,7 @@ import { bytes, dateAndTime, duration, plural } from "../../ui/format.ts";
 import { StateBadge, stateAt, timesAt } from "../../ui/state.tsx";
 import { Time } from "../../ui/time.tsx";
 import { unlessGone } from "../data/errors.ts";
-import { useIsOperator } from "../data/me.ts";
+import { useIsOperator, useMayEmit } from "../data/me.ts";
 import { echo } from "../data/server.ts";
 import { Button } from "../parts/controls.tsx";
 import { CopyButton } from "../parts/copy-button.tsx";
@@ -16,13 +16,16 @@ import { Link, navigate, withQuery } from "../router.tsx";
 import { sessionTitle, transportOf } from "../sessions/session-name.tsx";
 import { deliveryInWords } from "./delivery.tsx";
 import { ExportButtons } from "./export-buttons.tsx";
+import { Share } from "./share.tsx";
 
 export function SessionHead({ session, now }: { session: SessionDetail; now: number }) {
   const isOperator = useIsOperator();
   const { id, name, client, headline, reopened_at, ended_at, expires_at, webhook } = session;
   const transport = transportOf(session);
   const { ranMs, quietMs } = timesAt(session, now);
-  const [isErasing, setErasing] = useState(false);
+  const mayShare = useMayEmit();
+  const [open, setOpen] = useState<"share" | "erase">();
+  const close = () => setOpen(undefined);
 
   return (
     <header class="session-head">
@@ -38,9 +41,14 @@ export function SessionHead({ session, now }: { session: SessionDetail; now: num
           <CopyButton label="Copy the session's id" text={id} />
         </span>
         <div class="actions">
+          {mayShare && (
+            <Button icon="link" onClick={() => setOpen("share")}>
+              Share
+            </Button>
+          )}
           <ExportButtons session={session} />
           {isOperator && (
-            <Button icon="trash" class="cautious" onClick={() => setErasing(true)}>
+            <Button icon="trash" class="cautious" onClick={() => setOpen("erase")}>
               Erase
             </Button>
           )}
@@ -72,7 +80,8 @@ export function SessionHead({ session, now }: { session: SessionDetail; now: num
         <Fact name="Expires">{expires_at ? <Time time={expires_at} /> : "never"}</Fact>
         {webhook && <Fact name="Webhook">{deliveryInWords(webhook, session.message_count)}</Fact>}
       </dl>
-      {isErasing && <EraseDialog session={session} onCancel={() => setErasing(false)} />}
+      {open === "share" && <Share id={id} onCancel={close} />}
+      {open === "erase" && <EraseDialog session={session} onCancel={close} />}
     </header>
   );
 }

@@ -1,16 +1,17 @@
-import { useLayoutEffect, useMemo, useState } from "preact/hooks";
-import { hasCode } from "../../client/errors.ts";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Session, SessionDetail } from "../../client/index.ts";
 import { count } from "../../ui/format.ts";
+import { LiveLogView } from "../../ui/log/live-log-view.tsx";
 import { LIVE } from "../../ui/pace.ts";
 import { LOOKS, stateAt } from "../../ui/state.tsx";
-import { echo } from "../data/server.ts";
+import { echo, SERVER } from "../data/server.ts";
 import { useNow } from "../data/use-now.ts";
 import { useResource } from "../data/use-resource.ts";
 import { kindFromText } from "../overview/fault-kind.ts";
 import { Blank, Caveat, Pending } from "../parts/notices.tsx";
 import { timeBounds } from "../parts/time-filter.tsx";
 import { isOn, Link, sessionHref, setParams, useTitle, withQuery } from "../router.tsx";
+import { searchText } from "../search/search-text.ts";
 import { sessionTitle } from "../sessions/session-name.tsx";
 import { FailingDelivery } from "./delivery.tsx";
 import { MessagesTab } from "./messages-tab.tsx";
@@ -41,13 +42,15 @@ export function SessionPage(props: Props) {
   // The tail is quicker than a poll, so the state changes with the message that changes it.
   const [told, setTold] = useState<Session>();
   const data = polled && told && isLater(told, polled) ? { ...polled, ...told } : polled;
+  const firstLog = useRef<string>(undefined);
+  firstLog.current ??= data?.created_at;
   function refresh() {
     watch.forget();
     hurry();
   }
   const now = useNow(data ? [data] : [], refresh);
   useTitle(data ? `${LOOKS[stateAt(data, now)][0]} · ${sessionTitle(data)}` : "Session");
-  if (hasCode(error, "NOT_FOUND")) {
+  if (data === null) {
     return (
       <Blank title="There is no such session">
         It may have been erased, have expired, or belong to someone else.{" "}
@@ -61,7 +64,7 @@ export function SessionPage(props: Props) {
       {data && (
         <>
           <SessionHead now={now} session={data} />
-          {restarts > 0 && (
+          {(restarts > 0 || data.created_at !== firstLog.current) && (
             <Caveat>
               This log was restored or replaced while the page was open. What you see is the log as
               it is now.
@@ -89,16 +92,17 @@ export function SessionPage(props: Props) {
 }
 
 function OpenLog(props: Props & LogEvents & { session: SessionDetail }) {
-  const { id, session, tab, seq, params } = props;
+  const { id, session, seq, params } = props;
+  const tab = params.get("tab") === "progress" ? "progress" : props.tab;
   const log = useLiveLog(session, props);
   const { feed } = log;
   const { q, schema_id } = Object.fromEntries(params);
-  const search = withQuery("", { fault: "" }, params);
+  const search = withQuery("", { fault: "", tab: "" }, params);
   const refused = session.rejection_count;
 
   useLayoutEffect(() => {
     const ignore_case = isOn(params, "ignore_case");
-    feed.open(seq, { q, ignore_case, schema_id, ...timeBounds(params) });
+    feed.open(seq, { q: searchText(q), ignore_case, schema_id, ...timeBounds(params) });
   }, [search]);
 
   return (
@@ -106,9 +110,9 @@ function OpenLog(props: Props & LogEvents & { session: SessionDetail }) {
       <TimelineChart
         log={log}
         schemaId={schema_id}
-        onSchema={(schemaId) => setParams({ schema_id: schemaId }, sessionHref(id))}
+        onSchema={(schemaId) => setParams({ schema_id: schemaId, tab: "" }, sessionHref(id))}
         onJump={(firstSeq) => {
-          setParams({}, sessionHref(id));
+          setParams({ tab: "" }, sessionHref(id));
           feed.open(firstSeq);
         }}
       />
@@ -128,12 +132,19 @@ function OpenLog(props: Props & LogEvents & { session: SessionDetail }) {
           >
             Refusals <span class={refused ? "badge bad" : "badge"}>{count(refused)}</span>
           </Link>
+          <Link
+            class="across"
+            href={`${sessionHref(id)}?tab=progress`}
+            aria-current={tab === "progress" && "page"}
+          >
+            Progress
+          </Link>
         </nav>
-        {tab === "messages" ? (
-          <MessagesTab id={id} log={log} seq={seq} params={params} />
-        ) : (
+        {tab === "messages" && <MessagesTab id={id} log={log} seq={seq} params={params} />}
+        {tab === "rejections" && (
           <RejectionsTab id={id} total={refused} fault={kindFromText(params.get("fault"))} />
         )}
+        {tab === "progress" && <LiveLogView server={SERVER} session={id} />}
       </section>
     </>
   );

@@ -1,4 +1,5 @@
 import type { EchoClient, Session, SessionDetail } from "../../client/index.ts";
+import { unlessGone } from "../data/errors.ts";
 
 /** The wait before a session that had no news is asked again. It doubles, up to the longest. */
 const FIRST_WAIT_MS = 2000;
@@ -26,7 +27,8 @@ const isDelivering = ({ webhook, message_count }: SessionDetail) =>
 
 /**
  * Polls for a session's details, since the tail tells nothing of rejections. Asking the session
- * would keep its object awake, so that waits until the directory has news.
+ * would keep its object awake, so that waits until the directory has news. It gives null while there
+ * is no such session, since a job that runs again has the same id.
  */
 export function watchSession(echo: EchoClient, id: string) {
   let known: SessionDetail | undefined;
@@ -42,14 +44,18 @@ export function watchSession(echo: EchoClient, id: string) {
   }
 
   return {
-    async poll(signal: AbortSignal): Promise<SessionDetail> {
+    async poll(signal: AbortSignal): Promise<SessionDetail | null> {
       if (known && !isDelivering(known) && (await isListedUnchanged(known, signal))) {
         [quietAnswers, notBefore] = [0, 0];
         return known;
       }
       // The directory can lag for minutes after a crash, and never lists an unused connection.
       if (known && Date.now() < notBefore) return known;
-      const session = await echo.getSession(id, { signal });
+      const session = await echo.getSession(id, { signal }).catch(unlessGone);
+      if (!session) {
+        known = undefined;
+        return null;
+      }
       quietAnswers = known && progressOf(known) === progressOf(session) ? quietAnswers + 1 : 0;
       const wait = Math.min(FIRST_WAIT_MS * 2 ** quietAnswers, LONGEST_WAIT_MS);
       notBefore = quietAnswers > 0 ? Date.now() + wait : 0;

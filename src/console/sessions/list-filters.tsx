@@ -1,10 +1,10 @@
 import type { Session } from "../../client/index.ts";
-import { Select, VERBATIM } from "../parts/controls.tsx";
+import { Select } from "../parts/controls.tsx";
 import { LabelFilter, labelsOf } from "../parts/labels.tsx";
 import { type FilterProps, ParamToggle } from "../parts/param-filters.tsx";
 import { SearchField } from "../parts/text-field.tsx";
 import { TimeFilter } from "../parts/time-filter.tsx";
-import { isOn, navigate, sessionHref } from "../router.tsx";
+import { isOn } from "../router.tsx";
 import { TRANSPORT_NAMES } from "./session-name.tsx";
 import { useHasWebhook } from "./use-has-webhook.ts";
 
@@ -14,9 +14,9 @@ export function ListFilters({ sessions, ...props }: FilterProps & { sessions: Se
   const { name, name_prefix, user = "", transport = "" } = Object.fromEntries(params);
   const hasWebhook = useHasWebhook(sessions) || isOn(params, "undelivered");
   return (
-    <div class="toolbar list-filters">
+    <div class="toolbar">
       <SearchField
-        label="Session name starts with"
+        label="Session name, id or link"
         list="names"
         value={name_prefix ?? name ?? ""}
         onSearch={(text) => onChange({ name_prefix: text, name: "" })}
@@ -38,7 +38,6 @@ export function ListFilters({ sessions, ...props }: FilterProps & { sessions: Se
       <TimeFilter {...props} />
       <ParamToggle name="refused" label="With refusals" {...props} />
       {hasWebhook && <ParamToggle name="undelivered" label="Undelivered" {...props} />}
-      <OpenById />
       <Suggestions id="names" values={sessions.map((session) => session.name)} />
       <Suggestions id="users" values={sessions.map((session) => session.user)} />
       <Suggestions id="labels" values={sessions.flatMap(labelsOf)} />
@@ -50,19 +49,4 @@ const Suggestions = ({ id, values }: { id: string; values: (string | null)[] }) 
   <datalist id={id}>
     {[...new Set(values)].sort().map((value) => value && <option key={value} value={value} />)}
   </datalist>
-);
-
-/** For an id from a tool result's `_meta`, or from a server's log. */
-const OpenById = () => (
-  <input
-    class="open-by-id"
-    aria-label="Open a session by id"
-    placeholder="Open a session by id"
-    {...VERBATIM}
-    enterkeyhint="go"
-    onKeyDown={({ key, currentTarget }) => {
-      const id = currentTarget.value.trim();
-      if (key === "Enter" && id) navigate(sessionHref(id));
-    }}
-  />
 );

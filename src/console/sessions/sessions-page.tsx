@@ -9,7 +9,16 @@ import { useResource } from "../data/use-resource.ts";
 import { Button, Select } from "../parts/controls.tsx";
 import { Blank, Caveat, Pending } from "../parts/notices.tsx";
 import { timeBounds } from "../parts/time-filter.tsx";
-import { filteredHref, isOn, Link, type Query, setParams, useTitle } from "../router.tsx";
+import {
+  filteredHref,
+  isOn,
+  Link,
+  navigate,
+  type Query,
+  sessionHref,
+  setParams,
+  useTitle,
+} from "../router.tsx";
 import { EraseUser } from "./erase-user.tsx";
 import { GettingStarted } from "./getting-started.tsx";
 import { ListFilters } from "./list-filters.tsx";
@@ -33,7 +42,7 @@ function queryOf(params: URLSearchParams): SessionQuery {
     transport: transport as Transport,
     label: params.getAll("label"),
     name,
-    name_prefix,
+    name_prefix: name_prefix?.trim(),
     user: user?.trim(),
     refused: isOn(params, "refused"),
     undelivered: isOn(params, "undelivered"),
@@ -41,6 +50,16 @@ function queryOf(params: URLSearchParams): SessionQuery {
     order: order === "created" ? order : undefined,
     cursor,
   };
+}
+
+/** Text that starts no name may be a session's id, or a link with one. */
+function useOpenById(text = "") {
+  const [, id, rest = ""] =
+    /(?:^|\/(?:sessions|watch)\/)(\w{20,})(\/messages\/\d+(?:#\S+)?)?(?:$|[/?#])/.exec(text) ?? [];
+  useResource(`${id}`, async (signal) => {
+    if (id && (await echo.getSession(id, { signal })))
+      navigate(sessionHref(id) + rest, { replace: true });
+  });
 }
 
 const filter = (changes: Query) => setParams({ ...changes, cursor: "" });
@@ -55,6 +74,7 @@ export function SessionsPage({ params, me }: { params: URLSearchParams; me?: Me 
   const { data, last, error, hurry } = useResource(key, load, LIVE);
   const sessions = last?.sessions ?? [];
   const now = useNow(sessions, hurry);
+  useOpenById(data?.sessions.length === 0 ? name_prefix : undefined);
   const isFiltered = FILTERS.some((param) => params.has(param));
   const uncounted = last?.uncounted ?? 0;
   const isFirstRun = data?.sessions.length === 0 && !isFiltered && uncounted === 0;

@@ -10,6 +10,9 @@ import { type Line, lines } from "./lines.ts";
 import type { Token } from "./tokens.ts";
 
 const FIRST_LINES = 300;
+const STEP = 1000;
+/** What is shown before a match that lies far in. */
+const LEAD = { lines: 20, characters: 200 };
 const LONG_TOKEN = 2000;
 const MOST_MATCHES = 1000;
 
@@ -23,19 +26,23 @@ interface Props {
 export function JsonView({ text, search = {}, faults = [] }: Props) {
   const box = useRef<HTMLDivElement>(null);
   const [folded, setFolded] = useState<ReadonlySet<string>>(new Set());
-  const [limit, setLimit] = useState(FIRST_LINES);
-  const shown = useMemo(() => {
-    const first: Line[] = [];
-    for (const line of lines(text, folded)) if (first.push(line) > limit) break;
-    return first;
-  }, [text, folded, limit]);
-
   // Found in the whole text, since a match can span a key and its value.
   const matches = useMemo(
     () => findMatches(text, search, MOST_MATCHES),
     [text, search.q, search.ignore_case],
   );
-  useLayoutEffect(() => revealFirstMatch(box.current), [matches]);
+  // A long text opens at its first match.
+  const first = useMemo(() => firstLineFor(text, matches[0]), [matches]);
+  const [more, setMore] = useState({ above: 0, below: 0 });
+  const from = Math.max(first - more.above, 0);
+  const to = first + FIRST_LINES + more.below;
+  const shown = useMemo(() => {
+    const found: Line[] = [];
+    let at = 0;
+    for (const line of lines(text, folded)) if (at++ >= from && found.push(line) > to - from) break;
+    return found;
+  }, [text, folded, from, to]);
+  useLayoutEffect(() => reveal(box.current), [matches]);
 
   // A missing property has no line, so the object that lacks it is highlighted.
   const faulty = faults.map(({ path }) =>
@@ -50,7 +57,16 @@ export function JsonView({ text, search = {}, faults = [] }: Props) {
 
   return (
     <div ref={box} class="json">
-      {shown.slice(0, limit).map((line) => {
+      {from > 0 && (
+        <button
+          type="button"
+          class="more"
+          onClick={() => setMore({ ...more, above: more.above + STEP })}
+        >
+          Show earlier lines
+        </button>
+      )}
+      {shown.slice(0, to - from).map((line) => {
         const { path, role, key, value } = line;
         const isFaulty = role !== "close" && faulty.includes(path);
         return (
@@ -78,8 +94,12 @@ export function JsonView({ text, search = {}, faults = [] }: Props) {
           </div>
         );
       })}
-      {shown.length > limit && (
-        <button type="button" class="more" onClick={() => setLimit(limit + 1000)}>
+      {shown.length > to - from && (
+        <button
+          type="button"
+          class="more"
+          onClick={() => setMore({ ...more, below: more.below + STEP })}
+        >
           Show more lines
         </button>
       )}
@@ -87,9 +107,18 @@ export function JsonView({ text, search = {}, faults = [] }: Props) {
   );
 }
 
+function firstLineFor(text: string, match: Span | undefined): number {
+  let at = 0;
+  for (const { value } of match ? lines(text) : []) {
+    if (value.start + value.text.length > (match?.start ?? 0)) break;
+    at++;
+  }
+  return at < FIRST_LINES ? 0 : at - LEAD.lines;
+}
+
 /** Not `scrollIntoView`, which would move the page too. */
-function revealFirstMatch(box: HTMLElement | null): void {
-  const match = box?.querySelector("mark");
+function reveal(box: HTMLElement | null): void {
+  const match = box?.querySelector("mark, .faulty");
   if (!box || !match) return;
   const below = match.getBoundingClientRect().top - box.getBoundingClientRect().top;
   if (below > box.clientHeight - 40) box.scrollTop += below - box.clientHeight / 3;
@@ -107,10 +136,17 @@ function Folded({ line: { value, hidden = 0 } }: { line: Line }) {
 
 function TokenText({ token: { kind, text, start }, matches }: { token: Token; matches: Span[] }) {
   const [isWhole, setWhole] = useState(text.length <= LONG_TOKEN);
-  const shown = isWhole ? text : clip(text, LONG_TOKEN);
+  const [match] = spansWithin(matches, start, start + text.length);
+  const isFarIn = !isWhole && match && match.end >= LONG_TOKEN;
+  const from = isFarIn ? Math.max(match.start - LEAD.characters, 0) : 0;
+  const shown = isWhole ? text : clip(text.slice(from), LONG_TOKEN).toWellFormed();
   return (
     <span class={`json-${kind}`}>
-      <Highlighted text={shown} matches={spansWithin(matches, start, start + shown.length)} />
+      {from > 0 && "…"}
+      <Highlighted
+        text={shown}
+        matches={spansWithin(matches, start + from, start + from + shown.length)}
+      />
       {!isWhole && (
         <button type="button" class="more" onClick={() => setWhole(true)}>
           Show all {count(text.length)} characters
