@@ -123,7 +123,9 @@ beforeAll(async () => {
 
 describe.each(FAULTS)("%s", { timeout: 180_000 }, (_, caught, story) => {
   test("is caught in the release", () =>
-    expect(simulate({ worker: release, seed: 1 }, story)).rejects.toThrow(caught));
+    expect(simulate({ worker: release, seed: 1, hasStates: false }, story)).rejects.toThrow(
+      caught,
+    ));
 
   test("is not in this checkout", () =>
     simulate({ worker: current, seed: 1 }, story).catch((error) => {

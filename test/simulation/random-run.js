@@ -9,6 +9,7 @@ import { list } from "./steps/list.js";
 import { details, exportLog, messages, rejections, resume } from "./steps/log-reads.js";
 import { STAGE } from "./steps/messages.js";
 import { search } from "./steps/search.js";
+import { states } from "./steps/states.js";
 import { follow } from "./steps/tails.js";
 import { idle, overload, passTime, pause, sleep } from "./steps/waits.js";
 import { changeReceiver, deliveryState, drain, redeliver, undelivered } from "./steps/webhook.js";
@@ -59,6 +60,7 @@ const STEPS = {
   rejections: [rejections, 2, ALL],
   follow: [follow, 5, ALL],
   list: [list, 20, ALL],
+  states: [states, 10, ALL],
   faults: [faults, 10, ALL],
   search: [search, 14, ALL],
   pause: [pause, 36, ALL],
@@ -91,6 +93,7 @@ async function audit(sim) {
   sim.troubles.mendDirectory();
   await passTime(sim, 6 * MINUTE);
   await list(sim, {}, "olga");
+  if (sim.hasStates) await states(sim, {}, "olga");
   await faults(sim, {}, "olga");
   await search(sim, {}, "olga");
   for (const log of sim.model.kept.slice(-30)) await details(sim, log, "olga");
@@ -117,13 +120,18 @@ async function takeAnyStep(sim, without) {
 /**
  * Every tenth seed passes the server's bounds, with 700 sessions and 1,100 messages in one log.
  * Odd seeds have the webhook on, and half of those choose one schema for it.
+ * Every third seed, from the first, has SILENT_AFTER.
  */
 export function randomRun({ seed, steps, without = [], ...options }) {
   const sleepAfter = seed % 3 === 0 ? 2 * MINUTE : 10_000;
   const hasWebhook = seed % 2 === 1 && !without.includes("webhook");
   const schemas = seed % 4 === 3 ? [STAGE] : undefined;
-  const settings = hasWebhook ? webhookSettings(schemas) : {};
-  return simulate({ ...options, seed, sleepAfter, settings }, async (sim) => {
+  const hasStates = !without.includes("states");
+  const settings = {
+    ...(hasWebhook && webhookSettings(schemas)),
+    ...(hasStates && seed % 3 === 1 && { SILENT_AFTER: "60" }),
+  };
+  return simulate({ ...options, seed, sleepAfter, settings, hasStates }, async (sim) => {
     if (hasWebhook) sim.receiver = new Receiver(sim, schemas);
     for (let step = 0; step < steps; step++) {
       if (seed % 10 === 0 && step === 20) {

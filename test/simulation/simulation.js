@@ -7,7 +7,6 @@ import { World } from "./world.js";
 
 /** One run: the server, the model of it, and the clients. Each step gets this as `sim`. */
 class Simulation {
-  model = new Model();
   troubles = new Troubles(this);
   connections = new Set();
   tails = new Set();
@@ -20,7 +19,9 @@ class Simulation {
   marks = [];
   #watched;
 
-  constructor({ worker, seed, sleepAfter = 10_000, settings, print }) {
+  constructor({ worker, seed, sleepAfter = 10_000, settings, hasStates = true, print }) {
+    this.hasStates = hasStates;
+    this.model = new Model({ hasStates, silentAfter: Number(settings?.SILENT_AFTER) || undefined });
     const bindings = { ...worker.bindings, RETENTION_DAYS: `${RETENTION_DAYS}`, ...settings };
     const onNote = (note) => this.#hear(note);
     this.world = new World({ worker: { ...worker, bindings }, seed, sleepAfter, onNote });

@@ -5,10 +5,11 @@ const PATIENCE_MS = 90_000;
 
 export const bearerOf = (user) => ({ Authorization: `Bearer ${keys[user]}` });
 
-/** A path with the parameters of `query` that have a value. */
+/** A path with the parameters of `query` that have a value. An array is repeated. */
 export function pathOf(path, query = {}) {
   const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== null);
-  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+  const pairs = given.flatMap(([name, value]) => [value].flat().map((one) => [name, one]));
+  return pairs.length > 0 ? `${path}?${new URLSearchParams(pairs)}` : path;
 }
 
 /** One whole exchange. The status is 0 if the connection broke. */
@@ -30,6 +31,7 @@ export function send({ world, trace }, user, method, path, body, more) {
       },
       end({ error }) {
         cancel();
+        answer.span = { from: answer.sentAt, to: world.now };
         if (error) Object.assign(answer, { status: 0, headers: {}, text: error });
         if (answer.headers["content-type"]?.startsWith("application/json"))
           answer.body = JSON.parse(answer.text);

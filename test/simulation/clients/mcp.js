@@ -1,8 +1,9 @@
-// One client for each transport. `echo(message, name)` gives `{ session, seq, payload }`, or
+// One client for each transport, which gives its `terms`, labels and a patience, with each message.
+// `echo(message, name)` gives `{ session, seq, payload }`, or
 // `{ error }` for a tool's error, or `{ answer }` for an HTTP answer that holds no tool result.
 import { initializeText, modernRequest, rpcText } from "../../support/wire.js";
 import { EventSource } from "./event-source.js";
-import { send } from "./http.js";
+import { pathOf, send } from "./http.js";
 
 const ACCEPT = { Accept: "application/json, text/event-stream" };
 /** How long a client waits for a stream to open, or for a reply on it. */
@@ -24,17 +25,38 @@ function outcomeOf(answer, reply = answer.body) {
 const callText = (id, message, name) =>
   rpcText(id, "tools/call", JSON.stringify(paramsOf(message, name)));
 
-export const statelessClient = (sim, user) => ({
+const withOptions = (path, { labels = {}, silent_after } = {}) =>
+  pathOf(path, { label: Object.entries(labels).map((pair) => pair.join("=")), silent_after });
+
+export const statelessClient = (sim, user, terms) => ({
   user,
+  terms,
   transport: "stateless-http",
   async echo(message, name) {
     const [body, headers] = modernRequest("tools/call", paramsOf(message, name));
-    return outcomeOf(await send(sim, user, "POST", "/mcp", body, { ...ACCEPT, ...headers }));
+    const path = withOptions("/mcp", terms);
+    return outcomeOf(await send(sim, user, "POST", path, body, { ...ACCEPT, ...headers }));
   },
 });
 
-export const rpcClient = (sim, user) => ({
+export const apiClient = (sim, user, terms) => ({
   user,
+  terms,
+  transport: "api",
+  async echo({ key, ...message }, session_name) {
+    const body = JSON.stringify({ ...message, session_name, ...terms });
+    const headers = key && { "Idempotency-Key": key };
+    const answer = await send(sim, user, "POST", "/api/messages", body, headers);
+    const { status, body: reply } = answer;
+    if (status === 201) return { ...reply, payload: message.payload };
+    const isRefusal = status === (reply?.error.code === "INVALID_REQUEST" ? 409 : 422);
+    return isRefusal ? reply : { answer };
+  },
+});
+
+export const rpcClient = (sim, user, terms) => ({
+  user,
+  terms,
   transport: "rpc",
   async echo(message, name) {
     const answer = await send(
@@ -42,36 +64,38 @@ export const rpcClient = (sim, user) => ({
       user,
       "POST",
       "/rpc",
-      JSON.stringify({ user, name, ...message }),
+      JSON.stringify({ user, name, terms, ...message }),
     );
     return answer.body ?? { answer };
   },
 });
 
 /** It has no `id` if it could not connect, and then `answer` says why. */
-export async function streamableClient(sim, user) {
-  const answer = await send(sim, user, "POST", "/mcp", initializeText(), ACCEPT);
+export async function streamableClient(sim, user, terms) {
+  const path = withOptions("/mcp", terms);
+  const answer = await send(sim, user, "POST", path, initializeText(), ACCEPT);
   const id = answer.headers["mcp-session-id"];
   const headers = { ...ACCEPT, "Mcp-Session-Id": id };
   let lastId = 0;
   return {
     user,
+    terms,
     transport: "streamable-http",
     id,
     answer,
     echo: async (message, name) =>
-      outcomeOf(await send(sim, user, "POST", "/mcp", callText(++lastId, message, name), headers)),
+      outcomeOf(await send(sim, user, "POST", path, callText(++lastId, message, name), headers)),
     end: () => send(sim, user, "DELETE", "/mcp", undefined, headers),
     close() {},
   };
 }
 
-export async function sseClient(sim, user) {
+export async function sseClient(sim, user, terms) {
   const replies = new Map();
   let endpoint;
   let lastId = 0;
   let onChange;
-  const source = new EventSource(sim, user, "/sse", {
+  const source = new EventSource(sim, user, withOptions("/sse", terms), {
     event({ event, data }) {
       if (event === "endpoint") endpoint = data;
       else replies.set(JSON.parse(data).id, JSON.parse(data));
@@ -91,9 +115,10 @@ export async function sseClient(sim, user) {
   const connected = () => until(() => endpoint || source.refusedWith);
   const idNow = () => endpoint && new URLSearchParams(endpoint.split("?")[1]).get("sessionId");
   await connected();
-  const id = idNow();
+  const [id, path] = [idNow(), endpoint];
   return {
     user,
+    terms,
     transport: "sse",
     id,
     answer: { asked: `${user} GET /sse`, status: source.refusedWith ?? 0, headers: {} },
@@ -101,7 +126,6 @@ export async function sseClient(sim, user) {
     isReady: () => connected().then(() => idNow() === id),
     async echo(message, name) {
       const call = ++lastId;
-      const path = `/sse/message?sessionId=${id}`;
       const answer = await send(sim, user, "POST", path, callText(call, message, name));
       if (answer.status === 202) await until(() => replies.has(call) || !endpoint);
       return outcomeOf(answer, replies.get(call));

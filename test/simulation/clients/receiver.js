@@ -1,12 +1,13 @@
 import { Webhook } from "standardwebhooks";
 import { isMessage } from "../model/compare.js";
 import { Delivery } from "../model/delivery.js";
+import { eventOf } from "../model/events.js";
 import { isWithin, SECOND } from "../model/time.js";
 import { check } from "../violation.js";
 
 const URL = "https://receiver.invalid/hook";
 const SECRET = `whsec_${Buffer.from("a secret for the simulation only").toString("base64")}`;
-const SENDER_PATIENCE = 10 * SECOND;
+const SENDER_PATIENCE = 15 * SECOND;
 
 /** How the receiver can answer. With no `answer` the connection breaks, unless it `hangs`. */
 export const MOODS = {
@@ -55,7 +56,8 @@ export class Receiver {
   }
 
   deliveryOf(log) {
-    if (!this.#deliveries.has(log)) this.#deliveries.set(log, new Delivery(log, this.#schemas));
+    if (!this.#deliveries.has(log))
+      this.#deliveries.set(log, new Delivery(log, this.#schemas, this.#sim.world));
     return this.#deliveries.get(log);
   }
 
@@ -106,10 +108,13 @@ export class Receiver {
           ? one.id === data.session && one.name === data.session_name && isMessage(data, one)
           : one.id === data.id && isWithin(data.created_at, one.created),
       );
-      const event = log && this.deliveryOf(log).eventOf(body);
+      const event = log && eventOf(this.deliveryOf(log), body, attempt.from);
       check(event, "webhook", "This event was not to be sent.", body);
-      this.#checkId(id, `${log.id} ${log.created.from} ${event.span?.from ?? event}`);
       this.deliveryOf(log).add(event, attempt, killedAt);
+      this.#checkId(
+        id,
+        type === "echo.message" ? log.messages[event - 1] : (event.silence ?? event),
+      );
     }
     for (const log of model.kept) {
       const isLate = world.now > this.deliveryOf(log).dueAt(troubles.killedAt);

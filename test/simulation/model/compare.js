@@ -1,27 +1,37 @@
 // Whether what the server shows of a session or a message is what the model holds.
 import { isDeepStrictEqual } from "node:util";
 import { check, checkEqual } from "../violation.js";
-import { isWithin } from "./time.js";
+import { standsAs } from "./standing.js";
+import { iso, isWithin } from "./time.js";
 
-export function isEntry(shown, { log, active, transport, fields }) {
+/** `when` is the span in which it was shown. */
+export function isEntry(shown, entry, when) {
+  const { log, active, transport, fields, standing } = entry;
   const { user, name, message_count, rejection_count } = shown;
   const isEnded = shown.ended_at !== null;
   return (
     isDeepStrictEqual({ user, name, message_count, rejection_count, isEnded }, fields) &&
     (message_count === 0 || shown.transport === transport) &&
     isWithin(shown.created_at, log.created) &&
-    isWithin(shown.last_activity_at, active)
+    isWithin(shown.last_activity_at, active) &&
+    (!standing || standsAs(shown, entry, when))
   );
 }
+
+/** What to print of an entry. */
+export const textOf = ({ fields, transport, active, standing }) => ({
+  ...{ ...fields, transport, active },
+  ...(standing && { ...standing.fields, silent_at: iso(standing.silentAt.from) }),
+});
 
 export const countBy = (items, keyOf) =>
   Object.fromEntries([...Map.groupBy(items, keyOf)].map(([key, group]) => [key, group.length]));
 
-export function checkDetails(shown, log) {
+export function checkDetails({ body: shown, span }, log) {
   const entry = log.snapshot();
   const rule = shown.message_count > log.messages.length ? "logged-twice" : "details";
-  const expected = { ...entry.fields, transport: log.transport, active: log.active };
-  check(isEntry(shown, entry), rule, `${log.id} is not as it must be.`, { shown, expected });
+  const expected = textOf(entry);
+  check(isEntry(shown, entry, span), rule, `${log.id} is not as it must be.`, { shown, expected });
   const counts = countBy(log.messages, ({ schema_id }) => schema_id);
   checkEqual(shown.counts, counts, "details", `The counts of ${log.id} are wrong.`);
   const expires = isWithin(shown.expires_at, log.expiry);

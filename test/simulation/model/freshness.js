@@ -26,11 +26,10 @@ export class Freshness {
     return outage;
   }
 
-  changed(log, span) {
+  changed(log, span, entry) {
     const { id, objectName } = log;
     if (!this.#histories.has(id)) this.#histories.set(id, [{}]);
-    const entry = log.isListed ? log.snapshot() : undefined;
-    this.#histories.get(id).push({ entry, span, objectName });
+    this.#histories.get(id).push({ entry: log.isListed ? entry : undefined, span, objectName });
   }
 
   /** When a change must show. Only an upset that came before it was due can put that off. */
@@ -45,15 +44,18 @@ export class Freshness {
     return due;
   }
 
-  /** For each id, the entries that a question asked at `time` may find. Undefined is unlisted. */
-  allowedAt(time) {
+  /**
+   * For each id, the entries that a question asked at `time` may find. Undefined is unlisted.
+   * With `kind` "whole", only those that may still decide which lists it is in.
+   */
+  allowedAt(time, kind = "counted") {
     const allowed = new Map();
     for (const [id, history] of this.#histories) {
       const isOutdated = ({ entry }, index) =>
         history.slice(index + 1).some((later, offset) => {
           const isNewToSet = later.entry?.log !== history[index + offset].entry?.log;
           const isOther = later.entry?.log !== entry?.log;
-          return time >= this.dueAt(later, isNewToSet && isOther ? "whole" : "counted");
+          return time >= this.dueAt(later, isNewToSet && isOther ? "whole" : kind);
         });
       let first = history.length - 1;
       while (first > 0 && !isOutdated(history[first - 1], first - 1)) first--;

@@ -1,3 +1,4 @@
+import { DEFAULT_PATIENCE, standingOf } from "./standing.js";
 import { DAY, isBetween, MINUTE } from "./time.js";
 
 export const RETENTION_DAYS = 2;
@@ -8,19 +9,30 @@ export class Log {
   messages = [];
   /** `{ schema_id, code, path }` */
   refusals = [];
-  /** `{ count, span }` for each time that it was ended, with `count` messages. */
+  /** `{ entry, span }` for each change. */
+  history = [];
+  /** `{ count, span, entry }` for each time that it was ended, with `count` messages. */
   ends = [];
   isEnded = false;
+  runAfter = 0;
+  labels = {};
+  /** Its own patience, in seconds. */
+  silentAfter = null;
+  /** Stands for the silence that it is in, or that would come next. See `Model.setTerms`. */
+  silence = { isOwed: true };
   /** Whether a legacy SSE client holds it, which uses it each time that it reconnects. */
   isHeld = false;
   /** The span of its erasure. */
   erased;
 
   /** `transport` is that of the way in, which for a name is settled by its first message. */
-  constructor({ id, objectName }, { user, name = null, transport }, span) {
+  constructor({ id, objectName }, { user, name = null, transport }, span, server) {
     Object.assign(this, { id, objectName, user, name, transport, isRpc: transport === "rpc" });
     this.created = span;
+    this.server = server;
     this.active = span;
+    /** Its last activity or reopening. */
+    this.heard = span;
     this.used = { ...span };
   }
 
@@ -36,6 +48,23 @@ export class Log {
       from: this.used.from + DAY,
       to: this.isHeld ? Infinity : this.used.to + DAY + 3 * MINUTE,
     };
+  }
+
+  get patience() {
+    return this.silentAfter ?? this.server.silentAfter ?? DEFAULT_PATIENCE;
+  }
+
+  /** Whether someone has asked that the webhook be told of its silence. */
+  get isWatched() {
+    return this.silentAfter !== null || (this.name !== null && !!this.server.silentAfter);
+  }
+
+  /** The entries that it may have had at some time in the span. */
+  entriesIn({ from, to }) {
+    const { history } = this;
+    return history
+      .filter(({ span }, at) => span.from <= to && (history[at + 1]?.span.to ?? Infinity) >= from)
+      .map(({ entry }) => entry);
   }
 
   isVisibleTo(user) {
@@ -66,8 +95,10 @@ export class Log {
 
   /** The log as a list would show it at this moment. */
   snapshot() {
-    const { user, name, transport, active, messages, refusals, isEnded } = this;
+    const { user, name, transport, active, messages, refusals, isEnded, silence, isWatched } = this;
     const counts = { message_count: messages.length, rejection_count: refusals.length };
-    return { log: this, active, transport, fields: { user, name, ...counts, isEnded } };
+    const fields = { user, name, ...counts, isEnded };
+    const standing = this.server.hasStates && standingOf(this);
+    return { log: this, active, transport, fields, standing, silence, isWatched };
   }
 }

@@ -1,5 +1,6 @@
 import { Freshness } from "./freshness.js";
 import { Log } from "./log.js";
+import { statesOf } from "./standing.js";
 
 /** What the server must hold. Each change takes the span in which it happened. */
 export class Model {
@@ -7,6 +8,12 @@ export class Model {
   logs = [];
   freshness = new Freshness();
   #byId = new Map();
+  #server;
+
+  /** `server` has its SILENT_AFTER as `silentAfter`, and says whether it `hasStates` at all. */
+  constructor(server) {
+    this.#server = server;
+  }
 
   get kept() {
     return [...this.#byId.values()];
@@ -19,10 +26,11 @@ export class Model {
   /** The log at this address, made if need be. */
   open(address, about, span) {
     if (this.find(address.id)) return this.find(address.id);
-    const log = new Log(address, about, span);
+    const log = new Log(address, about, span, this.#server);
+    takeTerms(log, about.terms);
     this.logs.push(log);
     this.#byId.set(log.id, log);
-    this.freshness.changed(log, span);
+    this.#changed(log, span);
     return log;
   }
 
@@ -31,23 +39,46 @@ export class Model {
     log.used = { from: isSure && !log.isEnded ? span.from : log.used.from, to: span.to };
   }
 
-  append(log, { schema_id, payload, key }, transport, span) {
+  append(log, { schema_id, payload, key }, { transport, terms }, span) {
     if (log.messages.push({ schema_id, payload, key, span }) === 1) log.transport = transport;
     log.active = span;
-    this.freshness.changed(log, span);
+    this.#hear(log, terms, span);
   }
 
-  refuse(log, refusal, span) {
+  refuse(log, refusal, { terms }, span) {
     log.refusals.push(refusal);
     log.active = span;
-    this.freshness.changed(log, span);
+    this.#hear(log, log.isEnded ? undefined : terms, span);
   }
 
-  setEnded(log, isEnded, span) {
-    if (log.isEnded === isEnded) return;
-    log.isEnded = isEnded;
-    if (isEnded) log.ends.push({ count: log.messages.length, span });
-    this.freshness.changed(log, span);
+  end(log, span) {
+    if (log.isEnded) return;
+    log.isEnded = true;
+    log.ends.push({ count: log.messages.length, span, entry: this.#changed(log, span) });
+  }
+
+  reopen(log, terms, span) {
+    log.isEnded = false;
+    log.runAfter = log.messages.length;
+    this.#hear(log, terms, span);
+  }
+
+  /**
+   * A longer patience can end a silence, and then another is to come. One that is already over when
+   * it is given begins a silence in the past, which may be announced but need not be.
+   */
+  setTerms(log, terms, span) {
+    if (!terms) return;
+    const before = log.snapshot();
+    takeTerms(log, terms);
+    const after = log.snapshot();
+    const isOnly = (entry, state) => `${statesOf(entry, span)}` === state;
+    const isSame = before.standing.silentAt.to === after.standing.silentAt.to;
+    if (!isSame || before.isWatched !== after.isWatched) {
+      if (isOnly(before, "silent") && isOnly(after, "silent")) log.silence.isOwed = false;
+      else log.silence = { isOwed: isOnly(after, "running") };
+    }
+    this.#changed(log, span);
   }
 
   erase(log, span) {
@@ -60,4 +91,24 @@ export class Model {
   forget(log) {
     this.#byId.delete(log.id);
   }
+
+  #hear(log, terms, span) {
+    takeTerms(log, terms);
+    log.heard = span;
+    log.silence = { isOwed: true };
+    this.#changed(log, span);
+  }
+
+  #changed(log, span) {
+    const entry = log.snapshot();
+    log.history.push({ entry, span });
+    this.freshness.changed(log, span, entry);
+    return entry;
+  }
+}
+
+function takeTerms(log, { labels, silent_after = log.silentAfter } = {}) {
+  const pairs = Object.entries({ ...log.labels, ...labels });
+  log.labels = Object.fromEntries(pairs.filter(([, value]) => value !== null));
+  log.silentAfter = silent_after;
 }

@@ -8,8 +8,9 @@ export function simulated(server) {
   let bindings;
 
   /** Plays a Worker of a user's that holds the binding. */
-  async function emitOverRpc({ user, name, schema_id, payload, key }) {
-    const session = server.echoSession(bindings.ECHO, { user, name });
+  async function emitOverRpc({ user, name, terms, schema_id, payload, key }) {
+    const { labels, silent_after: silentAfter } = terms ?? {};
+    const session = server.echoSession(bindings.ECHO, { user, name, labels, silentAfter });
     try {
       return Response.json(await session.emit(schema_id, payload, { idempotencyKey: key }));
     } catch ({ failure, message }) {

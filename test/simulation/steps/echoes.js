@@ -6,12 +6,12 @@ import { anyRoute, hangUp, routeOf } from "./routes.js";
 
 const wire = ({ fault: _, ...message }) => message;
 
-const logAt = ({ model }, { client: { user, transport }, address, name }, span) =>
-  model.open(address, { user, name, transport }, span);
+const logAt = ({ model }, { client: { user, transport, terms }, address, name }, span) =>
+  model.open(address, { user, name, transport, terms }, span);
 
 function record({ model }, log, { client }, message, verdict, span) {
-  if (verdict.refusal) model.refuse(log, verdict.refusal, span);
-  if (verdict.isNew) model.append(log, message, client.transport, span);
+  if (verdict.refusal) model.refuse(log, verdict.refusal, client, span);
+  if (verdict.isNew) model.append(log, message, client, span);
 }
 
 /** Compares an echo's result with the model's verdict, and makes the change. */
@@ -39,7 +39,7 @@ function hasFailed({ troubles }, { client, address }, { error, answer }, sentAt)
     if (client.transport === "sse" && troubles.killedAt >= sentAt) return true;
     const isExcused = troubles.excuses(answer, ...needs);
     check(isExcused, "visible-error", `${answer.asked} gave no result.`, answer);
-    const isPlain = answer.status === 0 || client.transport === "sse";
+    const isPlain = answer.status === 0 || ["sse", "api"].includes(client.transport);
     check(isPlain, "lasting-error", "An echo must get INTERNAL_ERROR.", answer);
     return true;
   }
@@ -54,7 +54,8 @@ function hasFailed({ troubles }, { client, address }, { error, answer }, sentAt)
 /** Finds out what a failed echo did: nothing, or what it would have done, once. */
 async function learnFate(sim, route, message, from) {
   await sim.troubles.clearUp();
-  const shown = await lookUp(sim, route.address);
+  const found = await lookUp(sim, route.address);
+  const shown = found?.body;
   const span = { from, to: sim.world.now };
   if (route.client.log) sim.model.use(route.client.log, span, false);
   if (!shown) return check(!sim.model.find(route.address.id), "lost", "A log has gone.");
@@ -64,7 +65,7 @@ async function learnFate(sim, route, message, from) {
   if (changes > log.messages.length + log.refusals.length) {
     record(sim, log, route, message, log.verdictOn(message), span);
   }
-  checkDetails(shown, log);
+  checkDetails(found, log);
 }
 
 /** A connection is over once its own log has ended or gone. Tells whether it is. */
@@ -102,7 +103,7 @@ export async function echoTwice(sim) {
 
 /** Sends them all at once. They must be all good or all alike, since their order is open. */
 async function sendAtOnce(sim, messages) {
-  const route = await anyRoute(sim, ["streamable-http", "stateless-http", "rpc"]);
+  const route = await anyRoute(sim, ["streamable-http", "stateless-http", "rpc", "api"]);
   if (!route || (await isOver(sim, route, messages[0]))) return;
   const from = sim.world.now;
   const send = async (message) => [message, await route.client.echo(wire(message), route.name)];

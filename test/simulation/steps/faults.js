@@ -2,7 +2,7 @@ import { countBy } from "../model/compare.js";
 import { check, checkEqual } from "../violation.js";
 import { allPages, takes } from "./list.js";
 import { timeFilter } from "./log-reads.js";
-import { ANY, READERS, STAGE, WRITERS } from "./messages.js";
+import { ANY, anyLabels, READERS, STAGE, WRITERS } from "./messages.js";
 
 const kindOf = ({ schema_id, code, path }) => `${schema_id} ${code} ${path}`;
 
@@ -30,6 +30,7 @@ const figuresIn = ({ faults, schemas }) =>
 const anyFilter = (sim) => ({
   schema_id: sim.random.maybe([ANY, STAGE, "unknown"]),
   user: sim.random.maybe(WRITERS),
+  label: anyLabels(sim),
   ...(sim.random.chance(0.3) && timeFilter(sim)),
 });
 

@@ -3,53 +3,65 @@ import { namedAddress } from "../../../src/platform/address.ts";
 import { send } from "../clients/http.js";
 import { checkDetails } from "../model/compare.js";
 import { DIRECTORY } from "../model/freshness.js";
-import { MINUTE, SECOND } from "../model/time.js";
+import { isWithin, MINUTE, SECOND } from "../model/time.js";
 import { check, checkEqual } from "../violation.js";
 import { sendEcho } from "./echoes.js";
 import { details, lookUp } from "./log-reads.js";
-import { goodMessage, NAMES, READERS, WRITERS } from "./messages.js";
+import { anyTerms, goodMessage, NAMES, READERS, WRITERS } from "./messages.js";
 import { hangUp, routeOf } from "./routes.js";
 
 /**
  * Sends a request that must give `status`, and calls `apply` with the span if it is a success.
- * After a failure, `hasHappened` tells from the log's details whether it took effect.
+ * After a failure, `hasHappened` tells from the log's details whether it took effect, and
+ * `apply` gets them too.
  */
 async function change(sim, address, request, { status, hasHappened, apply }) {
   const from = sim.world.now;
   const answer = await request();
   if (sim.troubles.excuses(answer, address.objectName)) {
     await sim.troubles.clearUp();
-    const shown = await lookUp(sim, address);
-    if (status < 300 && hasHappened(shown)) apply({ from, to: sim.world.now }, false);
+    const shown = (await lookUp(sim, address))?.body;
+    if (status < 300 && hasHappened(shown)) apply({ from, to: sim.world.now }, shown);
     return undefined;
   }
   checkEqual(answer.status, status, "status", `${answer.asked} got the wrong status.`);
-  if (status < 300) apply({ from, to: sim.world.now }, true);
+  if (status < 300) apply({ from, to: sim.world.now });
   return answer;
 }
 
-export async function open(sim, reopen = undefined) {
-  const { random, focus, model } = sim;
+function anyOpening(sim) {
+  const { random, focus } = sim;
   const isFocus = focus?.name && !focus.isRpc && random.chance(0.7);
   const { user, name } = isFocus ? focus : { user: random.pick(WRITERS), name: random.pick(NAMES) };
-  const address = namedAddress(user, name, "stateless-http");
-  const request = () => send(sim, user, "POST", "/api/sessions", JSON.stringify({ name, reopen }));
-  const answer = await change(sim, address, request, {
-    status: 200,
-    hasHappened: (shown) => shown && !(reopen && shown.ended_at),
-    apply(span, isSure) {
-      const log = model.open(address, { user, name }, span);
-      model.use(log, span, isSure);
-      if (reopen) model.setEnded(log, false, span);
-    },
-  });
-  if (answer) checkDetails(answer.body, model.find(address.id));
+  return { user, name, terms: anyTerms(sim, true) };
 }
 
-export const reopen = (sim) => open(sim, true);
+/** Whether the details show all of the labels and the patience that were given. */
+const showsTerms = (shown, { labels, silent_after = shown.silent_after } = {}) =>
+  silent_after === shown.silent_after &&
+  Object.entries(labels ?? {}).every(([key, value]) => (shown.labels[key] ?? null) === value);
 
-export function end(sim, log = sim.focus) {
-  const user = sim.random.pick([log.user, ...READERS]);
+export async function open(sim, { user, name, terms, reopen } = anyOpening(sim)) {
+  const { model } = sim;
+  const address = namedAddress(user, name, "stateless-http");
+  const body = JSON.stringify({ name, reopen, ...terms });
+  const answer = await change(sim, address, () => send(sim, user, "POST", "/api/sessions", body), {
+    status: 200,
+    hasHappened: (shown) => shown,
+    apply(span, shown) {
+      const log = model.open(address, { user, name, terms }, span);
+      model.use(log, span, !shown);
+      const isReopened = sim.hasStates ? isWithin(shown?.reopened_at, span) : !shown?.ended_at;
+      if (reopen && (!shown || isReopened)) model.reopen(log, terms, span);
+      else if (!shown || showsTerms(shown, terms)) model.setTerms(log, terms, span);
+    },
+  });
+  if (answer) checkDetails(answer, model.find(address.id));
+}
+
+export const reopen = (sim, opening = anyOpening(sim)) => open(sim, { ...opening, reopen: true });
+
+export function end(sim, log = sim.focus, user = sim.random.pick([log.user, ...READERS])) {
   const client = [...sim.connections].find((one) => one.log === log && one.end);
   const byMcp = client && !log.isEnded && sim.random.chance(0.5);
   const request = byMcp ? client.end : () => send(sim, user, "POST", `/api/sessions/${log.id}/end`);
@@ -58,7 +70,7 @@ export function end(sim, log = sim.focus) {
     hasHappened: (shown) => shown?.ended_at,
     apply(span) {
       sim.model.use(log, span, false);
-      sim.model.setEnded(log, true, span);
+      sim.model.end(log, span);
     },
   });
 }

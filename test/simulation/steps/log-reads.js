@@ -3,15 +3,15 @@ import { pathOf, send } from "../clients/http.js";
 import { checkDetails, checkMessage, countBy } from "../model/compare.js";
 import { iso } from "../model/time.js";
 import { check, checkEqual } from "../violation.js";
-import { ANY, READERS, STAGE, WORDS } from "./messages.js";
+import { ANY, READERS, REVIEW, STAGE, WORDS } from "./messages.js";
 
 const KEPT_REJECTIONS = 100;
 
-/** A log's details, or nothing if there is no such log. For when there is no trouble. */
+/** The answer with a log's details, or nothing if there is no such log. For when there is no trouble. */
 export async function lookUp(sim, { id }) {
   const answer = await send(sim, "olga", "GET", `/api/sessions/${id}`);
   check([200, 404].includes(answer.status), "visible-error", `${answer.asked} failed.`, answer);
-  return answer.status === 200 ? answer.body : undefined;
+  return answer.status === 200 ? answer : undefined;
 }
 
 /** The answer, if it is one to look into. A log that the user cannot see must give 404. */
@@ -29,7 +29,7 @@ export function timeFilter({ random, marks }) {
 }
 
 export const messageFilter = (sim) => ({
-  schema_id: sim.random.maybe([ANY, STAGE]),
+  schema_id: sim.random.maybe([ANY, STAGE, REVIEW]),
   q: sim.random.maybe(WORDS),
   ...timeFilter(sim),
 });
@@ -46,7 +46,7 @@ export const pageSize = (random, count) =>
 
 export async function details(sim, log = sim.focus, user = sim.random.pick(READERS)) {
   const answer = await readLog(sim, user, log, "");
-  if (answer) checkDetails(answer.body, log);
+  if (answer) checkDetails(answer, log);
 }
 
 export async function messages(sim, log = sim.focus, filter = messageFilter(sim)) {

@@ -1,6 +1,6 @@
 import { EventSource } from "../clients/event-source.js";
 import { pathOf } from "../clients/http.js";
-import { checkMessage } from "../model/compare.js";
+import { checkMessage, isEntry, textOf } from "../model/compare.js";
 import { SECOND } from "../model/time.js";
 import { check } from "../violation.js";
 import { readLog } from "./log-reads.js";
@@ -13,13 +13,16 @@ const PROMPT = 2 * SECOND;
 /** A page that follows one log. What it has received is checked after each step. */
 class Tail {
   #events = [];
+  /** The latest `state` event. */
+  #told;
 
   constructor(sim, user, log, query) {
     Object.assign(this, { sim, log, seq: query.after, stopsAtEnd: query.stop === "end" });
+    this.tellsState = query.state;
     this.openedAt = sim.world.now;
     this.source = new EventSource(sim, user, pathOf(`/api/sessions/${log.id}/tail`, query), {
       event: (event) => {
-        this.#events.push(event);
+        this.#events.push({ ...event, at: sim.world.now });
         if (event.event === "end") this.source.close();
       },
     });
@@ -33,11 +36,13 @@ class Tail {
   check() {
     const { log, source } = this;
     const tail = `The tail of ${log.id}`;
-    for (const { event, id, data } of this.#events.splice(0)) {
+    for (const { event, id, data, at } of this.#events.splice(0)) {
       if (event === "erased") check(log.erased, "tail", `${tail} says that it was erased.`);
+      else if (event === "state") this.#told = this.#checkSession(JSON.parse(data), at);
       else if (event === "end") {
         const isRight = this.stopsAtEnd && log.ends.some(({ count }) => count === this.seq);
         check(isRight, "tail", `${tail} ended after ${this.seq}.`);
+        if (this.sim.hasStates) this.#checkSession(JSON.parse(data), at);
         return this.close();
       } else {
         const message = JSON.parse(data);
@@ -55,6 +60,23 @@ class Tail {
     check(!this.#isDue(log.messages[this.seq]?.span), "tail", `${tail} lacks ${this.seq + 1}.`);
     const isOver = this.stopsAtEnd && log.isEnded && this.#isDue(log.ends.at(-1).span);
     check(!isOver, "tail", `${tail} does not end.`);
+    if (this.tellsState && this.#isDue(log.history.at(-1).span)) {
+      const { now } = this.sim.world;
+      const isCurrent =
+        this.#told && isEntry(this.#told, log.snapshot(), { from: now - PROMPT, to: now });
+      check(isCurrent, "tail-state", `${tail} has not told how it stands now.`, this.#told);
+    }
+  }
+
+  /** A session that a tail shows is as it just was, and has the messages that the tail has given. */
+  #checkSession(shown, at) {
+    const when = { from: at - PROMPT, to: at };
+    const entries = this.log.entriesIn(when);
+    const isRight =
+      shown.message_count === this.seq && entries.some((one) => isEntry(shown, one, when));
+    const evidence = { shown, allowed: entries.map(textOf) };
+    check(isRight, "tail-state", `The tail of ${this.log.id} shows it wrongly.`, evidence);
+    return shown;
   }
 
   #isDue(span, ms = PROMPT) {
@@ -72,7 +94,8 @@ export async function follow(sim, log = sim.focus) {
   if (sim.tails.size >= MOST_TAILS) oldest.close();
   const after = sim.random.chance(0.5) ? 0 : sim.random.below(log.messages.length + 1);
   const query = { after, stop: sim.random.maybe(["end"]), created_at: answer.body.created_at };
-  sim.tails.add(new Tail(sim, user, log, query));
+  const state = (sim.hasStates && sim.random.chance(0.6)) || undefined;
+  sim.tails.add(new Tail(sim, user, log, { ...query, state }));
   // So that the step's trouble meets the tail as it opens.
   await sim.world.wait(500);
 }

@@ -85,6 +85,7 @@ export async function drain(sim) {
   await passTime(sim, LONGEST_WAIT + 10 * MINUTE);
   const behind = model.kept.filter((log) => receiver.awaits(log)).map(({ id }) => id);
   check(behind.length === 0, "webhook-late", "Some sessions have not sent everything.", behind);
-  await undelivered(sim);
+  const [{ sessions }] = await allPages(sim, "olga", "/api/sessions", { undelivered: true });
+  checkEqual(sessions, [], "undelivered", "Nothing is owed, and some delivery is said to fail.");
   for (const log of model.kept.slice(-30)) await deliveryState(sim, log);
 }
