@@ -27,6 +27,7 @@ export class World {
   #lastId = 0;
   #outages = {};
   #onRestarted;
+  #outside;
 
   /** `onNote` hears of each call, alarm, wake, sleep, reset and line in the server's log. */
   constructor({ worker, seed, sleepAfter, onNote }) {
@@ -43,7 +44,8 @@ export class World {
       });
       result.catch(() => {});
       for (await setImmediate(); !isDone; await setImmediate()) {
-        await (this.#onRestarted ? this.#restart() : this.#tick());
+        if (this.#outside) await Promise.allSettled([this.#outside]);
+        else await (this.#onRestarted ? this.#restart() : this.#tick());
       }
       return await result;
     } finally {
@@ -61,6 +63,14 @@ export class World {
 
   wait(ms) {
     return new Promise((resolve) => this.after(ms, resolve));
+  }
+
+  /** Stops the clock until something that happens in real time has settled. */
+  outside(promise) {
+    this.#outside = promise.finally(() => {
+      this.#outside = undefined;
+    });
+    return this.#outside;
   }
 
   /** One of the commands in platform/stage.js. */
