@@ -12,12 +12,6 @@ export function percentDecoded(text: string): string {
   }
 }
 
-export const pointerSteps = (text: string): string[] =>
-  text
-    .split("/")
-    .slice(1)
-    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
-
 export const valueAt = (root: Value, steps: Steps): Value | undefined =>
   steps.reduce<Value | undefined>(
     (outer, step) => (typeof outer === "object" ? own<Value>(Object(outer), step) : undefined),

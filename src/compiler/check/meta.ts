@@ -1,6 +1,7 @@
 // Checks a schema against its dialect's meta-schema, with the engine that judges payloads.
 
 import { dirname } from "node:path";
+import { stepsOf } from "../../echo/json-text.ts";
 import { LIMITS } from "../../echo/limits.ts";
 import { judge } from "../../echo/verdict/judge.ts";
 import { itemAt } from "../../echo/verdict/node.ts";
@@ -8,7 +9,7 @@ import type { Program } from "../../echo/verdict/trial.ts";
 import { isObject, type Value } from "../../echo/verdict/value.ts";
 import { ANNOTATIONS, DIALECTS, type Dialect } from "../dialects.ts";
 import type { Steps } from "../pointers.ts";
-import { pointerSteps, valueAt } from "../pointers.ts";
+import { valueAt } from "../pointers.ts";
 import { Graph } from "../resolve/graph.ts";
 import { Library } from "../resolve/library.ts";
 import { childAt, childrenOf, type Location } from "../resolve/locations.ts";
@@ -38,7 +39,7 @@ export function checkAgainstMetaSchema(location: Location) {
   for (const { path, message: forSender } of details) {
     // That advice is for a model that sends a payload, and this is a person's file.
     const message = forSender.replace(/, but text arrived.*/s, "");
-    const at = pointerSteps(path);
+    const at = stepsOf(path);
     const value = valueAt(schema, at);
     const report = isHarmless(location, at, value, message) ? document.warn : document.error;
     report([...steps, ...at], message + advice(at, value, message));

@@ -1,9 +1,11 @@
 // Checks the root keyword that says how a session stands, against the payloads that the schema allows.
+
+import { stepsOf } from "../../echo/json-text.ts";
 import { OUTCOMES, STAGE_STATES, STATUS_KEYWORD } from "../../echo/status.ts";
 import { show, suggestion } from "../../echo/verdict/messages.ts";
 import { propertiesOf } from "../../echo/verdict/node.ts";
 import { isObject, type Value, type ValueObject } from "../../echo/verdict/value.ts";
-import { pointerSteps, type Steps } from "../pointers.ts";
+import type { Steps } from "../pointers.ts";
 import type { Document } from "../read/documents.ts";
 import { type Clauses, expand, typesOf } from "../resolve/alternatives.ts";
 import { itemOf, tightest } from "../resolve/members.ts";
@@ -43,7 +45,7 @@ export function checkStatus(document: Document, possibility?: Possibility) {
       error(at, `must be a JSON pointer into the payload, such as ${example}`);
       return [];
     }
-    const ways = possibility ? follow(pointerSteps(pointer), possibility) : [];
+    const ways = possibility ? follow(stepsOf(pointer), possibility) : [];
     if (typeof ways !== "string") return ways;
     error(at, `points to ${show(pointer)}, ${ways}`);
     return [];

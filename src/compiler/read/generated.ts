@@ -1,7 +1,9 @@
 // What generators write around a schema.
+
+import { stepsOf } from "../../echo/json-text.ts";
 import { isObject, own, type Value, type ValueObject } from "../../echo/verdict/value.ts";
 import { DIALECTS, ROOT_KEYWORDS } from "../dialects.ts";
-import { percentDecoded, pointerSteps } from "../pointers.ts";
+import { percentDecoded } from "../pointers.ts";
 
 /** What Effect 4's `Schema.toJsonSchemaDocument` writes. */
 export interface EffectDocument {
@@ -36,7 +38,7 @@ export function effectDocument(whole: Value): EffectDocument | undefined {
  */
 export function withNamedRoot(root: ValueObject): ValueObject {
   if (typeof root.$ref !== "string" || !root.$ref.startsWith("#/")) return root;
-  const [container = "", name = "", deeper] = pointerSteps(percentDecoded(root.$ref));
+  const [container = "", name = "", deeper] = stepsOf(percentDecoded(root.$ref));
   const parts = own(root, container);
   const named = isObject(parts) && deeper === undefined ? own(parts, name) : undefined;
   if (!isObject(parts) || !isObject(named)) return root;

@@ -1,10 +1,11 @@
 // The schema files of one folder, and the references between them. Nothing is ever fetched.
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { stepsOf } from "../../echo/json-text.ts";
 import { pointer } from "../../echo/text.ts";
 import { nearest } from "../../echo/verdict/nearest.ts";
 import { REFERENCES } from "../dialects.ts";
-import { percentDecoded, pointerSteps } from "../pointers.ts";
+import { percentDecoded } from "../pointers.ts";
 import { type Document, loadFile, moduleFile, type SchemaFile } from "../read/documents.ts";
 import { idOf, JSON_FILE, MODULE_FILE, schemaNames, visibleNames } from "../read/file-names.ts";
 import { effectDocument } from "../read/generated.ts";
@@ -104,16 +105,14 @@ export class Library {
 
     const fragment = percentDecoded(encoded);
     const isPointer = fragment === "" || fragment.startsWith("/");
-    const target = isPointer
-      ? index.at([...steps, ...pointerSteps(fragment)])
-      : anchors.get(fragment);
+    const target = isPointer ? index.at([...steps, ...stepsOf(fragment)]) : anchors.get(fragment);
     if (target) return target;
     // A pointer may also count from the top of a tool definition.
     const { wrapper } = index.document;
-    const wrapped = isPointer && wrapper && this.index(wrapper).at(pointerSteps(fragment));
+    const wrapped = isPointer && wrapper && this.index(wrapper).at(stepsOf(fragment));
     if (wrapped) return wrapped;
     // Effect keeps under `definitions` what it refers to under `$defs`.
-    const moved = pointerSteps(fragment.replace(/^\/\$defs\//, "/definitions/"));
+    const moved = stepsOf(fragment.replace(/^\/\$defs\//, "/definitions/"));
     const defined = isPointer && effectDocument(index.document.root) && index.at(moved);
     if (defined) return defined;
     const prefix = pointer(steps);

@@ -1,8 +1,9 @@
 // A refusal's advice can be followed.
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { pointerSteps, valueAt } from "../../../src/compiler/pointers.ts";
+import { valueAt } from "../../../src/compiler/pointers.ts";
 import { accept } from "../../../src/echo/accept.ts";
+import { stepsOf } from "../../../src/echo/json-text.ts";
 import { SEED } from "./arbitraries.js";
 import { built, closed, faults, serve } from "./support.js";
 
@@ -32,14 +33,14 @@ const payload = fc.dictionary(fc.constantFrom("color", "colour", "colours"), mem
 
 const put = (sent, path, change) => {
   const copy = structuredClone(sent);
-  const steps = pointerSteps(path);
+  const steps = stepsOf(path);
   change(valueAt(copy, steps.slice(0, -1)), steps.at(-1));
   return copy;
 };
 
 /** Each fix that a problem names: the payload with it, and what must not be said of that. */
 function fixes(sent, { path, message }) {
-  const found = valueAt(sent, pointerSteps(path));
+  const found = valueAt(sent, stepsOf(path));
   const set = (to) => ({
     path,
     mended: put(sent, path, (outer, key) => (outer[key] = to)),
@@ -58,7 +59,7 @@ function fixes(sent, { path, message }) {
   const values = listed ? JSON.parse(`[${listed.replace(/, $/, "")}]`) : [];
   if (message.startsWith("has a name")) {
     return /without quotes/.test(message)
-      ? [rename(pointerSteps(path).at(-1))]
+      ? [rename(stepsOf(path).at(-1))]
       : values.filter((name) => typeof name === "string").map(rename);
   }
   const [, key] = /allowed property; did you mean "(.*)"/.exec(message) ?? [];

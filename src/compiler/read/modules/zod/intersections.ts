@@ -1,8 +1,10 @@
 // In an `allOf`, each closed object refuses the others' keys. Zod's parser, in later releases,
 // refuses a key only if every side of an intersection does.
+
+import { stepsOf } from "../../../../echo/json-text.ts";
 import { isObject, type Value, type ValueObject } from "../../../../echo/verdict/value.ts";
 import { subschemas } from "../../../dialects.ts";
-import { percentDecoded, pointerSteps, valueAt } from "../../../pointers.ts";
+import { percentDecoded, valueAt } from "../../../pointers.ts";
 import type { Core, Part } from "./parts.ts";
 import type { Sampler } from "./samples.ts";
 
@@ -22,7 +24,7 @@ export function poolKeys(root: ValueObject) {
     if (!isObject(side) || outer.includes(side)) return { schema: side, wasClosed: false };
     const { $ref, $defs, $schema, ...schema } = side;
     const target =
-      typeof $ref === "string" ? valueAt(root, pointerSteps(percentDecoded($ref))) : undefined;
+      typeof $ref === "string" ? valueAt(root, stepsOf(percentDecoded($ref))) : undefined;
     let wasClosed = false;
     for (const keyword of ["additionalProperties", "unevaluatedProperties"]) {
       if (schema[keyword] !== false) continue;
