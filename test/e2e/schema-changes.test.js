@@ -78,3 +78,12 @@ test("check --against a folder reports a lost id, and never passes what it canno
   expect((await cli(files, ["check", "--against", "absent"])).code).toBe(1);
   expect((await cli(files, ["check", "--against", "broken"])).code).toBe(1);
 });
+
+test("doctor works without __schemaless__, and warns of an id that would change", async () => {
+  const { code, stdout } = await cli(EDITED, ["doctor", "--json", "--url", server.url]);
+  const { checks } = JSON.parse(stdout);
+  expect([code, checks.filter(({ check }) => check === "schemas")]).toMatchObject([
+    0,
+    [{ status: "warn", detail: expect.stringContaining("/amount") }],
+  ]);
+});
