@@ -36,7 +36,7 @@ export const resourceList = ({ view }: Options, isDaily = false) => ({
   resources: [
     isDaily ? daily : latest,
     ...schemas.map(({ listed }) => listed),
-    ...(view?.hasApps ? [VIEW_RESOURCE] : []),
+    ...(view ? [VIEW_RESOURCE] : []),
   ],
 });
 

@@ -3,11 +3,16 @@ import { VERSION } from "../echo/version.ts";
 import { catalog, statusRuleFor } from "../platform/catalog.ts";
 import type { Options } from "./options.ts";
 import { IF_NOT_APPROVED } from "./tools/emission.ts";
+import { VIEW_CAPABILITIES } from "./view.ts";
 
 export const SERVER_INFO = { name: "echo-mcp", title: "Echo MCP", version: VERSION };
 
 // Nothing here changes while the server runs, so there is no `listChanged`.
-export const CAPABILITIES = { tools: {}, resources: {} };
+export const capabilitiesFor = ({ view }: Options) => ({
+  tools: {},
+  resources: {},
+  ...(view && VIEW_CAPABILITIES),
+});
 
 /** It allows for a name, since a cache may pass it to a caller who has one in a header. */
 export const DAILY_LOG =

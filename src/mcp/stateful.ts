@@ -10,14 +10,14 @@ import { CfWorkerJsonSchemaValidator } from "@modelcontextprotocol/sdk/validatio
 import { ProtocolFault, RESOURCE_NOT_FOUND, resultText } from "./json-rpc.ts";
 import type { Options } from "./options.ts";
 import { NO_SUCH_RESOURCE, readSchemaResource, resourceList } from "./resources.ts";
-import { CAPABILITIES, instructionsFor, SERVER_INFO } from "./server-info.ts";
+import { capabilitiesFor, instructionsFor, SERVER_INFO } from "./server-info.ts";
 import { toolbox } from "./tools/index.ts";
 
 // MCP up to 2025-11-25: the requests that touch no log, answered by SDK v1.
 
 export function statefulServer(): Server {
   const server = new Server(SERVER_INFO, {
-    capabilities: CAPABILITIES,
+    capabilities: capabilitiesFor({}),
     // The default builds an Ajv for each server.
     jsonSchemaValidator: new CfWorkerJsonSchemaValidator(),
   });
@@ -58,6 +58,7 @@ export async function connect(server: Server): Promise<Exchange> {
     await ours.send({ ...request, id, params: { ...request.params, task: undefined } });
     const response = await answered;
     if (request.method === "initialize" && "result" in response) {
+      response.result.capabilities = capabilitiesFor(options);
       response.result.instructions = instructionsFor(options);
     }
     return JSON.stringify({ ...response, id: request.id });

@@ -13,7 +13,7 @@ import { actionOf, canAsk, elicitation } from "./elicitation.ts";
 import { type JsonRpcRequest, MISSING_CAPABILITY, ProtocolFault, resultText } from "./json-rpc.ts";
 import type { Options } from "./options.ts";
 import { NO_SUCH_RESOURCE, type Resource, readSchemaResource, resourceList } from "./resources.ts";
-import { CAPABILITIES, instructionsFor, SERVER_INFO } from "./server-info.ts";
+import { capabilitiesFor, instructionsFor, SERVER_INFO } from "./server-info.ts";
 import type { EchoReply } from "./tool-result.ts";
 import { toolResultText } from "./tool-result.ts";
 import { toolbox } from "./tools/index.ts";
@@ -39,16 +39,14 @@ export function statelessHandler(
   readStored: () => Promise<Resource> | undefined,
 ) {
   const isDaily = options.sessionName === undefined;
-  // With the view, these two depend on what the client declares.
-  const listCache = options.view ? { ...LIST_CACHE, cacheScope: "private" as const } : LIST_CACHE;
   function server() {
     const made = new Server(SERVER_INFO, {
-      capabilities: CAPABILITIES,
+      capabilities: capabilitiesFor(options),
       instructions: instructionsFor(options, isDaily),
       cacheHints: {
         "server/discover": LIST_CACHE,
-        "tools/list": listCache,
-        "resources/list": listCache,
+        "tools/list": LIST_CACHE,
+        "resources/list": LIST_CACHE,
         "resources/templates/list": LIST_CACHE,
         "resources/read": { ttlMs: 0, cacheScope: "private" },
       },

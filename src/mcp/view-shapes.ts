@@ -16,7 +16,14 @@ export interface Shown {
 }
 
 /** The latest messages between `after` and `before` are given. */
-export type PageQuery = { after?: number; before?: number; schema_id?: string; limit?: number };
+export type PageQuery = {
+  after?: number;
+  before?: number;
+  schema_id?: string;
+  limit?: number;
+  /** With this, a message that is too large for a page comes in parts: the one that starts here. */
+  offset?: number;
+};
 
 export interface ViewMessage {
   seq: number;
@@ -25,6 +32,8 @@ export interface ViewMessage {
   confirmed: boolean;
   /** As text, since a host that parsed it would round wide numbers and reorder keys. */
   payload_text: string;
+  /** If that is only a part: the `offset` of the next. */
+  next_offset?: number;
 }
 
 export interface ViewPage {

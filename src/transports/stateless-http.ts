@@ -1,3 +1,4 @@
+import { isJSONRPCRequest } from "@modelcontextprotocol/sdk/types.js";
 import { classifyInboundRequest } from "@modelcontextprotocol/server";
 import type { Visit } from "../auth/principal.ts";
 import { inboundOf } from "../mcp/inbound.ts";
@@ -17,6 +18,7 @@ import {
 import { toolbox } from "../mcp/tools/index.ts";
 import { answer, type Logs } from "../mcp/tools/inquiry.ts";
 import { asksForView, forHost, readView } from "../mcp/view.ts";
+import { READ_TOOL } from "../mcp/view-shapes.ts";
 import { derivedAddress, namedAddress } from "../platform/address.ts";
 import { jsonResponse, singleHeader } from "../platform/http.ts";
 import { forwardEcho, latestIn } from "../session/named-sessions.ts";
@@ -25,7 +27,7 @@ import { decodeHeader } from "./requests.ts";
 
 const HEADERS = ["MCP-Protocol-Version", "Mcp-Method", "Mcp-Name"];
 
-/** Serves MCP 2026-07-28. Gives nothing for a request of an earlier revision. */
+/** Serves MCP 2026-07-28. Gives nothing for a request of an earlier revision that needs a session. */
 export async function serveStateless(
   request: Request,
   sent: RequestBody,
@@ -46,7 +48,11 @@ export async function serveStateless(
   });
   // Of a malformed envelope the SDK says only that it is one. This throws, and names the field.
   if (route.kind !== "modern") inboundOf(sent);
-  if (route.kind === "legacy") return undefined;
+  if (route.kind === "legacy") {
+    if (!asked.view || request.headers.has("Mcp-Session-Id") || !isViewsCall(body))
+      return undefined;
+    return jsonResponse(await callTool(body, asked, argumentText, visit));
+  }
 
   const message = route.kind === "modern" && route.messageKind === "request" && route.message;
   const options = message ? forHost(asked, hasApps(message)) : asked;
@@ -61,7 +67,7 @@ export async function serveStateless(
   if (refusal) return jsonResponse(refusal, 400);
 
   const readStored = () => {
-    if (message && asksForView(message, options)) return readView(visit.env);
+    if (message && asksForView(message, options)) return readView(visit.env, message);
     return message && asksForLatest(message)
       ? readLatest(message, options, (sessionName) => latestMessages(visit, message, sessionName))
       : undefined;
@@ -72,6 +78,12 @@ export async function serveStateless(
   const tidied = new Request(url, { method: "POST", headers, signal });
   return statelessHandler(options, readStored).fetch(tidied, { parsedBody: body });
 }
+
+/** Hosts are reported to pass these on with no session's id (modelcontextprotocol/ext-apps#647). */
+const isViewsCall = (body: unknown): body is JsonRpcRequest =>
+  isJSONRPCRequest(body) &&
+  body.method === "tools/call" &&
+  (body.params?.name === READ_TOOL || body.params?.name === "get_schema");
 
 async function callTool(
   request: JsonRpcRequest,

@@ -78,7 +78,22 @@ export class Follower implements Source {
     this.onChange();
   }
 
+  /** A large message comes in parts, since a host may cut a large result off. */
   async read(query: PageQuery) {
+    const page = await this.#call({ ...query, offset: 0 });
+    for (const message of page.messages) {
+      const alone = { after: message.seq - 1, before: message.seq + 1 };
+      for (let offset = message.next_offset; offset; ) {
+        const [part] = (await this.#call({ ...alone, offset })).messages;
+        if (!part) throw new Error("The log has changed.");
+        message.payload_text += part.payload_text;
+        offset = part.next_offset;
+      }
+    }
+    return page;
+  }
+
+  async #call(query: PageQuery) {
     const { session, created_at } = this.#shown;
     const { log } = (await callTool(READ_TOOL, { session, created_at, ...query })) as Read;
     if (!log) throw new Gone();

@@ -1,7 +1,16 @@
 // The server's side of the view. The page itself is tested in test/browser/view.
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { VERSION } from "../../src/echo/version.ts";
 import { PROPS } from "../../src/mcp/meta.ts";
-import { getJson, postJson, request, upTo } from "../support/wire.js";
+import {
+  getJson,
+  initializeText,
+  post,
+  postJson,
+  request,
+  rpcText,
+  upTo,
+} from "../support/wire.js";
 import { modernClient, rpcClient, sseClient, streamableClient } from "./support/clients.js";
 import { ANY, alice, bob, erase, olga, STAGE, unique } from "./support/front-door.js";
 import { rowsWritten } from "./support/meter.js";
@@ -55,20 +64,26 @@ test.each(OVER_HTTP)("on %s, reading writes no row, awake or asleep", async (_, 
 });
 
 describe.each(OVER_HTTP)("on %s", (transport, connect) => {
-  test("the view's tool and page are listed only to a host with MCP Apps", async () => {
+  test("the view is declared and listed to any host that asks for it", async () => {
+    const both = ["show_session", "read_session"];
     const cases = [
       [{ capabilities: APPS }, []],
-      [{ query: "view=live" }, ["show_session"]],
-      [{ query: "view=live", capabilities: declaring(["image/png"]) }, ["show_session"]],
-      [{ query: "view=live", capabilities: APPS }, ["show_session", "read_session"]],
+      [{ query: "view=live" }, both],
+      [{ query: "view=live", capabilities: declaring(["image/png"]) }, both],
+      [{ query: "view=live", capabilities: APPS }, both],
     ];
     for (const [options, added] of cases) {
       const client = await connect(alice, options);
       if (client.id && transport !== "sse") await evict(objectOf(client.id));
       expect(await namesOf(client)).toEqual([...THREE, ...added]);
-      expect((await urisOf(client)).includes(VIEW)).toBe(added.length === 2);
-      if (added.length > 0) {
-        expect((await show(client)).note.includes("url")).toBe(added.length === 1);
+      expect((await urisOf(client)).includes(`${VIEW}/${VERSION}`)).toBe(added === both);
+      const { params } = JSON.parse(initializeText(options.capabilities));
+      const { result } = await (transport === "stateless-http"
+        ? client.ask("server/discover")
+        : client.ask("initialize", params));
+      expect(result.capabilities.extensions).toEqual(added === both ? APPS.extensions : undefined);
+      if (added === both) {
+        expect((await show(client)).note.includes("url")).toBe(options.capabilities !== APPS);
       } else {
         for (const name of ["show_session", "read_session"]) {
           expect((await client.ask("tools/call", { name })).error.message).toContain(
@@ -163,17 +178,45 @@ test("what a model is shown with the view", async () => {
       .map(([field, value]) => `${field}: ${JSON.stringify(value)}`)
       .join("\n"),
   );
-  await expect(`${[client.instructions, ...lines].join("\n\n")}\n`).toMatchFileSnapshot(
-    "__snapshots__/shown/naming-view.txt",
-  );
+  await expect(
+    `${[client.instructions, ...lines].join("\n\n").replaceAll(VERSION, "VERSION")}\n`,
+  ).toMatchFileSnapshot("__snapshots__/shown/naming-view.txt");
   const [firstLine] = client.instructions.split("\n");
   expect([firstLine.includes("show_session"), firstLine.length <= 512]).toEqual([true, true]);
 });
 
-test("lists that depend on the client are not for shared caches", async () => {
-  const client = await modernClient(alice, NAMING);
-  for (const method of ["tools/list", "resources/list"]) {
-    expect((await client.ask(method)).result.cacheScope).toBe("private");
+test("a view's calls need no session's id", async () => {
+  const shown = await show(await modernClient(alice, NAMING), { session_name: unique("task") });
+  const call = (name, args, path = "/mcp?view=live", who = alice) =>
+    post(who, path, rpcText(1, "tools/call", JSON.stringify({ name, arguments: args })));
+  const bodyOf = async (...args) => (await (await call(...args)).json()).result.structuredContent;
+  expect((await bodyOf("read_session", shown)).log.message_count).toBe(0);
+  expect((await bodyOf("read_session", shown, undefined, bob)).log).toBeNull();
+  expect((await bodyOf("get_schema", { schema_id: STAGE })).schema.type).toBe("object");
+  expect((await call("echo", { schema_id: ANY, payload: 1 })).status).toBe(400);
+  expect((await call("read_session", shown, "/mcp")).status).toBe(400);
+});
+
+test("no result is over 150,000 characters, and a large message comes whole in parts", async () => {
+  const client = await modernClient(alice, { query: "view=live" });
+  const shown = await show(client);
+  async function pageOf(query) {
+    const args = { ...shown, offset: 0, ...query };
+    const { result } = await client.ask("tools/call", { name: "read_session", arguments: args });
+    expect(JSON.stringify(result).length).toBeLessThan(150_000);
+    return result.structuredContent.log;
+  }
+  for (const _ of upTo(12)) await client.echo(ANY, '"'.repeat(2000));
+  expect(await pageOf({})).toMatchObject({ more: true, schema_ids: [ANY] });
+  for (const payload of ['"'.repeat(100_000), "😀".repeat(100_000)]) {
+    await client.echo(ANY, payload);
+    const parts = [];
+    for (let offset = 0; offset !== undefined; ) {
+      const [message] = (await pageOf({ offset })).messages;
+      parts.push(message.payload_text.toWellFormed());
+      offset = message.next_offset;
+    }
+    expect(parts.join("")).toBe(JSON.stringify(payload));
   }
 });
 
@@ -232,7 +275,15 @@ test("bad input is named", async () => {
   const client = await modernClient(alice, NAMING);
   expect((await show(client, { session_name: 5 })).error.message).toContain("session_name");
   const shown = await show(client);
-  const faults = { session: 1, created_at: "x", after: -1, before: "2", schema_id: 1, limit: 1001 };
+  const faults = {
+    session: 1,
+    created_at: "x",
+    after: -1,
+    before: "2",
+    schema_id: 1,
+    limit: 1001,
+    offset: -1,
+  };
   for (const [name, value] of Object.entries(faults)) {
     expect((await read(client, shown, { [name]: value })).error).toMatchObject({
       code: "INVALID_REQUEST",

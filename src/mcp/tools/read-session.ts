@@ -20,6 +20,7 @@ export const readSession: Tool = {
         before: INTEGER,
         schema_id: STRING,
         limit: INTEGER,
+        offset: INTEGER,
       },
       required: ["session", "created_at"],
     },
@@ -28,7 +29,7 @@ export const readSession: Tool = {
     _meta: { ui: { visibility: ["app"] } },
   }),
   call({ args }) {
-    const { session, created_at, after, before, schema_id, limit } = Object(args);
+    const { session, created_at, after, before, schema_id, limit, offset } = Object(args);
     const createdAt = typeof created_at === "string" ? Date.parse(created_at) : Number.NaN;
     if (typeof session !== "string" || Number.isNaN(createdAt)) {
       throw invalid("Give the session and created_at of a show_session result.");
@@ -39,6 +40,7 @@ export const readSession: Tool = {
       before: wholeNumber(before, "before", 1),
       schema_id: schema_id ?? undefined,
       limit: wholeNumber(limit, "limit", 1, MOST_MESSAGES),
+      offset: wholeNumber(offset, "offset", 0),
     };
     return {
       async ask(logs) {

@@ -5,7 +5,7 @@ import { modelsName, namingArgument } from "./emission.ts";
 import { outputSchema, STRING, type Tool } from "./tool.ts";
 
 const IN_CHAT = "The person sees this session in the chat. Do not call this again for this task.";
-const BY_LINK = "This host shows no view. Give the person the url, where they can watch.";
+const BY_LINK = "This host may show no view. Give the person the url, where they can watch.";
 
 export const showSession: Tool = {
   name: "show_session",

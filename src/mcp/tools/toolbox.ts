@@ -42,9 +42,7 @@ export class Toolbox {
     argumentText: ToolCall["argumentText"],
   ): ToolResult | Emission | Inquiry {
     const tools = this.#offered(options);
-    // A view goes on calling after its SSE client has reconnected without saying what it can do.
-    const callable = options.view ? [...tools, readSession] : tools;
-    const tool = callable.find(({ name }) => name === params?.name);
+    const tool = tools.find(({ name }) => name === params?.name);
     if (!tool) {
       const given = typeof params?.name === "string" ? ` '${clip(params.name, 100)}'` : "";
       const names = clip(tools.map(({ name }) => name).join(", "), 2000);
@@ -64,8 +62,8 @@ export class Toolbox {
     return [
       ...this.#three,
       ...chosen.map(({ tool }) => tool),
-      ...(view ? [showSession] : []),
-      ...(view?.hasApps ? [readSession] : []),
+      // Some hosts show views without declaring that they do.
+      ...(view ? [showSession, readSession] : []),
     ];
   }
 }

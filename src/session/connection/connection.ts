@@ -108,7 +108,7 @@ export class Connection {
       return resultText(request.id, JSON.stringify(await readLatest(request, options, read)));
     }
     if (asksForView(request, options)) {
-      return resultText(request.id, JSON.stringify(await readView(this.#env)));
+      return resultText(request.id, JSON.stringify(await readView(this.#env, request)));
     }
     if (request.method === "initialize") meet(session, clientIn(request));
     this.#exchange ??= connect(this.#server());

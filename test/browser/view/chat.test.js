@@ -26,6 +26,16 @@ test("until its schema comes, a message is drawn from its shape", async () => {
   await soon(() => fieldsOf(view.frame)).toEqual(["Employee: E-2"]);
 });
 
+test("the page is still there under the URIs of earlier releases", async () => {
+  for (const isModern of [false, true]) {
+    const client = await world.connect({ isModern });
+    for (const uri of ["ui://echo/session", "ui://echo/session/0.3.9"]) {
+      const [page] = (await client.readResource({ uri })).contents;
+      expect([page.uri, page.text.slice(0, 15)]).toEqual([uri, "<!doctype html>"]);
+    }
+  }
+});
+
 test("only the host opens a link", async () => {
   const task = await world.newTask();
   await task.echo(ANY, "See https://example.com/a.");

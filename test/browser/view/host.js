@@ -186,7 +186,9 @@ export function useHost() {
       if (!tool || isToolVisibilityModelOnly(tool)) faults.push(`Called ${params.name}`);
       view.calls.push(params);
       if (view.fails?.(params)) throw new Error("The server is unreachable.");
-      return client.callTool(params).then(options.alters);
+      const result = await client.callTool(params).then(options.alters);
+      if (JSON.stringify(result).length > 150_000) faults.push("Claude would refuse a result.");
+      return result;
     });
     await page.setContent(`<!doctype html>
       <style>
