@@ -87,13 +87,13 @@ test("its web app shows the view, which follows the session", { timeout: 180_000
   await page.getByText("Apps", { exact: true }).click();
   await page.getByText("Show the task's progress").first().click();
   const view = page.frameLocator("iframe").frameLocator("iframe");
-  await view.getByRole("heading", { name: "Inspected task" }).waitFor();
+  await view.getByRole("heading", { name: "inspected-task" }).waitFor();
 
   const alice = { url: server.url, key: server.keys.alice };
   const agent = await modernClient(alice, { name: "inspected-task" });
   await agent.echo(STAGE, { stage: "look_closely", stage_status: "success" });
   await agent.echo("task-result-v1", { status: "success", summary: "It renders." });
-  await view.getByRole("heading", { name: "Look closely" }).waitFor();
+  await view.getByText("look_closely").waitFor();
   await view.getByText("It renders.").waitFor();
-  expect(await view.locator(".badge").innerText()).toBe("Success");
+  expect(await view.getByRole("status").innerText()).toBe("Success");
 });
