@@ -61,7 +61,7 @@ describe.each([
   // What npx kept for this run.
   afterAll(() => cached && rmSync(cached, { recursive: true, force: true }), LONG);
 
-  test("init installs only Node, beside the packages that npx fetched", () => {
+  test("init shares the packages that npx fetched, and adds only a Node that is needed", async () => {
     const inode = (folder, name) =>
       statSync(join(folder, "node_modules", name, "package.json")).ino;
     // Across disks they are copies.
@@ -69,7 +69,8 @@ describe.each([
     for (const name of ["echo-mcp", "wrangler", "workerd", "zod"]) {
       expect(inode(project, name) === inode(cached, name), name).toBe(isOneDisk);
     }
-    expect(existsSync(join(project, "node_modules/node"))).toBe(true);
+    const ownNode = await succeed(cwd, "node", "-p", "process.versions.node");
+    expect(existsSync(join(project, "node_modules/node"))).toBe(!nodeIsRecent(ownNode));
     expect(readFileSync(join(project, "package-lock.json"), "utf8")).not.toContain("_npx");
   });
 
