@@ -1,14 +1,20 @@
+import * as z from "zod";
 import { patientKv } from "../auth/kv.ts";
 import { liveGrants, userOfGrant } from "../auth/oauth/grant-list.ts";
 import { grantOfId, grantRecords } from "../auth/oauth/grant-records.ts";
 import * as revocation from "../auth/oauth/revocation.ts";
 import { Refusal } from "../echo/errors.ts";
 import { logEvent } from "../platform/server-log.ts";
+import { cursorOf, readCursor } from "./cursor.ts";
 import type { Handler } from "./handler.ts";
 
-export const listGrants: Handler<"listGrants"> = async ({ env }, { query }) => ({
-  grants: await liveGrants(env, patientKv(env.OAUTH_KV), query.user),
-});
+const position = z.tuple([z.int(), z.string()]);
+
+export const listGrants: Handler<"listGrants"> = async ({ env }, { query }) => {
+  const after = readCursor(query.cursor, (text) => position.parse(JSON.parse(text)));
+  const { grants, last } = await liveGrants(env, patientKv(env.OAUTH_KV), { ...query, after });
+  return { grants, next_cursor: last ? cursorOf(JSON.stringify(last)) : null };
+};
 
 export const revokeGrant: Handler<"revokeGrant"> = async ({ env, principal }, { id }) => {
   const kv = patientKv(env.OAUTH_KV);

@@ -1,3 +1,4 @@
+import { userOfKey } from "../auth/keys/access-keys.ts";
 import { keyringOf } from "../auth/keys/keyring.ts";
 import { addKey, removeKey } from "../auth/keys/manage.ts";
 import type { Visit } from "../auth/principal.ts";
@@ -12,6 +13,7 @@ import type { Handler } from "./handler.ts";
 const shownKey = (key: StoredKey): Shape<"accessKey"> => ({
   id: key.id,
   name: key.name,
+  user: userOfKey(key),
   role: key.role,
   created_at: isoTime(key.created_at),
   created_by: key.created_by,
@@ -23,6 +25,7 @@ async function allKeys({ env }: Visit): Promise<Shape<"accessKey">[]> {
   const fixed = settingsOf(env).keys.map(({ name, role }, index) => ({
     id: `fixed-${index + 1}`,
     name,
+    user: userOfKey({ name }),
     role,
     created_at: null,
     created_by: null,

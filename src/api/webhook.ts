@@ -1,17 +1,26 @@
 import { Refusal } from "../echo/errors.ts";
 import { testEvent } from "../log/webhook/events.ts";
 import { send } from "../log/webhook/send.ts";
+import { newMark } from "../platform/retry.ts";
 import { logEvent } from "../platform/server-log.ts";
 import { settingsOf } from "../platform/settings.ts";
 import { ask, summaryOf, unlessRefused } from "./ask.ts";
 import type { Handler } from "./handler.ts";
 
-export const redeliver: Handler<"redeliver"> = async (visit, { id, body: { after } }) => {
+export const redeliver: Handler<"redeliver"> = async (visit, { id, body: { after, skip } }) => {
+  if (skip && after !== undefined) {
+    throw new Refusal("INVALID_REQUEST", "Give skip or after, and not both.");
+  }
   const { created_at } = await summaryOf(visit, id);
-  unlessRefused(
-    await ask(visit, id, (stub, reader) => stub.redeliver(reader, after), { created_at }),
-  );
-  logEvent("info", "redelivery_asked", { session: id, by: visit.principal.user, after });
+  // A retry must not skip a second event.
+  const mark = newMark();
+  await ask(
+    visit,
+    id,
+    (stub, reader) => (skip ? stub.skipEvent(reader, mark) : stub.redeliver(reader, after)),
+    { created_at },
+  ).then(unlessRefused);
+  logEvent("info", "redelivery_asked", { session: id, by: visit.principal.user, after, skip });
 };
 
 /** Sends the receiver one event that is no message, and does not try again. */

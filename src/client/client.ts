@@ -1,5 +1,6 @@
 import type { Given } from "../contract/route.ts";
 import { elementTexts, textAt } from "../echo/json-text.ts";
+import { userInPath } from "../echo/user-path.ts";
 import {
   checkedText,
   type EmitOptions,
@@ -22,11 +23,13 @@ import {
 } from "./messages.ts";
 import type {
   FaultQuery,
+  GrantQuery,
   MessageQuery,
   SearchQuery,
   SessionQuery,
   StateQuery,
   Terms,
+  UserQuery,
 } from "./queries.ts";
 import type * as Shape from "./shapes.ts";
 import { batches, type FollowOptions, oneByOne } from "./subscribe.ts";
@@ -64,7 +67,7 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
   async function ask(method: "POST" | "DELETE", path: string, call?: CallOptions, body?: object) {
     await http.text(path, { method, body: JSON.stringify(body), signal: call?.signal });
   }
-  const userPath = (user: string) => under("/api/users", user);
+  const userPath = (user: string) => under("/api/users", userInPath(user));
 
   const listSessions = (query?: With<SessionQuery>) =>
     get<Shape.SessionPage>("/api/sessions", query);
@@ -72,6 +75,12 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     parsePage<MessagePage<Payloads>>(await text(`${sessionPath(id)}/messages`, query));
   const search = async (query?: With<SearchQuery>) =>
     parsePage<SearchPage<Payloads>>(await text("/api/search", query));
+
+  async function grantPage({ signal, ...query }: With<GrantQuery>) {
+    const call = { query, signal, dispensable: ["limit"] };
+    const { grants, next_cursor = null } = await http.json<Shape.GrantPage>("/api/grants", call);
+    return { grants, next_cursor };
+  }
 
   async function openSession(name: string, call: With<Terms & { reopen?: boolean }> = {}) {
     const { labels, silent_after } = call;
@@ -139,9 +148,12 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
       ask("POST", `${sessionPath(id)}/end`, call),
     /** For operators. It cannot be undone. */
     eraseSession: async (id: string, call?: CallOptions) => ask("DELETE", sessionPath(id), call),
-    /** For operators: the webhook tries now. `after` replays from, or skips to, that `seq`. */
-    redeliver: async (id: string, call: With<{ after?: number }> = {}) =>
-      ask("POST", `${sessionPath(id)}/redeliver`, call, { after: call.after }),
+    /** For operators: the webhook tries now. `after` replays from, or skips to, that `seq`; `skip` gives up one event. */
+    redeliver: async (id: string, call: With<Given<"redeliverBody">> = {}) =>
+      ask("POST", `${sessionPath(id)}/redeliver`, call, {
+        after: call.after,
+        skip: call.skip || undefined,
+      }),
 
     getMessages,
     /** Every page of `getMessages`, ascending. Throws `NOT_FOUND` sooner than mix two logs. */
@@ -188,6 +200,9 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     search,
     searchPages: (query: With<SearchQuery> = {}) => byCursor(search, query),
     getFaults: (query?: With<FaultQuery>) => get<Shape.Faults>("/api/faults", query),
+    /** The names of the users whose sessions the caller can list. */
+    listUsers: async (query?: With<UserQuery>) =>
+      (await get<{ users: string[] }>("/api/users", query)).users,
     /** For operators: how many logs a user has, and how many are being erased. */
     getUser: async (user: string, call?: CallOptions) => get<Shape.UserLogs>(userPath(user), call),
     /** For operators: starts to erase all of a user's logs. `getUser` tells how far it is. */
@@ -210,6 +225,8 @@ export function createClient<Payloads = AnyPayloads>(options: EchoClientOptions)
     listGrants: async ({ user, signal }: With<{ user?: string }> = {}) =>
       (await http.json<{ grants: Shape.Grant[] }>("/api/grants", { query: { user }, signal }))
         .grants,
+    /** For operators: the same, a page at a time. An older server gives them all in one. */
+    grantPages: (query: With<GrantQuery> = {}) => byCursor(grantPage, query),
     /** For operators: signs that client out. */
     revokeGrant: async (id: string, call?: CallOptions) =>
       ask("DELETE", under("/api/grants", id), call),

@@ -25,6 +25,9 @@ export type SearchQuery = Query<Given<"searchQuery">>;
 /** The period selects sessions by their last activity, and each counts whole. */
 export type FaultQuery = Query<Given<"faultsQuery">>;
 
+export type UserQuery = Given<"usersQuery">;
+export type GrantQuery = Given<"grantsQuery">;
+
 /** What a program says of a session. Whatever it leaves out stays, and `null` removes. */
 export interface Terms {
   labels?: Record<string, string | null>;

@@ -28,6 +28,7 @@ export type AccessKey = Shape<"accessKey">;
 export type NewKey = Shape<"newKey">;
 /** A client that has signed in through OAuth. */
 export type Grant = Shape<"grant">;
+export type GrantPage = Shape<"grantList">;
 export type ImportStep = Shape<"importStep">;
 export type ListedSchema = Shape<"listedSchema">;
 export type SchemaDetail = Shape<"schemaDetail">;

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { labelIn } from "../echo/labels.ts";
 import { LIMITS } from "../echo/limits.ts";
 import { STATES } from "../echo/state.ts";
+import { isDots } from "../echo/user-path.ts";
 import { flag, integer, labels, patience, time } from "./fields.ts";
 import { ROLES } from "./roles.ts";
 import { TRANSPORTS } from "./transport.ts";
@@ -134,7 +135,16 @@ export const timelineQuery = z.object({
   buckets: integer(2, 500).default(60).describe("At most this many."),
 });
 
-export const grantsQuery = z.object({ user });
+export const grantsQuery = z.object({
+  user,
+  limit: integer(1, 1000).optional().describe("Without it, all of them."),
+  cursor,
+});
+
+export const usersQuery = z.object({
+  prefix: z.string().optional().describe("The literal start of the name."),
+  limit: integer(1, 1000).default(1000),
+});
 
 const NAME_RULE = `must be a string of 1 to ${LIMITS.nameLength} characters`;
 const name = z.string(NAME_RULE).min(1, NAME_RULE).max(LIMITS.nameLength, NAME_RULE);
@@ -181,6 +191,9 @@ export const redeliverBody = z.object({
   after: integer(0)
     .optional()
     .describe("Go on after this `seq`: an earlier one replays, and a later one skips."),
+  skip: flag
+    .optional()
+    .describe("`true`, in place of `after`, to give up the event whose turn it is."),
 });
 
 const KEY_NAME_RULE =
@@ -192,6 +205,7 @@ export const newKeyBody = z.object({
     .string(KEY_NAME_RULE)
     .max(256, KEY_NAME_RULE)
     .refine((name) => /^(?!\s)[^:,\p{Cc}\p{Cs}]+(?<!\s)$/u.test(name), KEY_NAME_RULE)
+    .refine((name) => !isDots(name), "must not be . or .., which a URL cannot hold")
     .describe("The user that its messages are logged under. Several keys can share one."),
   role: z.enum(ROLES, "must be agent, reader or operator"),
   expires_at: time

@@ -190,6 +190,13 @@ export const ROUTES = {
     query: inputs.faultsQuery,
     answer: { shape: "faultReport", description: "Those." },
   },
+  listUsers: {
+    request: "GET /api/users",
+    who: "user",
+    summary: "The users whose sessions the caller can list",
+    query: inputs.usersQuery,
+    answer: { shape: "userList", description: "Their names." },
+  },
   getUser: {
     request: "GET /api/users/:user",
     who: "operator",

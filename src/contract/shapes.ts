@@ -181,6 +181,8 @@ export const userStatus = z.object({
   erasing: count.describe("How many wait to be erased."),
 });
 
+export const userList = z.object({ users: z.array(z.string()).describe("In ascending order.") });
+
 export const me = z.object({ user: z.string(), role: z.enum(ROLES) });
 
 export const listedSchema = z.object({
@@ -220,6 +222,7 @@ export const importStep = z.discriminatedUnion("status", [
 export const accessKey = z.object({
   id: z.string(),
   name: z.string(),
+  user: z.string().optional().describe("What its messages are logged under. Absent before 0.4.0."),
   role: z.enum(ROLES),
   created_at: time.nullable().describe("Null for a fixed key."),
   created_by: z.string().nullable().describe("Null for a fixed key."),
@@ -242,9 +245,13 @@ export const grant = z.object({
     .describe("Null for some grants of a release before 0.3.0, until their next renewal."),
   client: z.string().describe("The name that the client gave itself, or else `client_id`."),
   client_id: z.string(),
+  redirect_uri: z.string().optional().describe("Where its access was sent, if that is known."),
   scope: z.string().describe("Separated by spaces."),
   created_at: time,
   expires_at: time.nullable().describe("When the client must sign in again, if that is known."),
 });
 
-export const grantList = z.object({ grants: z.array(grant).describe("The latest first.") });
+export const grantList = z.object({
+  grants: z.array(grant).describe("The latest first."),
+  next_cursor: z.string().nullable().describe("Null at the end."),
+});

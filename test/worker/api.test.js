@@ -126,7 +126,7 @@ describe("a log of ten messages, a second apart", () => {
           ]
         : [];
     });
-    expect(described).toHaveLength(15);
+    expect(described).toHaveLength(16);
     for (const [path, name] of described) {
       const validator = new Validator(components.schemas[name], "2020-12");
       expect(validator.validate(await getJson(olga, path)).errors).toEqual([]);

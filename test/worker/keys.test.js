@@ -3,7 +3,7 @@ import { env } from "cloudflare:workers";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { newKeySecret } from "../../src/auth/keys/key-secret.ts";
 import { getJson, post, request, upTo } from "../support/wire.js";
-import { rpcClient, TRANSPORTS } from "./support/clients.js";
+import { libraryClient, rpcClient, TRANSPORTS } from "./support/clients.js";
 import { ANY, alice, listedIds, olga, unique } from "./support/front-door.js";
 import { directoryObject, evict, sqlIn } from "./support/objects.js";
 import { aroundCalls, failCalls, outage } from "./support/outage.js";
@@ -53,6 +53,7 @@ test("a key is made, listed without its secret, used on each HTTP transport, and
   expect(key).toEqual({
     id: expect.stringMatching(/^\w+$/),
     name: "ana ✓",
+    user: "ana ✓",
     role: "agent",
     created_at: expect.stringMatching(/Z$/),
     created_by: "olga",
@@ -98,6 +99,8 @@ test.each([
   [{ name: "a\nb" }, "name must be"],
   [{ name: "a\ud800" }, "name must be"],
   [{ name: "a".repeat(257) }, "name must be"],
+  [{ name: "." }, "name must not be"],
+  [{ name: ".." }, "name must not be"],
   [{ role: undefined }, "role must be agent, reader or operator"],
   [{ role: "admin" }, "role must be"],
   [{ expires_at: "soon" }, "expires_at must be an ISO 8601"],
@@ -112,10 +115,38 @@ test.each([
   expect(await listed()).toEqual(before);
 });
 
+test("a tail sends nothing once its key has expired, nor does that of a token from the key", async () => {
+  const key = await newKey({ expires_at: new Date(Date.now() + 3_600_000).toISOString() });
+  const send = (payload) => libraryClient(holder(key)).send(ANY, payload, { session_name: "job" });
+  const { session } = await send(1);
+  const { token } = await libraryClient(holder(key)).createReadToken(session, { lasting: true });
+  const successor = await newKey({ name: key.name });
+  const tails = [key.secret, token].map((secret) =>
+    request(holder({ secret }), `/api/sessions/${session}/tail`),
+  );
+  const texts = (await Promise.all(tails)).map((tail) => tail.text());
+  pass(3600);
+  await libraryClient(holder(successor)).send(ANY, "too late", { session_name: "job" });
+  for (const text of texts) expect(await text).not.toContain("too late");
+});
+
+test("the users that exist are offered, and one named .. can be erased", async () => {
+  const key = await newKey({ name: `${unique("cara")}@example.com` });
+  await libraryClient(holder(key)).send(ANY, 1, { session_name: "job" });
+  const { session } = await (await rpcClient(undefined, { props: { user: ".." } })).echo(ANY, 1);
+  const operator = libraryClient(olga);
+  await eventually(() => operator.listUsers()).toEqual(expect.arrayContaining(["..", key.user]));
+  expect(await operator.listUsers({ prefix: key.user.slice(0, -3) })).toEqual([key.user]);
+  expect(await libraryClient(alice).listUsers()).toEqual(["alice"]);
+  expect(await operator.eraseUser("..")).toMatchObject({ user: "..", erasing: 1 });
+  await eventually(() => operator.getUser("..")).toEqual({ user: "..", sessions: 0, erasing: 0 });
+  await expect(operator.getSession(session)).rejects.toMatchObject({ status: 404 });
+});
+
 test("a key for a name that has logs says so, and reads them", async () => {
   const name = `${unique("ana")}@example.com`;
   const first = await newKey({ name });
-  expect(first.inherited_sessions).toBe(0);
+  expect(first).toMatchObject({ inherited_sessions: 0, user: `key:${name}` });
   const { session } = await (await TRANSPORTS[0][1](holder(first))).echo(ANY, 1);
   const user = `key:${name}`;
   await (await rpcClient(undefined, { props: { user } })).echo(ANY, 1);

@@ -18,8 +18,18 @@ import {
 } from "./grant-records.ts";
 import { withoutRevoked } from "./revocation.ts";
 
+/** Where a page ends: a grant's creation, in seconds, and its name. */
+export type GrantPosition = [createdAt: number, name: string];
+
+const latestFirst = (one: GrantPosition, other: GrantPosition) =>
+  other[0] - one[0] || Number(one[1] > other[1]) - Number(one[1] < other[1]);
+
 /** Latest first. The directory has the grants that KV does not list yet, and KV the older ones. */
-export async function liveGrants(env: Env, kv: Kv, user?: string): Promise<Shape<"grant">[]> {
+export async function liveGrants(
+  env: Env,
+  kv: Kv,
+  { user, limit, after }: { user?: string; limit?: number; after?: GrantPosition },
+): Promise<{ grants: Shape<"grant">[]; last?: GrantPosition }> {
   const prefix = user === undefined ? "" : `${userIdOf(user)}:`;
   const [notes, listed, keys] = await Promise.all([
     callDirectory(env, (directory) => directory.listGrants(prefix)),
@@ -40,14 +50,29 @@ export async function liveGrants(env: Env, kv: Kv, user?: string): Promise<Shape
     const identity = identities.get(name);
     if (!identity || (await hasAccess(identity))) names.push(name);
   }
-  const records = [...(await grantRecords(kv, await withoutRevoked(kv, names)))].filter(
+  const rest = [...(await grantRecords(kv, names))]
     // One with no expiry waits for its code, unless this location has yet to see the exchange.
-    ([name, { expiresAt }]) => (expiresAt ? expiresAt > nowInSeconds() : identities.has(name)),
-  );
-  const clients = await clientNames(
-    kv,
-    records.map(([, { clientId }]) => clientId),
-  );
+    .filter(([name, { expiresAt }]) =>
+      expiresAt ? expiresAt > nowInSeconds() : identities.has(name),
+    )
+    .map(([name, record]) => ({
+      ...record,
+      name,
+      position: [record.createdAt, name] satisfies GrantPosition,
+    }))
+    .filter(({ position }) => !after || latestFirst(after, position) < 0)
+    .sort((one, other) => latestFirst(one.position, other.position));
+  const page = rest.slice(0, limit);
+  const [unrevoked, clients] = await Promise.all([
+    withoutRevoked(
+      kv,
+      page.map(({ name }) => name),
+    ).then((names) => new Set(names)),
+    clientNames(
+      kv,
+      page.map(({ clientId }) => clientId),
+    ),
+  ]);
 
   const { keys: fixed, oidc } = settingsOf(env);
   const people = oidc ? [...oidc.allowedUsers, ...oidc.readers, ...oidc.operators] : [];
@@ -55,17 +80,19 @@ export async function liveGrants(env: Env, kv: Kv, user?: string): Promise<Shape
   for (const identity of identities.values()) known.push(identity.user);
   const users = new Map(known.map((name) => [userIdOf(name), name]));
 
-  return records
-    .sort(([a, one], [b, other]) => other.createdAt - one.createdAt || (a < b ? -1 : 1))
-    .map(([name, { clientId, scope, createdAt, expiresAt }]) => ({
+  const grants = page
+    .filter(({ name }) => unrevoked.has(name))
+    .map(({ name, clientId, redirectUri, scope, createdAt, expiresAt }) => ({
       id: idOfGrant(name),
       user: users.get(userIdIn(name)) ?? null,
       client: clip(clients.get(clientId) || clientId, 256),
       client_id: clientId,
+      redirect_uri: redirectUri && clip(redirectUri, 256),
       scope: scope.join(" "),
       created_at: isoTime(createdAt * 1000),
       expires_at: expiresAt ? isoTime(expiresAt * 1000) : null,
     }));
+  return { grants, last: page.length < rest.length ? page.at(-1)?.position : undefined };
 }
 
 /** For the server's log, so a failure is only a missing name. */

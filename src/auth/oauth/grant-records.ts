@@ -23,6 +23,7 @@ export interface GrantRecord {
 /** What was granted. `createdAt` is in seconds. */
 interface GrantTerms {
   clientId: string;
+  redirectUri?: string;
   scope: string[];
   createdAt: number;
 }

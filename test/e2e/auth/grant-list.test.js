@@ -7,6 +7,7 @@ import {
   authorization,
   bearer,
   oauthTokens,
+  REDIRECT_URI,
   register,
   revoke,
 } from "../../support/oauth.js";
@@ -32,7 +33,14 @@ test("a client is listed once it has its tokens, and once however often it renew
   await renewed(tokens);
   const [grant, ...others] = await operator().listGrants();
   expect([grant, others]).toMatchObject([
-    { id: idOf(tokens), user: "olga", client: "Zoë's editor", client_id, scope: "echo logs:admin" },
+    {
+      id: idOf(tokens),
+      user: "olga",
+      client: "Zoë's editor",
+      client_id,
+      scope: "echo logs:admin",
+      redirect_uri: REDIRECT_URI,
+    },
     [],
   ]);
   expect((Date.parse(grant.expires_at) - Date.parse(grant.created_at)) / 86_400_000).toBeCloseTo(
@@ -97,4 +105,9 @@ test("more grants than one read of KV takes are all listed, latest first, but fo
   const grants = await operator().listGrants({ user: "many" });
   expect(grants.map(({ id }) => Number(id.slice(33)))).toEqual(upTo(105).slice(1).reverse());
   expect(grants[0].client).toBe("https://app.example/client.json");
+  const pages = await Array.fromAsync(operator().grantPages({ user: "many", limit: 52 }));
+  expect(pages.map((page) => page.grants)).toEqual([grants.slice(0, 52), grants.slice(52)]);
+  await expect(operator().grantPages({ cursor: "x" }).next()).rejects.toMatchObject({
+    status: 400,
+  });
 });

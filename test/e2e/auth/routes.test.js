@@ -163,6 +163,7 @@ const ROUTES = [
   ["GET /api/faults", at("/api/faults?user=nobody"), EITHER, [401, 200, 200, 200, 200, 200]],
   ["GET /api/schemas", at("/api/schemas"), EITHER, [401, 200, 200, 200, 200, 200]],
   ["GET a schema", at("/api/schemas/__schemaless__"), EITHER, [401, 200, 200, 200, 200, 200]],
+  ["GET /api/users", at("/api/users"), EITHER, [401, 200, 200, 200, 200, 200]],
   ["GET a user", at("/api/users/alice"), EITHER, [401, 403, 403, 200, 403, 403]],
   [
     "DELETE a user's sessions",
