@@ -12,6 +12,7 @@ import * as oauth from "./oauth/routes.ts";
 import { CALLBACK_PATH, serveCallback, startConsoleOidc } from "./oidc/routes.ts";
 import type { Source } from "./origins.ts";
 import { noticePage } from "./pages/notice.ts";
+import { watchRoutes } from "./pages/watch.ts";
 import type { Public, Site } from "./site.ts";
 import { logRefusal } from "./throttle.ts";
 import { redirect } from "./web.ts";
@@ -25,6 +26,7 @@ const forPrograms = new Hono<Public>()
 
 const forPeople = new Hono<Public>()
   .get("/", () => redirect("/console"))
+  .route("/", watchRoutes)
   .get("/authorize", showConsent)
   .post("/authorize", submitConsent)
   .get("/console/sign-in", showSignIn)
