@@ -7,7 +7,7 @@ export const listFaults: Handler<"listFaults"> = async (visit, { query }) => {
   const { filters, ...report } = await callDirectory(visit.env, (stub) =>
     stub.faults(readerOf(visit), query),
   );
-  requireFilters({ label: query.label }, filters);
+  requireFilters({ label: query.label, except_client: query.except_client }, filters);
   const faults = report.faults.map((fault) => ({ ...fault, last_seen: isoTime(fault.last_seen) }));
   return { ...report, faults };
 };

@@ -126,6 +126,10 @@ export const faultsQuery = z.object({
   schema_id: z.string().optional(),
   user,
   label,
+  except_client: z
+    .string()
+    .optional()
+    .describe("Leave out the sessions of the client of this name."),
   ...lastActive,
 });
 

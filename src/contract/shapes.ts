@@ -119,6 +119,10 @@ export const rejection = z.object({
   schema_id: z.string().nullable(),
   error: failure,
   excerpt: z.string().nullable().describe("The start of the payload's JSON text."),
+  parts: z
+    .array(z.object({ path: z.string(), excerpt: z.string() }))
+    .optional()
+    .describe("The values at fault in a long payload. A missing one gives its parent."),
 });
 
 export const rejectionList = z.object({ rejections: z.array(rejection).describe("Newest first.") });
@@ -171,6 +175,7 @@ export const fault = z.object({
 export const faultReport = z.object({
   faults: z.array(fault).describe("The most frequent first."),
   schemas: z.array(z.object({ schema_id: z.string(), accepted: count, refused: count })),
+  unnamed: count.optional().describe("Refused echoes that named no schema. Absent before 0.4.0."),
   truncated: z.boolean().describe("Whether rarer problems or unknown ids were left out."),
   uncounted: count.describe("Sessions whose counts are missing, or are known to be behind."),
 });

@@ -1,23 +1,21 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
-import { catalog } from "../../src/platform/catalog.ts";
 import { getJson, post, request, upTo } from "../support/wire.js";
-import { libraryClient } from "./support/clients.js";
+import { libraryClient, modernClient } from "./support/clients.js";
 import { ANY, alice, bob, erase, listedIds, olga, STAGE, unique } from "./support/front-door.js";
+import { STEP } from "./support/jobs.js";
 import { aroundCalls } from "./support/outage.js";
 import { save, send } from "./support/saved-logs.js";
 import { eventually } from "./support/time.js";
 
 const echo = libraryClient(alice);
 
-// No test schema has an outcome of its own.
-const rule = { headline: "/summary", outcome: { from: "/status" } };
-catalog.get("any-v1").source = JSON.stringify({ "x-echo-status": rule });
+const ACTIONS = { success: "done", failed: "gave up", partial: "partial" };
 
 async function job(terms, name = unique("job")) {
   const { id } = await echo.openSession(name, terms);
   const say = (schemaId, payload) => echo.send(schemaId, payload, { session_name: name });
-  const finish = (status) => say("any-v1", { status, summary: `It is ${status}` });
+  const finish = (status) => say(STEP, { action: ACTIONS[status], note: `It is ${status}` });
   return { id, name, say, finish };
 }
 
@@ -128,6 +126,10 @@ test("a search and the counts of refusals keep to a label", async () => {
   await eventually(async () => (await echo.getFaults({ label })).faults).toMatchObject([
     { count: 1 },
   ]);
+  await (await modernClient(alice, { name: (await job({ labels: label })).name })).echo(STAGE, 1);
+  const refused = async (query) => (await echo.getFaults({ label, ...query })).faults[0].count;
+  await eventually(refused).toBe(2);
+  expect(await refused({ except_client: "test-client" })).toBe(1);
   expect(await echo.getFaults({ label })).not.toHaveProperty("filters");
   expect((await echo.search({ q: "found", label })).messages).toMatchObject([
     { session: jobs[0].id },
@@ -150,7 +152,12 @@ test.each([
 
 test("a directory that would ignore a filter gives 503, and answers the rest", async () => {
   aroundCalls(env.DIRECTORY, async (_, run) => ({ ...(await run()), filters: undefined }));
-  for (const path of ["sessions?state=failed", "search?label=a=b", "faults?label=a=b"]) {
+  for (const path of [
+    "sessions?state=failed",
+    "search?label=a=b",
+    "faults?label=a=b",
+    "faults?except_client=a",
+  ]) {
     expect((await request(alice, `/api/${path}`)).status, path).toBe(503);
     await getJson(alice, `/api/${path.split("?")[0]}?user=nobody`);
   }

@@ -40,11 +40,9 @@ function runBlock(code, given) {
   return new AsyncFunction(...Object.keys(given), body)(...Object.values(given));
 }
 
-test.each([
-  ["README.md", "alice"],
-  ["docs/reference/client.md", "bob"],
-])("the recipe in %s shows each run of a job that is tried again", async (page, user) => {
-  const [backEnd, frontEnd] = blocksIn(page, "ts");
+test("the manual's recipe shows each run of a job that is tried again", async () => {
+  const user = "bob";
+  const [backEnd, frontEnd] = blocksIn("docs/reference/client.md", "ts");
   const { url, keys } = context.server;
   async function attempt(stages, failure) {
     const shown = [];

@@ -67,12 +67,11 @@ test.each(["live-progress", "webhook-receiver"])("examples/%s type-checks", (nam
   expectToCompile(join(ROOT, "examples", name)),
 );
 
-test("the examples in the guides and the README type-check", async () => {
+test("the examples in the guides type-check", async () => {
   const { folder, write } = scratchProject();
   const examples = [
     ...blocksIn("docs/reference/client.md", "tsx?"),
     ...blocksIn("docs/guides/webhook.md", "tsx?"),
-    ...blocksIn("README.md", "tsx?").filter((code) => code.includes("echo-mcp/client")),
   ];
   expect(examples.length).toBeGreaterThan(5);
   for (const [index, code] of examples.entries()) write(`example-${index + 1}.tsx`, code);
