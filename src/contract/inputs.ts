@@ -47,7 +47,7 @@ export const sessionFilter = z.object({
     .array(z.enum(STATES, `must be among ${STATES.join(", ")}`))
     .transform((states) => [...new Set(states)])
     .optional()
-    .describe("The states to keep, with commas between."),
+    .describe("One or more states, separated by commas."),
   label,
   ...lastActive,
 });

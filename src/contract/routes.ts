@@ -34,7 +34,7 @@ export const ROUTES = {
   openSession: {
     request: "POST /api/sessions",
     who: "user",
-    summary: "The caller's session of that name, made empty if need be",
+    summary: "The caller's session of that name, created if it does not exist",
     body: inputs.newSessionBody,
     answer: { shape: "sessionDetail", description: "It." },
   },
@@ -96,7 +96,7 @@ export const ROUTES = {
   listMessages: {
     request: "GET /api/sessions/:id/messages",
     who: "token",
-    summary: "Messages, ascending",
+    summary: "Messages, oldest first",
     query: inputs.messagesQuery,
     answer: { shape: "messagePage", description: "One page, of at most about 4 MiB of payloads." },
   },

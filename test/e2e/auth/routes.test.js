@@ -86,7 +86,6 @@ const ROUTES = [
   ["POST /console/sign-in, empty", at("/console/sign-in"), EITHER, [401, 401, 401, 401, 401, 401]],
   ["GET /oidc/start, with OIDC off", at("/oidc/start"), EITHER, [404, 404, 404, 404, 404, 404]],
   ["GET /oidc/callback", at("/oidc/callback"), EITHER, [400, 400, 400, 400, 400, 400]],
-  ["GET a page to watch", at("/watch/any"), EITHER, [200, 200, 200, 200, 200, 200]],
   ["GET an unknown route", at("/index.html"), EITHER, [404, 404, 404, 404, 404, 404]],
 
   [

@@ -25,6 +25,12 @@ test("a reader with a read token is there first, and returns at the end", async 
   await expect(as("bob", { token }).listSessions()).rejects.toMatchObject({ status: 401 });
 });
 
+test("a read token's link is a page that needs no sign-in", async () => {
+  const { url } = await as("alice").createReadToken((await job(as("alice"), 1)).id);
+  const page = await fetch(url, { redirect: "manual" });
+  expect([page.status, await page.text()]).toEqual([200, expect.stringContaining("watch.js")]);
+});
+
 test("the schemas are listed, and one comes with its own text", async () => {
   const ids = (await as("alice").listSchemas()).map(({ schema_id }) => schema_id);
   expect(ids).toEqual(expect.arrayContaining([ANY, STAGE]));
