@@ -186,14 +186,12 @@ describe.each(Object.entries(RELEASES))("release %s", (version, commit) => {
     const listed = async () => (await getJson(olga, "/api/sessions")).sessions;
     await expect.poll(listed, PATIENT).toHaveLength(1);
     // The release tells the directory of this only seconds later.
-    const { session } = await client.echo(STAGE, { stage: "needle-0451" });
+    const { session } = await client.echo(STAGE, { stage: "plan", next_stage: "needle-0451" });
     await deploy([workers.new]);
     // That of 0.2.0 had it only in memory, so the new directory must ask the session.
     await expect
       .poll(listed, PATIENT)
-      .toMatchObject([
-        { id: session, message_count: 1, state: "running", headline: "needle-0451" },
-      ]);
+      .toMatchObject([{ id: session, message_count: 1, state: "running", headline: "plan" }]);
 
     const stateful = await streamableClient(alice, { query: "session_name=job" });
     expect(await stateful.echo(ANY, 2)).toMatchObject({ session, seq: 2 });
