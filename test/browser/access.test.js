@@ -153,6 +153,20 @@ test("a client is found and signed out, and a failure to do so is shown", async 
   ]);
 });
 
+test("one person's two clients are told apart, and clients come in pages", async () => {
+  const { url, keys } = world.server;
+  for (const _ of [1, 2]) await oauthTokens(url, keys.olga);
+  const page = await world.open("/console");
+  await page.route(/\/api\/grants\?/, (route) =>
+    route.continue({ url: route.request().url().replace("limit=200", "limit=1") }),
+  );
+  await page.goto("/console/access?q=olga");
+  await page.getByText("Only the latest 1 clients").waitFor();
+  await press(page, "Load more");
+  const names = () => rowsOf(page, "Signed-in clients").locator("td:first-child").allTextContents();
+  await soon(async () => new Set(await names()).size).toBe(2);
+});
+
 test("an operator who revokes their own key is warned, and signed out", async () => {
   const { secret } = await operator().createKey({ name: "otto", role: "operator" });
   const page = await world.open("/console/access?q=otto", { key: secret });

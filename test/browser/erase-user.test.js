@@ -50,6 +50,20 @@ test("says when a name has no sessions", async () => {
   await page.getByRole("dialog").getByText("No session of Bob is listed.").waitFor();
 });
 
+test("a key's logs are offered under the name that they have", async () => {
+  const olga = world.client(world.server.keys.olga);
+  const { secret } = await olga.createKey({ name: "cara@example.com", role: "agent" });
+  await emit("key:cara@example.com", secret, 1);
+  const page = await world.open("/console/access");
+  await page.getByText("key:cara@example.com").waitFor();
+  for (const path of ["/console/search", "/console/overview", "/console"]) {
+    await page.goto(path);
+    await page.locator('#users [value="key:cara@example.com"]').waitFor({ state: "attached" });
+  }
+  await count(page, "cara@example.com");
+  await page.getByText("There are sessions of key:cara@example.com").waitFor();
+});
+
 test("a failure is shown, and markup in the name stays text", async () => {
   await emit(MARKUP, MARKUP_KEY, 1);
   const page = await world.open("/console");

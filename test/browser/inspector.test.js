@@ -20,6 +20,13 @@ test("browses schemas, and sends an example that lands in the log", async () => 
   expect(await page.getByRole("heading", { level: 1 }).textContent()).toBe("echo-inspector");
 });
 
+test("says that a schema is deprecated, and does not open with it", async () => {
+  const page = await world.open("/inspector");
+  await page.getByRole("heading", { name: "approval-v1" }).waitFor();
+  await page.getByRole("link", { name: "aged-v1 (deprecated)" }).click();
+  await page.getByRole("note").getByText("It still takes messages").waitFor();
+});
+
 test("shows errors by field, and finds each in the editor", async () => {
   const page = await world.open("/inspector?schema=step-v1");
   await editorOf(page).fill('{"state": "closed", "nmae": "plan"}');

@@ -9,9 +9,11 @@ const ANY = "__schemaless__";
 
 /** Refuses the sessions whose names are in `refusing`, and asks for an hour's rest. */
 const refusing = new Set();
+const hanging = new Set();
 const delivered = [];
 const receiver = createServer(async (request, response) => {
   const { data } = await json(request);
+  if (hanging.has(data.session_name)) return;
   if (refusing.has(data.session_name)) response.writeHead(503, { "Retry-After": "3600" });
   else delivered.push(`${data.session_name} ${data.seq}`);
   response.end();
@@ -50,7 +52,7 @@ test("a session shows how far its delivery is, and learns that it has begun to f
   await list.getByLabel("Undelivered").check();
   await list.getByText("No session matches").waitFor();
   const page = await world.open(`/console/sessions/${session}`);
-  await soon(() => stateOf(page)).toBe("up to date");
+  await soon(() => stateOf(page)).toBe("nothing waiting");
   expect(await page.getByRole("note").count()).toBe(0);
 
   refusing.add("watched");
@@ -80,7 +82,7 @@ test("an operator finds a failing session, and tries again until it is delivered
 
   refusing.delete("job-stuck");
   await retryOf(page).click();
-  await soon(() => stateOf(page)).toBe("up to date");
+  await soon(() => stateOf(page)).toBe("nothing waiting");
   expect(await page.locator("[role=note], [role=alert]").count()).toBe(0);
   expect(delivered.filter((line) => line.startsWith("job-stuck"))).toEqual([
     "job-stuck 1",
@@ -88,6 +90,19 @@ test("an operator finds a failing session, and tries again until it is delivered
   ]);
   await page.goBack();
   await page.getByText("No session matches").waitFor();
+});
+
+test("a try that hangs is shown, and an operator can skip the event", async () => {
+  const page = await world.open(`/console/sessions/${await stuck("skipped")}`);
+  hanging.add("skipped");
+  await retryOf(page).dblclick();
+  await page.waitForResponse(/\/api\/sessions\/\w+$/);
+  await page.getByText("Trying now…").waitFor();
+  hanging.delete("skipped");
+  await page.getByRole("button", { name: "Skip…" }).dblclick();
+  await page.getByRole("button", { name: "Skip it" }).dblclick();
+  await soon(() => stateOf(page)).toBe("nothing waiting");
+  expect(delivered).not.toContain("skipped 2");
 });
 
 test("an agent sees the failure as text that fits a phone, and cannot try again", async () => {

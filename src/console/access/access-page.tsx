@@ -1,10 +1,11 @@
 import { useState } from "preact/hooks";
 import type { AccessKey, Grant, Me } from "../../client/index.ts";
+import { count } from "../../ui/format.ts";
 import { isOperator } from "../data/me.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { Button } from "../parts/controls.tsx";
-import { Blank, Loading } from "../parts/notices.tsx";
+import { Blank, Caveat, Loading } from "../parts/notices.tsx";
 import { SearchField } from "../parts/text-field.tsx";
 import { Link, setParams, useTitle } from "../router.tsx";
 import { GrantTable, KeyTable } from "./access-tables.tsx";
@@ -22,6 +23,16 @@ export function AccessPage({ params, me }: { params: URLSearchParams; me?: Me })
   );
 }
 
+async function firstGrants(pages: number, signal: AbortSignal) {
+  const all: Grant[] = [];
+  let left = pages;
+  for await (const { grants, next_cursor } of echo.grantPages({ limit: 200, signal })) {
+    all.push(...grants);
+    if (--left === 0 && next_cursor) return { all, hasMore: true };
+  }
+  return { all, hasMore: false };
+}
+
 type Open = "new" | { key: AccessKey } | { grant: Grant };
 
 function Access({ me, wanted }: { me: Me; wanted: string }) {
@@ -29,7 +40,8 @@ function Access({ me, wanted }: { me: Me; wanted: string }) {
   const [open, setOpen] = useState<Open>();
   // Neither is polled: each grant costs KV reads.
   const keys = useResource(`${version}`, (signal) => echo.listKeys({ signal }));
-  const grants = useResource(`${version}`, (signal) => echo.listGrants({ signal }));
+  const [pages, setPages] = useState(1);
+  const grants = useResource(`${version} ${pages}`, (signal) => firstGrants(pages, signal));
   // Also after a failure, since a request whose answer was lost may have done its work.
   const reload = () => setVersion((before) => before + 1);
   const dialog = { onSent: reload, onCancel: () => setOpen(undefined) };
@@ -61,11 +73,19 @@ function Access({ me, wanted }: { me: Me; wanted: string }) {
         onRevoke={(key) => setOpen({ key })}
       />
       <GrantTable
-        rows={grants.last?.filter(({ user, client }) => isWanted(user, client))}
+        rows={grants.last?.all.filter(({ user, client }) => isWanted(user, client))}
         error={grants.error}
         isFiltered={wanted !== ""}
         onRevoke={(grant) => setOpen({ grant })}
       />
+      {grants.last?.hasMore && (
+        <Caveat>
+          Only the latest {count(grants.last.all.length)} clients are loaded and searched.{" "}
+          <Button class="more" onClick={() => setPages(pages + 1)}>
+            Load more
+          </Button>
+        </Caveat>
+      )}
       {open === "new" ? (
         <AddKey {...dialog} />
       ) : open && "key" in open ? (

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import type { AccessKey, Grant } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
+import { clip } from "../../echo/text.ts";
 import { Time } from "../../ui/time.tsx";
 import { useFirst } from "../overview/use-first.tsx";
 import { Button } from "../parts/controls.tsx";
@@ -101,7 +102,7 @@ export const KeyTable = (props: Props<AccessKey>) => (
     }
     cells={(key) => (
       <>
-        <Name name={key.name} detail={key.id} />
+        <Name name={key.user ?? key.name} detail={key.id} />
         <td>
           <span class={`badge ${ROLE_TONES[key.role]}`}>{key.role}</span>
         </td>
@@ -129,6 +130,10 @@ export const KeyTable = (props: Props<AccessKey>) => (
 
 export const userOf = ({ user }: Grant) => user ?? "an unknown user";
 
+/** One person may have signed in twice with clients of one name. */
+export const clientOf = ({ client, redirect_uri, id }: Grant) =>
+  [clip(client, 80), URL.parse(redirect_uri ?? "")?.host, id.slice(-6)].filter(Boolean).join(" · ");
+
 export const GrantTable = (props: Props<Grant>) => (
   <Table
     {...props}
@@ -142,7 +147,7 @@ export const GrantTable = (props: Props<Grant>) => (
     }
     cells={(grant) => (
       <>
-        <Name name={userOf(grant)} detail={grant.client} />
+        <Name name={userOf(grant)} detail={clientOf(grant)} />
         <td>
           {grant.scope.split(" ").includes("logs:admin") ? (
             <span class="badge wary">everyone's logs</span>

@@ -1,11 +1,10 @@
 import type { AccessKey, Grant, Me } from "../../client/index.ts";
 import { printable } from "../../echo/printable.ts";
-import { clip } from "../../echo/text.ts";
 import { unlessGone } from "../data/errors.ts";
 import { echo } from "../data/server.ts";
 import { RequestDialog } from "../parts/dialog.tsx";
 import { Caveat } from "../parts/notices.tsx";
-import { userOf } from "./access-tables.tsx";
+import { clientOf, userOf } from "./access-tables.tsx";
 
 export interface Change {
   /** A request has ended, in whatever way. */
@@ -23,7 +22,7 @@ const revoking = (send: () => Promise<void>, { onSent, onCancel }: Change) => ({
 
 export function RevokeKey({ accessKey, me, ...change }: Change & { accessKey: AccessKey; me: Me }) {
   const { id, name, role } = accessKey;
-  const mayBeOwn = role === "operator" && [name, `key:${name}`].includes(me.user);
+  const mayBeOwn = role === "operator" && accessKey.user === me.user;
   return (
     <RequestDialog title="Revoke this key?" {...revoking(() => echo.revokeKey(id), change)}>
       <p>
@@ -42,9 +41,8 @@ export const RevokeGrant = ({ grant, ...change }: Change & { grant: Grant }) => 
     {...revoking(() => echo.revokeGrant(grant.id), change)}
   >
     <p>
-      <b>{clip(printable(grant.client), 80)}</b> can no longer act as{" "}
-      <b>{printable(userOf(grant))}</b>, in about a minute at most. That user can still approve it
-      again.
+      <b>{printable(clientOf(grant))}</b> can no longer act as <b>{printable(userOf(grant))}</b>, in
+      about a minute at most. That user can still approve it again.
     </p>
   </RequestDialog>
 );

@@ -6,6 +6,7 @@ import { consoleRoutes } from "../data/server.ts";
 
 // Not the SDK's client: it parses and reprints JSON, which rounds wide numbers and reorders keys.
 
+export const INSPECTOR = "echo-inspector";
 const PROTOCOL = "2025-11-25";
 
 export type Answer = "accept" | "decline" | "cancel";
@@ -55,7 +56,7 @@ async function initialize(): Promise<string> {
   const params = {
     protocolVersion: PROTOCOL,
     capabilities: { elicitation: { form: {} } },
-    clientInfo: { name: "echo-inspector", version: VERSION },
+    clientInfo: { name: INSPECTOR, version: VERSION },
   };
   const response = await post(rpc({ id: ++lastId, method: "initialize", params }));
   const sessionId = response.headers.get("Mcp-Session-Id") ?? "";

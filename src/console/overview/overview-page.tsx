@@ -5,9 +5,10 @@ import type { Pace } from "../../ui/pace.ts";
 import { useCatalog } from "../data/catalog.ts";
 import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
+import { INSPECTOR } from "../inspector/mcp-client.ts";
 import { LabelFilter } from "../parts/labels.tsx";
 import { Blank, Caveat, Loading, Problem } from "../parts/notices.tsx";
-import { SchemaFilter } from "../parts/param-filters.tsx";
+import { SchemaFilter, UserSuggestions } from "../parts/param-filters.tsx";
 import { SearchField } from "../parts/text-field.tsx";
 import { TimeFilter, timeBounds, timeInWords } from "../parts/time-filter.tsx";
 import { Link, setParams, useTitle, withQuery } from "../router.tsx";
@@ -29,7 +30,14 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
   const { data: catalog, error: catalogError } = useCatalog();
   const key = String(params);
   const load = useMemo(
-    () => watchFaults(echo, () => ({ user: user.trim(), schema_id, label, ...timeBounds(params) })),
+    () =>
+      watchFaults(echo, () => ({
+        user: user.trim(),
+        schema_id,
+        label,
+        except_client: INSPECTOR,
+        ...timeBounds(params),
+      })),
     [key],
   );
   const {
@@ -50,9 +58,11 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
         <SearchField
           label="User (exact)"
           icon="user"
+          list="users"
           value={user}
           onSearch={(text) => setParams({ user: text })}
         />
+        <UserSuggestions />
         <LabelFilter params={params} onChange={setParams} />
         <SchemaFilter
           schemaIds={catalog?.map((schema) => schema.schema_id) ?? []}
@@ -63,7 +73,8 @@ export function OverviewPage({ params: given, me }: { params: URLSearchParams; m
         <p class="muted scope fine">
           {when
             ? `The time picks ${sessions} whose last activity was ${when}. Each counts whole.`
-            : `Counts all ${sessions} that are still kept.`}
+            : `Counts all ${sessions} that are still kept.`}{" "}
+          Tests in the inspector are left out.
         </p>
       </div>
       <Problem error={error ?? catalogError}>{!error && "The schemas could not be read."}</Problem>
@@ -114,7 +125,7 @@ function Report({ report, isOld, catalog, params }: ReportProps) {
         </Caveat>
       )}
       <div class="overview" aria-busy={isOld}>
-        <SchemaRates schemas={schemas} catalog={catalog} chosen={params.get("schema_id")} />
+        <SchemaRates {...report} catalog={catalog} chosen={params.get("schema_id")} />
         <FaultList faults={faults} catalog={catalog} />
       </div>
     </>

@@ -7,13 +7,12 @@ import { setParams } from "../router.tsx";
 import { OTHER } from "./fault-kind.ts";
 import { useFirst } from "./use-first.tsx";
 
-interface Props {
-  schemas: Faults["schemas"];
+interface Props extends Faults {
   catalog?: ListedSchema[];
   chosen: string | null;
 }
 
-export function SchemaRates({ schemas, catalog, chosen }: Props) {
+export function SchemaRates({ schemas, unnamed = 0, catalog, chosen }: Props) {
   const isUnknown = (id: string) => catalog?.every(({ schema_id }) => schema_id !== id) ?? false;
   // An id that a model made up is always refused, and must not crowd out the real ones.
   const sorted = schemas.toSorted(
@@ -21,7 +20,7 @@ export function SchemaRates({ schemas, catalog, chosen }: Props) {
   );
   const [shown, toggle] = useFirst(sorted, 10, "schemas");
   const sum = (name: "accepted" | "refused") => schemas.reduce((all, row) => all + row[name], 0);
-  const [accepted, refused] = [sum("accepted"), sum("refused")];
+  const [accepted, refused] = [sum("accepted"), sum("refused") + unnamed];
 
   return (
     <section class="card rates" aria-label="Refusal rate by schema">
@@ -33,6 +32,9 @@ export function SchemaRates({ schemas, catalog, chosen }: Props) {
         <Fact name="Refused">{count(refused)}</Fact>
         <Fact name="Rate">{percent(refused, accepted + refused)}</Fact>
       </dl>
+      {unnamed > 0 && (
+        <p class="unnamed muted small">{count(unnamed)} of the refused named no schema.</p>
+      )}
       <ul>
         {shown.map(({ schema_id, accepted, refused }) => (
           <li key={schema_id}>

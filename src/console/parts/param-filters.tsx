@@ -1,3 +1,5 @@
+import { echo } from "../data/server.ts";
+import { useResource } from "../data/use-resource.ts";
 import { isOn, type Query } from "../router.tsx";
 import { asOptions, Select } from "./controls.tsx";
 
@@ -39,3 +41,15 @@ export function SchemaFilter({
     />
   );
 }
+
+export const Suggestions = ({ id, values }: { id: string; values: (string | null)[] }) => (
+  <datalist id={id}>
+    {[...new Set(values)].sort().map((value) => value && <option key={value} value={value} />)}
+  </datalist>
+);
+
+export const useUsers = () =>
+  useResource("users", (signal) => echo.listUsers({ signal })).data ?? [];
+
+/** For the fields that ask for a user. */
+export const UserSuggestions = () => <Suggestions id="users" values={useUsers()} />;

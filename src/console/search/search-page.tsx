@@ -3,7 +3,7 @@ import type { Me } from "../../client/index.ts";
 import { useCatalog } from "../data/catalog.ts";
 import { LabelFilter } from "../parts/labels.tsx";
 import { Blank } from "../parts/notices.tsx";
-import { ParamToggle, SchemaFilter } from "../parts/param-filters.tsx";
+import { ParamToggle, SchemaFilter, UserSuggestions } from "../parts/param-filters.tsx";
 import { TextField } from "../parts/text-field.tsx";
 import { TimeFilter, timeBounds } from "../parts/time-filter.tsx";
 import { isOn, type Query, setParams, useTitle } from "../router.tsx";
@@ -57,9 +57,11 @@ export function SearchPage({ params, me }: { params: URLSearchParams; me?: Me })
         <TextField
           label="User (exact)"
           icon="user"
+          list="users"
           value={typed.user}
           onInput={(text) => setTyped({ ...typed, user: text })}
         />
+        <UserSuggestions />
         <LabelFilter params={params} onChange={apply} />
         <SchemaFilter schemaIds={schemaIds} params={params} onChange={apply} />
         <TimeFilter params={params} onChange={apply} />

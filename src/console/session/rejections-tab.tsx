@@ -64,7 +64,7 @@ export function RejectionsTab({ id, total, fault }: Props) {
 }
 
 function RejectionView(rejection: Rejection) {
-  const { time, schema_id, error, excerpt } = rejection;
+  const { time, schema_id, error, excerpt, parts } = rejection;
   const payload = payloadOf(rejection);
   const isWhole = excerpt !== null && !syntaxFault(excerpt);
   return (
@@ -85,6 +85,11 @@ function RejectionView(rejection: Rejection) {
       {isWhole && <JsonView text={excerpt} faults={error.details} />}
       {!isWhole && excerpt !== null && (
         <code class="json excerpt">
+          {parts?.map((part) => (
+            <p class="faulty">
+              {printable(part.path || "(root)")}: <InlineJson text={part.excerpt} />
+            </p>
+          ))}
           <InlineJson text={excerpt} />
         </code>
       )}

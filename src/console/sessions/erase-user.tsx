@@ -7,7 +7,8 @@ import { echo } from "../data/server.ts";
 import { useResource } from "../data/use-resource.ts";
 import { Button, Field, VERBATIM } from "../parts/controls.tsx";
 import { Dialog, RequestDialog } from "../parts/dialog.tsx";
-import { Problem, Progress } from "../parts/notices.tsx";
+import { Caveat, Problem, Progress } from "../parts/notices.tsx";
+import { useUsers } from "../parts/param-filters.tsx";
 
 const PACE = { ...LIVE, quickMs: 500 };
 
@@ -53,6 +54,10 @@ function Choose({ suggested, ...step }: Question & { suggested: string }) {
 function Confirm({ counted, ...step }: Question & { counted: UserLogs }) {
   const { user, sessions, erasing } = counted;
   const who = <b>{printable(user)}</b>;
+  // A key that is named like an address logs as `key:NAME`.
+  const alike = useUsers().find(
+    (name) => name !== user && name.toLowerCase().endsWith(user.toLowerCase()),
+  );
   const howMany = plural(sessions, "session");
   return (
     <RequestDialog
@@ -70,6 +75,12 @@ function Confirm({ counted, ...step }: Question & { counted: UserLogs }) {
           No session of {who} is listed. A name must match in full, with its case. Erasing anyway
           covers any that is too new to be listed.
         </p>
+      )}
+      {sessions === 0 && alike && (
+        <Caveat>
+          There are sessions of <b>{printable(alike)}</b>. To erase those, cancel and give that
+          name.
+        </Caveat>
       )}
       {erasing > 0 && <p>An earlier erasure has {plural(erasing, "session")} to go.</p>}
     </RequestDialog>

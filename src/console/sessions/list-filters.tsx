@@ -1,14 +1,22 @@
 import type { Session } from "../../client/index.ts";
 import { Select } from "../parts/controls.tsx";
 import { LabelFilter, labelsOf } from "../parts/labels.tsx";
-import { type FilterProps, ParamToggle } from "../parts/param-filters.tsx";
+import {
+  type FilterProps,
+  ParamToggle,
+  Suggestions,
+  UserSuggestions,
+} from "../parts/param-filters.tsx";
 import { SearchField } from "../parts/text-field.tsx";
 import { TimeFilter } from "../parts/time-filter.tsx";
 import { isOn } from "../router.tsx";
 import { TRANSPORT_NAMES } from "./session-name.tsx";
 import { useHasWebhook } from "./use-has-webhook.ts";
 
-/** `sessions` are those on the page, whose names, users and labels the fields suggest. */
+/** A pasted link to watch must not put its token in the address. */
+const withoutToken = (text: string) => text.replace(/(\/watch\/\w+)#.*/, "$1");
+
+/** `sessions` are those on the page, whose names and labels the fields suggest. */
 export function ListFilters({ sessions, ...props }: FilterProps & { sessions: Session[] }) {
   const { params, onChange } = props;
   const { name, name_prefix, user = "", transport = "" } = Object.fromEntries(params);
@@ -19,7 +27,7 @@ export function ListFilters({ sessions, ...props }: FilterProps & { sessions: Se
         label="Session name, id or link"
         list="names"
         value={name_prefix ?? name ?? ""}
-        onSearch={(text) => onChange({ name_prefix: text, name: "" })}
+        onSearch={(text) => onChange({ name_prefix: withoutToken(text), name: "" })}
       />
       <SearchField
         label="User (exact)"
@@ -39,14 +47,8 @@ export function ListFilters({ sessions, ...props }: FilterProps & { sessions: Se
       <ParamToggle name="refused" label="With refusals" {...props} />
       {hasWebhook && <ParamToggle name="undelivered" label="Undelivered" {...props} />}
       <Suggestions id="names" values={sessions.map((session) => session.name)} />
-      <Suggestions id="users" values={sessions.map((session) => session.user)} />
+      <UserSuggestions />
       <Suggestions id="labels" values={sessions.flatMap(labelsOf)} />
     </div>
   );
 }
-
-const Suggestions = ({ id, values }: { id: string; values: (string | null)[] }) => (
-  <datalist id={id}>
-    {[...new Set(values)].sort().map((value) => value && <option key={value} value={value} />)}
-  </datalist>
-);
