@@ -1,4 +1,6 @@
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { writeBackup } from "../../support/backups.js";
 import { job, listed, useServer } from "../client/support.js";
 import { inFrontOf, run, start } from "./run.js";
 
@@ -47,4 +49,19 @@ test("it waits through a failure of the server", async () => {
   );
   const { code } = await run(context.server, ["erase", "--user", "alice", "--yes"], { env });
   expect([code, requests > 3, await exists(doomed)]).toEqual([0, true, false]);
+});
+
+test("a user who has no logs is answered with the names that have some", async () => {
+  const dir = join(context.server.folder, "backup");
+  const { id } = writeBackup(dir, { user: "key:cara@example.com" });
+  await run(context.server, ["import", dir]);
+  await listed(as("olga"), id);
+  const results = await Promise.all(
+    [["erase", "-y"], ["sessions"], ["logs", "latest"]].map((args) =>
+      run(context.server, [...args, "--user", "cara@example.com"]),
+    ),
+  );
+  expect(results.map(({ code }) => code)).toEqual([4, 0, 4]);
+  for (const { stderr } of results) expect(stderr).toContain("'key:cara@example.com'");
+  expect((await run(context.server, ["erase", "-y", "--user", "nobody"])).code).toBe(0);
 });

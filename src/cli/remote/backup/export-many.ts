@@ -4,6 +4,7 @@ import type { EchoClient, LogExport, Session, SessionQuery } from "../../../clie
 import { isSessionFailing, reasonOf } from "../failures.ts";
 import { allSessions, FRESH_MS, requireWhole } from "../sessions/all-sessions.ts";
 import { inParallel } from "../sessions/in-parallel.ts";
+import { offerUsers } from "../sessions/users.ts";
 import { mebibytes, note, plural, share, writeJson } from "../terminal/output.ts";
 import { claim } from "./claim.ts";
 import type { ExportChoices } from "./export-one.ts";
@@ -21,6 +22,7 @@ export async function exportMany(
   // So that the list has a session that began just before this run.
   await sleep(FRESH_MS);
   const { sessions, uncounted } = await allSessions(echo, filter);
+  if (sessions.length === 0) await offerUsers(echo, filter.user);
   const added = { updated: 0, messages: 0, bytes: 0 };
   const erased: string[] = [];
   const failed: string[] = [];

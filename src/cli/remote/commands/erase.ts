@@ -5,6 +5,7 @@ import type { EchoClient } from "../../../client/index.ts";
 import { CliError, EXIT } from "../../errors.ts";
 import { type Output, RemoteCommand } from "../command.ts";
 import { notEmpty } from "../options.ts";
+import { offerUsers } from "../sessions/users.ts";
 import { note, plural, quoted, share, withProgress, writeJson } from "../terminal/output.ts";
 
 type Options = Output & { user: string; yes?: true };
@@ -23,6 +24,9 @@ export const eraseCommand = new RemoteCommand("erase", "erase all of a user's lo
 async function erase(echo: EchoClient, { user, yes, progress, json }: Options) {
   const who = quoted(user);
   const { sessions } = await echo.getUser(user);
+  if (sessions === 0 && (await offerUsers(echo, user))) {
+    throw new CliError("Nothing was erased. Give the name as the logs have it.", EXIT.notFound);
+  }
   console.error(
     `This erases ${plural(sessions, "session")} of ${who} on ${echo.url}, and any too new to be listed. It cannot be undone.`,
   );

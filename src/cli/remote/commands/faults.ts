@@ -2,6 +2,7 @@ import type { EchoClient, Fault, FaultQuery, Faults } from "../../../client/inde
 import { type Output, RemoteCommand } from "../command.ts";
 import { labelFilter, time } from "../filters.ts";
 import { notEmpty, wholeNumber } from "../options.ts";
+import { offerUsers } from "../sessions/users.ts";
 import { note, plural, writeJson, writeLines } from "../terminal/output.ts";
 import { type Column, shortTime, table } from "../terminal/table.ts";
 
@@ -44,6 +45,7 @@ export const faultsCommand = new RemoteCommand(
 
 async function showFaults(echo: EchoClient, { json, limit, ...filter }: Options) {
   const report = await echo.getFaults(filter);
+  if (report.schemas.length === 0) await offerUsers(echo, filter.user);
   if (json) return writeJson(report);
   const { faults, schemas, truncated, uncounted } = report;
   const tables = [

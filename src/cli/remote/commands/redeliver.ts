@@ -1,7 +1,8 @@
 import { hasCode } from "../../../client/errors.ts";
-import type { EchoClient } from "../../../client/index.ts";
+import { createClient, type EchoClient } from "../../../client/index.ts";
 import { CliError } from "../../errors.ts";
-import { type Output, RemoteCommand } from "../command.ts";
+import { type Output, Parameter, RemoteCommand } from "../command.ts";
+import { keyFor } from "../connect.ts";
 import { isSessionFailing, reasonOf } from "../failures.ts";
 import { notEmpty, SESSION_ARGUMENT, wholeNumber } from "../options.ts";
 import { allSessions, requireWhole } from "../sessions/all-sessions.ts";
@@ -9,7 +10,7 @@ import { withSession } from "../sessions/find-session.ts";
 import { inParallel } from "../sessions/in-parallel.ts";
 import { note, plural, share, writeJson } from "../terminal/output.ts";
 
-type Options = Output & { after?: number; user?: string };
+type Options = Output & { after?: number; skip?: true; user?: string };
 
 export const redeliverCommand = new RemoteCommand(
   "redeliver",
@@ -21,6 +22,7 @@ export const redeliverCommand = new RemoteCommand(
     "send what follows this seq: replay from it, or skip to it",
     wholeNumber(0),
   )
+  .addOption(new Parameter("--skip", "give up the one event whose turn it is").conflicts("after"))
   .option("--user <name>", "whose session of that name, or whose failing ones", notEmpty)
   .progressOption()
   .option("--json", 'print {"sessions":[ids],"failed":[ids]}')
@@ -28,14 +30,20 @@ export const redeliverCommand = new RemoteCommand(
     given === undefined ? redeliverAll(echo, options) : redeliverOne(echo, given, options),
   );
 
-async function redeliverOne(echo: EchoClient, given: string, { user, after, json }: Options) {
+async function redeliverOne(echo: EchoClient, given: string, options: Options) {
+  const { user, after, skip, json } = options;
   const { id } = await withSession(echo, given, user, echo.getSession);
-  await echo.redeliver(id, { after });
+  // A second try at a skip could give up a second event.
+  const client = skip
+    ? createClient({ url: echo.url, token: keyFor(echo.origin, "operator") })
+    : echo;
+  await client.redeliver(id, { after, skip });
   await report([id], [], json);
 }
 
-async function redeliverAll(echo: EchoClient, { user, after, progress, json }: Options) {
-  if (after !== undefined) throw new CliError("--after is a seq of one session. Say which.");
+async function redeliverAll(echo: EchoClient, { user, after, skip, progress, json }: Options) {
+  if (after !== undefined || skip)
+    throw new CliError(`--${skip ? "skip" : "after"} is for one session. Say which.`);
   const { sessions, uncounted } = await allSessions(echo, { user, undelivered: true });
   const asked: string[] = [];
   const failed: string[] = [];

@@ -6,6 +6,7 @@ import { type Output, RemoteCommand } from "../command.ts";
 import { labelFilter, time } from "../filters.ts";
 import { notEmpty, wholeNumber } from "../options.ts";
 import { jsonLine, PAGE } from "../sessions/messages.ts";
+import { offerUsers } from "../sessions/users.ts";
 import { excerpts } from "../terminal/excerpt.ts";
 import { note, plural, share, withProgress, writeLines } from "../terminal/output.ts";
 
@@ -56,6 +57,7 @@ async function search(echo: EchoClient, q: string | undefined, options: Output &
     },
   );
 
+  if (hits === 0) await offerUsers(echo, filter.user);
   if (!isWhole) note(`Stopped at ${plural(hits, "hit")}. There may be more.`);
   else if (!json) note(`${plural(hits, "hit")}, from a search of ${plural(searched, "session")}.`);
   if (unanswered.length === 0) return;

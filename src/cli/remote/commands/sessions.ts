@@ -6,6 +6,7 @@ import { withSessionFilter } from "../filters.ts";
 import { wholeNumber } from "../options.ts";
 import { incomplete } from "../sessions/all-sessions.ts";
 import { PAGE } from "../sessions/messages.ts";
+import { offerUsers } from "../sessions/users.ts";
 import { note, writeJson, writeLines } from "../terminal/output.ts";
 import { type Column, table } from "../terminal/table.ts";
 
@@ -72,6 +73,7 @@ export const sessionsCommand = withSessionFilter(command)
     );
     if (counts.length > 0) note(counts.join(", "));
     if (found.sessions.length === 0) {
+      await offerUsers(echo, filter.user);
       const isFiltered = Object.keys(filter).length > 0;
       return note(isFiltered ? "No session matches." : "No session has sent a message yet.");
     }

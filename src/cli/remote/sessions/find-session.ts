@@ -5,6 +5,7 @@ import { printable } from "../../../echo/printable.ts";
 import { CliError, EXIT } from "../../errors.ts";
 import { note, plural } from "../terminal/output.ts";
 import { allSessions, incomplete } from "./all-sessions.ts";
+import { offerUsers } from "./users.ts";
 
 const MOST_SHOWN = 10;
 
@@ -38,6 +39,7 @@ async function latest(echo: EchoClient, user: string | undefined): Promise<strin
   const { sessions, uncounted } = await echo.listSessions({ user, limit: 1 });
   if (uncounted) note(incomplete(uncounted));
   if (sessions[0]) return sessions[0].id;
+  await offerUsers(echo, user);
   const whose = user === undefined ? "" : ` of ${printable(user)}`;
   throw new CliError(`${echo.url} has no sessions${whose} yet.`, EXIT.notFound);
 }
