@@ -69,6 +69,17 @@ describe.each(HELPERS)("%s", (_, make) => {
     }
   });
 
+  test("makes a lasting link, and stops it with its open tail", async () => {
+    const job = await make({ user: "billing" });
+    const { session, token, ...link } = await job.readToken({ lasting: true });
+    expect(link).toEqual({ expires_at: null, url: `/watch/${session}#${token}` });
+    const read = () => request({ ...alice, key: token }, `/api/sessions/${session}/tail`);
+    const tail = await read();
+    await job.stopSharing();
+    expect([tail.status, await Array.fromAsync(events(tail))]).toEqual([200, []]);
+    expect((await read()).status).toBe(401);
+  });
+
   test("says what is wrong with a call", async () => {
     const job = await make({ user: "billing" });
     expect((await failureOf(job.emit(STAGE, { stage: 1 }))).details[0].path).toBe("/stage");
