@@ -163,7 +163,7 @@ test("the curl recipe logs its message", async () => {
   const env = { ECHO_KEY: alice.key, no_proxy: "*" };
   const { code, stdout, stderr } = await runBlock(atServer(block("curl")), { env });
   expect([code, stderr]).toEqual([0, ""]);
-  expect(JSON.parse(stdout).result.structuredContent.ok).toBe(true);
+  expect(JSON.parse(stdout).ok).toBe(true);
   expect(await sessionWith(alice, "compile")).toMatchObject({ name: "nightly-build" });
 });
 
