@@ -195,7 +195,7 @@ test("with 10,000 messages it reads and draws little, and has every stage", asyn
   const view = await world.showView(task);
   await soon(() => seqsOf(view)).toEqual([10_000]);
   await soon(() => textOf(view)).toContain("94 earlier stages, 1 failed");
-  expect(await textOf(view)).not.toContain("loading");
+  await soon(() => textOf(view)).not.toContain("loading");
   expect(readsOf(view)).toBeLessThan(40);
   expect(await stagesOf(view)).toEqual(upTo(6).map((n) => `step ${94 + n}: Done`));
   await press(view, "Show all 10,000 messages");
