@@ -68,7 +68,7 @@ describe("an import", () => {
 });
 
 describe("a session's object, whatever its caller has checked,", () => {
-  test("lets no one else echo in it, reopen it or read its latest messages", async () => {
+  test("lets no one else echo in it, label it, reopen it or read its latest messages", async () => {
     const { id } = await logOfAlice();
     await postJson(alice, `/api/sessions/${id}/end`);
     const before = await save(id);
@@ -76,6 +76,8 @@ describe("a session's object, whatever its caller has checked,", () => {
     const echo = { schemaId: ANY, source: "2" };
     for (const user of ["bob", "olga"]) {
       expect(await object.echo(user, echo)).toBeUndefined();
+      expect(await object.submitMessage(user, echo)).toBeUndefined();
+      expect(await object.arrangeJob(user, { labels: { pr: "1" } })).toBeUndefined();
       expect(await object.reopen(user)).toBeUndefined();
       expect(await object.latestMessages(user)).toBeUndefined();
     }
@@ -89,6 +91,14 @@ describe("a session's object, whatever its caller has checked,", () => {
     expect(await object.importPart(owner, part)).toBeUndefined();
     expect(await object.erase(owner)).toBeUndefined();
     expect(await logOf(alice, id)).toHaveLength(1);
+  });
+
+  test("drops an unfinished import only for an operator, and only if it is that user's", async () => {
+    const log = savedLog(2);
+    await send(log, 1, 1);
+    await objectOf(log.id).dropImport({ user: "alice", role: "agent" }, "alice");
+    await objectOf(log.id).dropImport({ user: "olga", role: "operator" }, "bob");
+    expect(await send(log, 2, 2)).toEqual({ status: "imported" });
   });
 
   test("spares a later log when it is told to erase an earlier one", async () => {
