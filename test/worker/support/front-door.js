@@ -2,11 +2,6 @@ import { exports } from "cloudflare:workers";
 import { keys } from "../../support/keys.js";
 import { getJson, request } from "../../support/wire.js";
 
-// Until every test takes these from their own modules.
-export { newAgent, rpcClient, TRANSPORTS } from "./clients.js";
-export { alarmOf, crash, directoryObject, objectOf, sqlIn, tablesOf, wakeAt } from "./objects.js";
-export { DAY, eventually, HOUR, MINUTE } from "./time.js";
-
 const target = (key) => ({
   url: "http://localhost",
   key,
