@@ -61,15 +61,21 @@ export async function idle(sim, ms = sim.random.pick([2 * HOUR, 13 * HOUR, DAY +
   check(ids.length === 0, "idle-wake", `${ids.length} idle sessions woke.`, ids);
 }
 
+const callsDirectory = ({ type, object }) => type === "call" && object === DIRECTORY;
+
 /** Sessions must call a directory that stays out less and less often. */
 export async function overload(sim, flags = sim.random.pick(Object.values(FLAGS))) {
   sim.troubles.failDirectory(flags);
-  for (let count = 0; count < 4; count++) await echo(sim);
-  closeStreams(sim);
-  await sim.world.wait(5 * MINUTE);
+  const early = await sim.watch(async () => {
+    for (let count = 0; count < 4; count++) await echo(sim);
+    closeStreams(sim);
+    await sim.world.wait(5 * MINUTE);
+  });
+  // A session that first wakes later, as for its webhook, starts with the short waits.
+  const callers = new Set(early.filter(callsDirectory).map(({ caller }) => caller));
   const since = sim.world.now - MINUTE;
   const notes = await sim.watch(() => sim.world.wait(5 * MINUTE));
-  const calls = notes.filter(({ type, object }) => type === "call" && object === DIRECTORY);
+  const calls = notes.filter((note) => callsDirectory(note) && callers.has(note.caller));
   for (const [caller, { length }] of Map.groupBy(calls, (call) => call.caller)) {
     const text = `${caller} called the failing directory ${length} times in 5 minutes.`;
     const tries = sim.receiver?.triesSince(since, caller) ?? 0;
