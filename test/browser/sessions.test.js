@@ -53,7 +53,11 @@ test("one click from the list says why a call was refused, and later refusals ar
   ]);
 
   await agent.echo({ extra: {} }, STAGE);
-  await soon(() => page.locator(".faulty").allTextContents()).toEqual(["{", '"stage": 7']);
+  await soon(() => page.locator(".faulty").allTextContents()).toEqual([
+    "{",
+    expect.stringMatching(/^\/stage_status: "x+…$/),
+    '"stage": 7',
+  ]);
 });
 
 test("markup in a payload, a user name or a client name shows as text", async () => {
