@@ -31,6 +31,8 @@ export class StateCounts {
 
   of({ user, role }: Viewer, filter: SessionFilter): Counts {
     const viewer = { user: role === "operator" ? "" : user, role };
+    // A page that shows the last hour gives another time with each request.
+    if ((filter.since ?? filter.until) !== undefined) return this.#count(viewer, filter).counts;
     const question = JSON.stringify([viewer, filter]);
     const kept = this.#kept.get(question) ?? this.#count(viewer, filter);
     kept.askedAt = Date.now();

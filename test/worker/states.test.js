@@ -274,6 +274,12 @@ describe("a directory of many sessions", () => {
       expect(await numbers(`${own}&state=failed,silent,running&limit=450`)).toEqual(every(1));
     }
 
+    // A period that moves with each poll is never asked about again.
+    const lately = () => countsOf(`since=${new Date(Date.now() - 48 * HOUR).toISOString()}`);
+    expect(
+      await rowsWritten(async () => expect((await lately()).failed).toBeGreaterThan(5)),
+    ).toEqual([]);
+
     await evict(directoryObject());
     const open = () =>
       Promise.all([countsOf(`label=team=${user}`), listedIds(olga, "state=failed")]);
