@@ -74,6 +74,7 @@ async function requestsTo(server) {
       "POST /api/messages": await echoing(plainHttp(server)),
       "the view's page": await viewReader(server),
       "the view's read": calling("read_session", { session: long.id, created_at }, true),
+      "the watch page": get(`/watch/${long.id}`),
       "the list": get("/api/sessions"),
       "the counts by state": get("/api/states"),
       "the counts of refusals": get("/api/faults"),

@@ -8,6 +8,7 @@ import { jobs } from "./jobs.js";
 import { list } from "./list.js";
 import { modelBytes } from "./model-bytes.js";
 import { pace } from "./pace.js";
+import { pages } from "./pages.js";
 import { project } from "./project.js";
 import { reading } from "./reading.js";
 import { release } from "./release.js";
@@ -38,6 +39,7 @@ const USUAL = {
   footprint: [footprint, "rows of busy sessions, and memory"],
   script: [script, "the Worker's size and start"],
   cpu: [cpu, "the CPU time of each kind of request"],
+  pages: [pages, "the bytes of the watch page and of the view"],
   project: [project, "the size of a new project"],
   validation: [validation, "validation of large payloads"],
   bytes: [modelBytes, "the bytes that a model reads"],
