@@ -14,6 +14,12 @@ const RESULT = JOB.at(-1);
 /** No stage starts, since that would take the outcome away. */
 const FILLER = STAGES.find((stage) => !stage.includes("start"));
 
+/** The state and the result, each with a part of its text. */
+const PARTS = [
+  [".drawing header .badge.state", "Succe"],
+  [".result .message", JSON.parse(RESULT[0]).summary],
+];
+
 /** A log of MESSAGES, whose result comes after `before` of them. */
 async function linkToLog(server, before) {
   const session = await streamable(server);
@@ -24,6 +30,17 @@ async function linkToLog(server, before) {
   return (await postJson(server, path, { lasting: true })).url;
 }
 
+/** Runs in the page. */
+function sayWhenShown(parts) {
+  const isShown = ([selector, text]) =>
+    document.querySelector(selector)?.textContent.includes(text);
+  new MutationObserver((_, observer) => {
+    if (!parts.every(isShown)) return;
+    observer.disconnect();
+    console.log("shown");
+  }).observe(document, { childList: true, characterData: true, subtree: true });
+}
+
 async function visit(browser, url) {
   const page = await browser.newPage();
   const code = [];
@@ -31,17 +48,21 @@ async function visit(browser, url) {
     const isCode = ["document", "script", "stylesheet"].includes(response.request().resourceType());
     if (isCode) code.push(response.body());
   });
-  // Uncompressed, and with streams that are still open.
+  // The page's word comes in order with its network's events, so later bytes stay out of the sum.
   let bytes = 0;
+  const shown = Promise.withResolvers();
   const devTools = await page.context().newCDPSession(page);
-  devTools.on("Network.dataReceived", ({ dataLength }) => {
-    bytes += dataLength;
+  devTools.on("Network.dataReceived", ({ dataLength: uncompressed }) => {
+    bytes += uncompressed;
   });
-  await devTools.send("Network.enable");
-  await page.goto(url, { waitUntil: "commit" });
-  await page.getByText(JSON.parse(RESULT[0]).summary).first().waitFor();
-  await page.waitForFunction(() => /succe/i.test(document.title));
-  const kb_until_shown = bytes / 1000;
+  devTools.on("Runtime.consoleAPICalled", ({ args }) => {
+    if (args[0]?.value === "shown") shown.resolve(bytes / 1000);
+  });
+  await Promise.all([devTools.send("Network.enable"), devTools.send("Runtime.enable")]);
+  await page.addInitScript(sayWhenShown, PARTS);
+  await page.goto(url);
+  for (const [selector, hasText] of PARTS) await page.locator(selector, { hasText }).waitFor();
+  const kb_until_shown = await shown.promise;
   const gzipped = (await Promise.all(code)).map((body) => gzipSync(body).length);
   await page.close();
   return { kb_until_shown, page_gzip_kb: sum(gzipped) / 1000 };
