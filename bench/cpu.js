@@ -127,5 +127,5 @@ async function measure({ server }) {
 
 export function cpu() {
   progress("The CPU time of each kind of request");
-  return withServers({ server: () => startWithPages({ onLog() {} }) }, measure);
+  return withServers({ server: startWithPages }, measure);
 }

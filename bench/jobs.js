@@ -68,15 +68,15 @@ async function rowsOf(server, workload) {
   await getJson(server, "/api/sessions");
   const bill = await billFrom(server);
   const begin = Math.ceil((await meter(server, "now")) / STEP_MS) * STEP_MS;
-  const messages = STARTS_MS.flatMap((start, job) =>
-    JOB.map((message, n) => ({ at: begin + start + n * gap, job, message })),
+  // After its last message a host still writes its answer, so the end is a step of its own.
+  const steps = STARTS_MS.flatMap((start, job) =>
+    [...JOB, undefined].map((message, n) => ({ at: begin + start + n * gap, job, message })),
   ).sort((one, other) => one.at - other.at);
   const sessions = [];
-  for (const { at, job, message } of messages) {
+  for (const { at, job, message } of steps) {
     await passUntil(server, at);
     sessions[job] ??= await WAYS[way](server, `job-${job}`, query);
-    await sessions[job].echo(...message);
-    if (message === JOB.at(-1)) await sessions[job].end?.();
+    await (message ? sessions[job].echo(...message) : sessions[job].end?.());
   }
   await passUntil(server, begin + HOUR_MS);
   await assertListed(server, workload);

@@ -1,13 +1,12 @@
 // The script as Wrangler would upload it, and Wrangler's own profile of its start.
-import { execFileSync } from "node:child_process";
 import { globSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { LAST_RELEASE, withSourceOf } from "../test/support/releases.js";
 import { tool } from "../test/support/run.js";
 import { ROOT } from "../test/support/server.js";
 import { interleaved, mapValues, median, progress, sum } from "./support/measure.js";
 import { outputOf, withFolder } from "./support/programs.js";
+import { withRelease } from "./support/release.js";
 import { atMost } from "./support/report.js";
 
 const ROUNDS = 7;
@@ -29,9 +28,6 @@ async function built(cwd, out) {
 }
 
 async function measure(release, out) {
-  // It is built as it was released, but with today's packages.
-  const rest = ["archive", LAST_RELEASE, "bin", "schemas", "package.json", "wrangler.jsonc"];
-  execFileSync("tar", ["-x"], { cwd: release, input: execFileSync("git", rest, { cwd: ROOT }) });
   const builds = {
     ours: await built(ROOT, join(out, "ours")),
     release: await built(release, join(out, "release")),
@@ -57,5 +53,5 @@ async function measure(release, out) {
 
 export function script() {
   progress("The script");
-  return withFolder((out) => withSourceOf(LAST_RELEASE, (release) => measure(release, out)));
+  return withFolder((out) => withRelease((release) => measure(release, out)));
 }

@@ -6,8 +6,8 @@ import { bundleWorker, WORKER_ENTRY } from "../../src/cli/build/worker.ts";
 import { SHIPPED_SCHEMAS } from "../../src/cli/paths.ts";
 import { startRuntime, workerOptions } from "../../src/cli/serve/runtime.ts";
 import { ECHO_KEYS, keys } from "../../test/support/keys.js";
-import { LAST_RELEASE, withSourceOf } from "../../test/support/releases.js";
 import { tempFolder } from "../../test/support/server.js";
+import { withRelease } from "./release.js";
 
 export const workerFile = (name) => join(import.meta.dirname, "../workers", `${name}.js`);
 
@@ -16,11 +16,11 @@ const sqlite = (className, more) => ({ className, useSQLite: true, ...more });
 /** As `serve` runs it, but with no rate limit in the way. The limiters still run. */
 async function product(
   entry = WORKER_ENTRY,
-  { newSessions = 1_000_000, settings, compile = buildCatalog, consoleFiles = new Map() } = {},
+  { newSessions = 1_000_000, settings, catalog, consoleFiles = new Map() } = {},
 ) {
   const options = workerOptions({
     script: await bundleWorker(entry),
-    catalog: (await compile(SHIPPED_SCHEMAS)).module,
+    catalog: (catalog ?? (await buildCatalog(SHIPPED_SCHEMAS))).module,
     consoleFiles,
     settings: { ECHO_KEYS, RATE_LIMIT: "1000000", ...settings },
   });
@@ -47,18 +47,19 @@ async function start(workers, more) {
 
 export const startOurs = async (more) => start([await product()], more);
 
-export const startWithPages = async (more) =>
-  start([await product(WORKER_ENTRY, { consoleFiles: await buildConsole() })], more);
+export const startWithPages = async () =>
+  start([await product(WORKER_ENTRY, { consoleFiles: await buildConsole() })], { onLog() {} });
 
-/** With its own compiler's validators. `worker` names one of ours, to be put around its source. */
+/** With its own schemas and compiler. `worker` names one of ours, to be put around its source. */
 export const startRelease = (worker) =>
-  withSourceOf(LAST_RELEASE, async (folder) => {
-    const { buildCatalog: compile } = await import(join(folder, "src/cli/build/catalog.ts"));
+  withRelease(async (folder) => {
+    const compiler = await import(join(folder, "src/cli/build/catalog.ts"));
+    const catalog = await compiler.buildCatalog(join(folder, "schemas"));
     cpSync(join(import.meta.dirname, "../workers"), join(folder, "bench/workers"), {
       recursive: true,
     });
     const entry = join(folder, worker ? `bench/workers/${worker}.js` : "src/index.ts");
-    return start([await product(entry, { compile })]);
+    return start([await product(entry, { catalog })]);
   });
 
 export const startVariant = async ({ worker, settings }) =>
