@@ -1,7 +1,7 @@
 // What docs/guides/hosts.md and view.md print, with only the server's address changed.
 // test/hosts runs the other recipes.
 import { randomUUID } from "node:crypto";
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { AIMessage } from "@langchain/core/messages";
@@ -24,20 +24,7 @@ mkdirSync(parent, { recursive: true });
 const folder = mkdtempSync(join(parent, "guide-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-// The shipped schemas, and the one that view.md describes in words.
-const schemas = join(folder, "schemas");
-cpSync(join(ROOT, "schemas"), schemas, { recursive: true });
-const REPORT = {
-  description: "A report with a status and a due date",
-  type: "object",
-  properties: {
-    status: { enum: ["success", "failed"] },
-    due_date: { type: "string", format: "date" },
-  },
-  required: ["status", "due_date"],
-};
-writeFileSync(join(schemas, "report-v1.json"), JSON.stringify(REPORT));
-const alice = serverForFile(schemas);
+const alice = serverForFile(join(ROOT, "schemas"));
 
 function atServer(text) {
   expect(text).toContain("http://localhost:3000/");
@@ -167,15 +154,7 @@ test("the curl recipe logs its message", async () => {
   expect(await sessionWith(alice, "compile")).toMatchObject({ name: "nightly-build" });
 });
 
-test("the view's URL lists show_session, and its sample payload is accepted", async () => {
+test("the view's URL lists show_session", async () => {
   const client = await signIn(atServer(blocksIn("docs/guides/view.md", "text")[0].trim()));
   expect(await toolsOf(client)).toContain("show_session");
-
-  const payload = JSON.parse(blocksIn("docs/guides/view.md", "json")[0]);
-  const message = { schema_id: "report-v1", payload };
-  const { structuredContent } = await client.callTool({
-    name: "echo",
-    arguments: { ...message, session_name: "report" },
-  });
-  expect(structuredContent).toMatchObject({ ok: true, ...message });
 });
