@@ -52,7 +52,7 @@ export const tailMessages: Handler<"tailMessages"> = async (visit, { id, query, 
   const response = await relayStream(visit, address, {
     ticket: (stub) =>
       stub.tailTicket(reader, lastEventId ? seq : 0, query.stop === "end", query.state),
-    lifetime: { ms: closesAt - Date.now(), last: "retry: 250\n\n" },
+    lifetime: { ms: closesAt - Date.now(), last: closesAt < expiresAt ? "retry: 250\n\n" : "" },
     async onOpen(relay) {
       relay.send(`${seq}`);
       await relay.write(": connected\n\n");

@@ -69,14 +69,17 @@ function parseAroundPayloads(text: string): RequestBody {
   };
 }
 
+/** It counts the innermost values. A request that is only deep has a refusal of its own. */
 export function assertFewValues(body: unknown): void {
   for (const message of Array.isArray(body) ? body : [body]) {
     const waiting: unknown[] = [message];
+    let innermost = 1;
     for (const value of waiting) {
       if (typeof value !== "object" || value === null) continue;
       if (value === Object(message).params?.arguments) continue;
       const inner = Array.isArray(value) ? value : Object.values(value);
-      if (waiting.length + inner.length > LIMITS.protocolValues) {
+      innermost += Math.max(0, inner.length - 1);
+      if (innermost > LIMITS.protocolValues) {
         const why = `The request is over the limit of ${LIMITS.protocolValues} values outside a tool's arguments.`;
         throw new ProtocolFault(INVALID_REQUEST, why, { id: idOf(message), status: 413 });
       }

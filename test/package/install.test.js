@@ -16,7 +16,7 @@ import { blocksIn } from "../support/guides.js";
 import { consoleVisitor } from "../support/oauth.js";
 import { run, tool } from "../support/run.js";
 import { ROOT, startServer, tempFolder } from "../support/server.js";
-import { streamableClient } from "../support/wire.js";
+import { postJson, streamableClient } from "../support/wire.js";
 import { packCheckout } from "./checkout.js";
 import { env, LONG, succeed } from "./user-shell.js";
 
@@ -170,6 +170,12 @@ test("a project from the first release's init takes this package", { timeout: LO
   const { contents } = (await client.ask("resources/read", { uri: "ui://echo/session" })).result;
   const { assets } = parse(readFileSync(join(cwd, "wrangler.jsonc"), "utf8"));
   expect(contents[0].text).toBe(readFileSync(join(cwd, assets.directory, "view.html"), "utf8"));
+
+  // So is the page that a link opens.
+  const { url } = await postJson(alice, `/api/sessions/${client.id}/read-tokens`);
+  const page = await fetch(url);
+  const script = /<script[^>]* src="([^"]+)"/.exec(await page.text())[1];
+  expect([page.status, (await fetch(new URL(script, url))).status]).toEqual([200, 200]);
 });
 
 test("a checkout builds for Cloudflare", { timeout: LONG }, async () => {

@@ -33,7 +33,9 @@ test("every Python program in the docs is one that these tests run", () => {
   const programs = ["python", "webhook"].flatMap((page) =>
     blocksIn(`docs/guides/${page}.md`, "python"),
   );
-  expect(programs.map((code) => code.split("\n")[0])).toEqual(["# follow.py", "# receiver.py"]);
+  // The last runs with the guide to CI, in test/hosts.
+  const names = programs.map((code) => code.split("\n")[0]);
+  expect(names).toEqual(["# follow.py", "# receiver.py", "# send.py"]);
 });
 
 test("follow.py gives each message once and exactly, across a crash, until the end", async () => {

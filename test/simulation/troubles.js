@@ -91,7 +91,7 @@ export class Troubles {
     const { world } = this.#sim;
     await Promise.all(this.#underWay.splice(0));
     if (this.calmSince !== Infinity) return;
-    world.command("weather", { change: { passing: null } });
+    world.command("weather", { change: { passing: null, taken: null } });
     if (this.failingObject) world.setOutage(this.failingObject);
     this.failingObject = undefined;
     this.calmSince = world.now;

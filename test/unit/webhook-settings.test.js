@@ -14,6 +14,7 @@ test("its settings are read as people write them", () => {
   const given = { WEBHOOK_SECRET: ` ${secrets.join(" , ")},\n`, WEBHOOK_SCHEMAS: "a, b," };
   expect(settingsOf({ ...ON, ...given }).webhook).toEqual({
     url: ON.WEBHOOK_URL,
+    isCallable: true,
     secrets,
     schemas: ["a", "b"],
   });

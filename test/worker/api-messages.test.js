@@ -105,8 +105,8 @@ test("an ended session answers 409 until it is reopened", async () => {
 test.each(["before", "after"])("a call that fails %s its work logs one row", async (when) => {
   const body = message();
   const { session } = await send(body);
-  const { failed } = failCalls("ECHO", { when, only: (method) => method === "submit" });
-  expect([(await send(body)).seq, failed]).toEqual([2, ["submit"]]);
+  const { failed } = failCalls("ECHO", { when, only: (method) => method === "submitMessage" });
+  expect([(await send(body)).seq, failed]).toEqual([2, ["submitMessage"]]);
   expect(await logOf(alice, session)).toHaveLength(2);
 });
 

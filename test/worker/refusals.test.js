@@ -86,8 +86,8 @@ describe.each(TRANSPORTS)("%s", (transport, connect) => {
 
   test.each([
     [{ artifacts: "[]" }, "/artifacts", "must be array, but text arrived; send the array itself"],
-    ['```json\n{"note":"a"}\n```', "", 'not valid JSON from character 1, at "```json'],
-    ['{"note":"a"}</invoke>', "", 'not valid JSON from character 13, at "</invoke>"'],
+    ['```json\n{"note":"a"}\n```', "", "has its JSON inside a Markdown code fence"],
+    ['{"note":"a"}</invoke>', "", "has its JSON inside other text"],
     ['{"note":"a', "", "not valid JSON, since it ends too soon"],
     [{ error: "" }, "/error", "it is optional, so leave it out"],
     [{ took: "PT1.5S" }, "/took", "round to whole seconds"],

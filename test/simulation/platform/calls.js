@@ -13,6 +13,8 @@ export const weather = {
    * only calls to it count. It `resets` the object too, or starts an outage with the flags `lasts`.
    */
   passing: null,
+  /** The one that a call has taken. That call may land after the calm, and then starts no outage. */
+  taken: null,
   /** The flags of the errors that every call gets, by the object's name. */
   outages: {},
   /** The objects that the stage is to reset. */
@@ -32,6 +34,7 @@ function passingError({ name }) {
   if (!passing || (passing.object ?? name) !== name) return null;
   if (passing.skip-- > 0) return null;
   weather.passing = null;
+  weather.taken = passing;
   return passing;
 }
 
@@ -60,7 +63,7 @@ async function carry(env, caller, object, line, method, args) {
     throw platformError(flags);
   }
   async function strike() {
-    if (passing.lasts) weather.outages[object.name] = passing.lasts;
+    if (passing.lasts && weather.taken === passing) weather.outages[object.name] = passing.lasts;
     if (passing.resets) {
       weather.doomed.push(object);
       await wait(1);

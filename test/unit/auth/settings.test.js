@@ -103,6 +103,9 @@ test.each([
   [{ RETENTION_DAYS: "-1" }, "RETENTION_DAYS must be 0 or more"],
   [{ RETENTION_DAYS: "1e300" }, "RETENTION_DAYS must be at most"],
   [{ RATE_LIMIT: "Infinity" }, "RATE_LIMIT must be a number"],
+  [{ SILENT_AFTER: "4" }, "SILENT_AFTER must be a whole number of seconds, 5 or more"],
+  [{ SILENT_AFTER: "30m" }, "SILENT_AFTER must be a whole number of seconds"],
+  [{ SCHEMALESS: "no" }, "SCHEMALESS must be on or off"],
   [{ JURISDICTION: "mars" }, "JURISDICTION must be one of eu, us, fedramp"],
 ])("%j is refused by name, without its secret", (raw, message) => {
   const faults = faultsOf(raw);
